@@ -1,0 +1,1 @@
+"""Sources of samples: OPC UA, recording files, the spool and the simulator."""

@@ -1,0 +1,3 @@
+from drivelife.cli.main import main
+
+main()

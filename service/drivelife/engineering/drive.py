@@ -1,0 +1,223 @@
+"""A drive as the formulas see it: every default filled in, every quantity in a fixed unit.
+
+The store keeps these as JSON, so a field may be added, with a default, but never renamed.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+Role = Literal[
+    "force",
+    "torque",
+    "current",
+    "speed",
+    "velocity",
+    "position",
+    "temperature",
+    "brake",
+    "scale_position",
+]
+EventKind = Literal[
+    "static_overload",
+    "peak_force",
+    "mean_load",
+    "buckling",
+    "limit_speed",
+    "critical_speed",
+    "mean_speed",
+    "speed_duty",
+    "power",
+    "shaft_torque",
+    "temperature",
+    "lift_off",
+]
+Severity = Literal["notice", "warning", "critical"]
+Method = Literal["iso3408", "rollvis", "thk", "magnitude"]
+Mounting = Literal["fixed-free", "supported-supported", "fixed-supported", "fixed-fixed"]
+GreaseRule = Literal["rexroth", "thk", "hiwin", "generic", "schaeffler"]
+Origin = Literal["stated", "catalogue", "default"]
+Points = tuple[tuple[float, float], ...]
+
+FORCE_ROLES: tuple[Role, ...] = ("force", "torque", "current")
+SPEED_ROLES: tuple[Role, ...] = ("speed", "velocity", "position")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """Where a signal comes from, and how its raw values become `raw * gain + bias`.
+
+    That result is in N (force), N·m at the motor (torque and current alike), rpm at the motor
+    (speed), mm/s (velocity), mm (both positions) or °C. A brake is on when it is not zero.
+    `range` and `noise` are in the same unit.
+    """
+
+    node: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    gain: float = 1.0
+    bias: float = 0.0
+    signed: bool = True
+    delay_s: float = 0.0
+    range: tuple[float, float] | None = None
+    noise: float = 0.0
+    noise_mm_s: float = 0.0
+    """A position's noise, where it is stated as a velocity."""
+    max_velocity_mm_s: float | None = None
+    at: Literal["nut", "tool", "motor"] = "nut"
+    period_s: float | None = None
+    counter: str | int | None = None
+    """An array buffer's counter: an index into the array (negative from its end), or a node."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Screw:
+    """The screw and nut. Ratings are absent only for a sliding lead screw."""
+
+    type: Literal["ball", "roller", "planetary", "lead"]
+    lead_mm: float
+    dynamic_rating_n: float | None = None
+    static_rating_n: float | None = None
+    model: str | None = None
+    maker: str | None = None
+    diameter_mm: float | None = None
+    root_diameter_mm: float | None = None
+    nut: Literal["single", "split", "double"] = "single"
+    nut_length_mm: float | None = None
+    bearing_kit: bool = False
+    accuracy_class: str | None = None
+    shaft_end_diameter_mm: float | None = None
+    shaft_end_bending_moment_nm: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drivetrain:
+    """What lies between motor and nut. Torques and inertia are as seen at the motor."""
+
+    ratio: float = 1.0
+    efficiency: float = 0.9
+    back_efficiency: float | None = None
+    """None where `efficiency` serves both ways."""
+    inertia_kg_m2: float | None = None
+    drag_torque_nm: float = 0.0
+    torque_constant_nm_per_a: float | None = None
+    rated_torque_nm: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatedLimits:
+    """Limits from the data sheet or the catalogue model. Speeds are the screw's."""
+
+    force_n: float | None = None
+    static_force_n: float | None = None
+    mean_force_n: float | None = None
+    buckling_n: float | None = None
+    speed_rpm: float | None = None
+    critical_speed_rpm: float | None = None
+    velocity_mm_s: float | None = None
+    continuous_velocity_mm_s: float | None = None
+    power_w: float | None = None
+    min_temperature_c: float | None = None
+    max_temperature_c: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Acceptance:
+    """A level, in its limit's unit, up to which excursions are only counted."""
+
+    kind: EventKind
+    up_to: float
+    reason: str
+    since: datetime | None = None
+    until: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lubrication:
+    """The rule with its criteria filled in. None means that a criterion does not apply."""
+
+    rule: GreaseRule = "generic"
+    mode: Literal["manual", "automatic", "for_life"] = "manual"
+    by_default: bool = True
+    """Whether the user stated neither a rule nor an interval."""
+    last_on: datetime | None = None
+    travel_km: float | None = None
+    revolutions: float | None = None
+    operating_h: float | None = None
+    interval_days: float | None = None
+    """Calendar time; for a lubricator, the time between its checks."""
+    quantity_g: float | None = None
+    first_fill_g: float | None = None
+    grease: str | None = None
+    base_interval_h: float | Points | None = None
+    load_correction: float | Points | None = None
+    stroke_correction: float | Points | None = None
+    environment: Literal["light", "medium", "heavy"] = "light"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """When the machine is meant to run, in local time."""
+
+    timezone: str
+    shifts: tuple[tuple[int, int], ...]
+    """Start and end in minutes from Monday 00:00; a night shift may end after the week does."""
+    closed: tuple[tuple[date, date], ...] = ()
+    """First and last day of each holiday or shutdown."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriorUse:
+    """Use before monitoring began."""
+
+    amount: float
+    unit: Literal["fraction", "operating_h", "strokes"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DutyStep:
+    """A row of a duty table. With `end_force_n`, the force ramps linearly to it."""
+
+    force_n: float
+    speed_rpm: float
+    duration_s: float
+    end_force_n: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """One screw drive."""
+
+    id: str
+    name: str
+    screw: Screw
+    signals: dict[Role, Signal]
+    method: Method
+    timezone: str = "UTC"
+    site: str | None = None
+    machine: str | None = None
+    controller: str | None = None
+    installed_on: datetime | None = None
+    consumed_before: PriorUse | None = None
+    schedule: Schedule | None = None
+    preload_n: float = 0.0
+    load_factor: float = 1.0
+    mounting: Mounting | None = None
+    free_length_mm: float | None = None
+    stroke_mm: float | None = None
+    standstill_rpm: float = 1.0
+    static_safety: float = 2.0
+    compression: Literal["positive", "negative", "both"] = "both"
+    zero_backlash: bool = False
+    moved_mass_kg: float | None = None
+    vertical: bool = False
+    counterbalance_n: float = 0.0
+    spare_lead_time_days: float | None = None
+    friction_rise: float = 0.08
+    design_duty: tuple[DutyStep, ...] = ()
+    drivetrain: Drivetrain = Drivetrain()
+    limits: StatedLimits = StatedLimits()
+    accept: tuple[Acceptance, ...] = ()
+    lubrication: Lubrication = Lubrication()
+    origins: dict[str, Origin] = field(default_factory=dict)
+    """Where each value came from, by its key in the fleet file, such as `screw.lead`."""

@@ -1,0 +1,1 @@
+"""The fleet file: reading, checking, and resolving it into drives."""

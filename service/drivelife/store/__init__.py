@@ -1,0 +1,1 @@
+"""PostgreSQL storage. All SQL lives here, in `sql/` and `migrations/`."""
