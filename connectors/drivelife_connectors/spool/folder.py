@@ -1,0 +1,206 @@
+"""One collector's folder of segments, held by a lock that ends with its process.
+
+Frames are appended to the open segment. A sealed segment is read whole, stored in one transaction
+and deleted. Storing is idempotent, so a crash between the two costs nothing and no read position
+has to be kept.
+"""
+
+import fcntl
+import os
+import secrets
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from drivelife_connectors.errors import ConnectorError
+from drivelife_connectors.spool.frames import Batch, Checkpoint, Contents, decode, encode
+
+DEFAULT_LIMIT_BYTES = 2 * 10**9
+SEGMENT_BYTES = 2 * 10**6
+REJECTED = "rejected"
+"""The folder, beside the spools, for what the database would not take. It is never replayed."""
+
+_SUFFIX = ".seg"
+
+
+class SpoolFullError(ConnectorError):
+    """A batch was not written: the spool is at its limit, or the disk refuses."""
+
+
+class Spool:
+    """A locked spool folder. One thread may append while another takes segments away."""
+
+    def __init__(self, folder: Path, limit_bytes: int = DEFAULT_LIMIT_BYTES) -> None:
+        """Lock an existing folder, or raise BlockingIOError if a living process holds it."""
+        self.folder = folder
+        self.limit_bytes = limit_bytes
+        self._folder_fd = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+        try:
+            fcntl.flock(self._folder_fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # Listing also fails if the last holder removed the folder just before we locked it.
+            self._sizes = {path: path.stat().st_size for path in _segments(folder)}
+        except OSError:
+            os.close(self._folder_fd)
+            raise
+        self.size_bytes = sum(self._sizes.values())
+        self._number = max((int(path.stem) for path in self._sizes), default=0)
+        self._open: tuple[Path, int] | None = None
+        self._has_data = False
+        self._checkpoints: dict[str, Checkpoint] = {}
+        self._mutex = threading.Lock()
+
+    @classmethod
+    def claim(cls, root: Path, limit_bytes: int = DEFAULT_LIMIT_BYTES) -> Self:
+        """Take over a spool under `root` whose collector has ended, or else make a new one."""
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Another process may lock the new folder first, and then this one makes another.
+            while (spool := next(cls.orphans(root, limit_bytes), None)) is None:
+                (root / secrets.token_hex(4)).mkdir(mode=0o700)
+            _sync_folder(root)
+        except OSError as error:
+            raise ConnectorError(f"Cannot keep a spool in {root}: {error.strerror}.") from error
+        try:
+            spool._recover_checkpoints()
+        except BaseException:
+            spool.close()
+            raise
+        return spool
+
+    @classmethod
+    def orphans(cls, root: Path, limit_bytes: int = DEFAULT_LIMIT_BYTES) -> Iterator[Self]:
+        """Lock and yield, one after another, the spools under `root` that nobody holds."""
+        for folder in sorted(root.iterdir()):
+            if folder.name != REJECTED and folder.is_dir():
+                try:
+                    spool = cls(folder, limit_bytes)
+                except (BlockingIOError, FileNotFoundError):
+                    continue
+                yield spool
+
+    def checkpoint(self, source: str) -> Checkpoint | None:
+        """Return the last durable checkpoint of a source."""
+        return self._checkpoints.get(source) or None
+
+    def append(self, batch: Batch) -> None:
+        """Write a batch and wait until it is on the disk."""
+        data = encode(batch)
+        with self._mutex:
+            if self.size_bytes + len(data) > self.limit_bytes:
+                raise SpoolFullError(
+                    f"The spool is at its limit of {self.limit_bytes / 1e6:g} MB, so samples are "
+                    "being lost until the database takes what it holds."
+                )
+            try:
+                if self._open is None or self._sizes[self._open[0]] >= SEGMENT_BYTES:
+                    self._start_segment()
+                self._write(data)
+            except OSError as error:
+                raise SpoolFullError(
+                    f"Cannot write to the spool in {self.folder} ({error.strerror}), so samples "
+                    "are being lost."
+                ) from error
+            self._has_data = True
+            self._checkpoints |= batch.checkpoints
+
+    def oldest(self) -> Path | None:
+        """Return the oldest segment with data, sealing the open one if there is no other."""
+        with self._mutex:
+            path = next(iter(self._sizes), None)
+            if self._open is None and path is not None and self._checkpoints:
+                self._carry_checkpoints()
+            elif self._open is not None and path == self._open[0]:
+                if not self._has_data:
+                    return None
+                self._carry_checkpoints()
+            return path
+
+    def read(self, segment: Path) -> Contents:
+        """Return what a sealed segment holds. One that cannot be read counts as damaged."""
+        try:
+            return decode(segment.read_bytes())
+        except OSError:
+            return Contents(damaged_bytes=self._sizes[segment])
+
+    def discard(self, segment: Path) -> None:
+        """Delete a sealed segment whose contents are stored."""
+        segment.unlink(missing_ok=True)
+        with self._mutex:
+            self.size_bytes -= self._sizes.pop(segment)
+
+    def set_aside(self, batch: Batch) -> Path:
+        """Keep a batch that the database will not take, and return the folder that has it."""
+        folder = self.folder.parent / REJECTED
+        folder.mkdir(mode=0o700, exist_ok=True)
+        rejected = Spool(folder, self.limit_bytes // 10)
+        try:
+            rejected.append(batch)
+        finally:
+            rejected.close()
+        return folder
+
+    def close(self, *, remove_if_empty: bool = False) -> None:
+        """Let go of the folder, so that another collector can take it over."""
+        with self._mutex:
+            self._seal()
+            if remove_if_empty and not self._sizes:
+                shutil.rmtree(self.folder, ignore_errors=True)
+            os.close(self._folder_fd)
+
+    def _recover_checkpoints(self) -> None:
+        # Each segment starts with all checkpoints, but a crash can tear the newest at its start.
+        for segment in list(self._sizes)[-2:]:
+            self._checkpoints |= self.read(segment).batch.checkpoints
+
+    def _carry_checkpoints(self) -> None:
+        """Start a new segment, so that the checkpoints outlive the old ones."""
+        with suppress(OSError):  # on a full disk, making room comes first
+            self._start_segment()
+
+    def _start_segment(self) -> None:
+        self._seal()
+        self._number += 1
+        path = self.folder / f"{self._number:012d}{_SUFFIX}"
+        self._open = path, os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        self._sizes[path] = 0
+        self._has_data = False
+        self._checkpoints = {source: kept for source, kept in self._checkpoints.items() if kept}
+        if self._checkpoints:
+            self._write(encode(Batch(checkpoints=self._checkpoints)))
+        os.fsync(self._folder_fd)
+
+    def _write(self, data: bytes) -> None:
+        assert self._open is not None
+        path, fd = self._open
+        size = self._sizes[path]
+        try:
+            written = 0
+            while written < len(data):
+                written += os.pwrite(fd, data[written:], size + written)
+            os.fsync(fd)
+        except OSError:
+            with suppress(OSError):  # what stays is overwritten, or skipped as a torn frame
+                os.ftruncate(fd, size)
+            raise
+        self._sizes[path] += len(data)
+        self.size_bytes += len(data)
+
+    def _seal(self) -> None:
+        if self._open is not None:
+            (_, fd), self._open = self._open, None
+            os.close(fd)
+
+
+def _segments(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.iterdir() if p.suffix == _SUFFIX and p.stem.isdecimal())
+
+
+def _sync_folder(folder: Path) -> None:
+    fd = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        os.fsync(fd)
+    finally:
+        os.close(fd)

@@ -1,0 +1,109 @@
+"""Collectors, their leases on controllers, and the state of each connection."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from drivelife.store.queries import Connection, load
+
+_SQL = load("collectors")
+
+
+@dataclass(frozen=True, slots=True)
+class ControllerState:
+    """The connection to a controller. It is `unknown` once its collector stops reporting."""
+
+    state: str
+    since: datetime
+    detail: str
+    clock_offset_s: float | None
+    sampling_s: float | None
+    """The slowest sampling interval that the server granted."""
+    updated_at: datetime
+    collector: str
+    collector_problem: str | None
+    """A sentence while the collector loses samples, or has just done so: show it to the user."""
+
+
+@dataclass(frozen=True, slots=True)
+class CollectorState:
+    """A living collector."""
+
+    id: str
+    seen_at: datetime
+    spool_bytes: int
+    spool_limit_bytes: int
+    spool_full: bool
+    problem: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SpoolReport:
+    """What a collector says of itself."""
+
+    spool_bytes: int
+    spool_limit_bytes: int
+    spool_full: bool = False
+    problem: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LinkReport:
+    """What a collector says of a connection."""
+
+    state: str
+    detail: str = ""
+    clock_offset_s: float | None = None
+    sampling_s: float | None = None
+
+
+def controller_states(connection: Connection) -> dict[str, ControllerState]:
+    """Return the state by controller. One that no collector has ever held is absent."""
+    return {row[0]: ControllerState(*row[1:]) for row in connection.execute(_SQL["states"])}
+
+
+def living_collectors(connection: Connection) -> list[CollectorState]:
+    """Return the collectors whose leases hold."""
+    return [CollectorState(*row) for row in connection.execute(_SQL["living"])]
+
+
+@contextmanager
+def sharing_out(connection: Connection) -> Iterator[None]:
+    """Open a transaction in which no other collector changes a lease."""
+    with connection.transaction():
+        connection.execute(_SQL["lock_leases"])
+        yield
+        connection.execute(_SQL["drop_dead"])
+
+
+def renew(connection: Connection, collector: str, report: SpoolReport, lease_s: float) -> None:
+    """Register a collector, and make all its leases last for another `lease_s`."""
+    connection.execute(_SQL["renew"], {"id": collector, "lease_s": lease_s, **asdict(report)})
+
+
+def take(connection: Connection, collector: str, controllers: Collection[str]) -> None:
+    """Lease controllers to a registered collector, whoever held them."""
+    if controllers:
+        connection.execute(_SQL["take"], {"collector": collector, "controllers": [*controllers]})
+
+
+def drop_leases(connection: Connection, controllers: Collection[str]) -> None:
+    """Forget controllers that have left the fleet."""
+    if controllers:
+        connection.execute(_SQL["drop_leases"], {"controllers": [*controllers]})
+
+
+def report_links(connection: Connection, collector: str, links: dict[str, LinkReport]) -> None:
+    """Store the state of connections. Those of another collector's controllers are ignored."""
+    rows = [
+        {"collector": collector, "controller": controller, **asdict(link)}
+        for controller, link in links.items()
+    ]
+    if rows:
+        connection.cursor().executemany(_SQL["report"], rows)
+
+
+def resign(connection: Connection, collector: str) -> None:
+    """End a collector's leases at once."""
+    connection.execute(_SQL["resign"], {"id": collector})

@@ -1,0 +1,69 @@
+-- name: lock_leases
+-- Let one collector at a time share out the controllers. Readers are not held up.
+LOCK TABLE leases IN SHARE ROW EXCLUSIVE MODE
+
+-- name: renew
+-- Say that a collector lives, and how its spool stands.
+INSERT INTO collectors (
+    id, seen_at, alive_until, spool_bytes, spool_limit_bytes, spool_full, problem
+)
+VALUES (
+    %(id)s, clock_timestamp(), clock_timestamp() + make_interval(secs => %(lease_s)s),
+    %(spool_bytes)s, %(spool_limit_bytes)s, %(spool_full)s, %(problem)s
+)
+ON CONFLICT (id) DO UPDATE SET
+    seen_at = excluded.seen_at,
+    alive_until = excluded.alive_until,
+    spool_bytes = excluded.spool_bytes,
+    spool_limit_bytes = excluded.spool_limit_bytes,
+    spool_full = excluded.spool_full,
+    problem = excluded.problem
+
+-- name: living
+-- The collectors whose leases hold.
+SELECT id, seen_at, spool_bytes, spool_limit_bytes, spool_full, problem
+FROM collectors
+WHERE alive_until > now()
+ORDER BY id
+
+-- name: take
+-- Give controllers to a collector. What the last holder said of them no longer holds.
+INSERT INTO leases (controller, collector)
+SELECT unnest(%(controllers)s::text[]), %(collector)s
+ON CONFLICT (controller) DO UPDATE SET
+    collector = excluded.collector,
+    state = DEFAULT,
+    since = DEFAULT,
+    detail = DEFAULT,
+    clock_offset_s = NULL,
+    sampling_s = NULL
+
+-- name: drop_leases
+-- Forget controllers that have left the fleet.
+DELETE FROM leases WHERE controller = ANY(%(controllers)s)
+
+-- name: drop_dead
+-- Forget the collectors that have stopped and hold nothing any more.
+DELETE FROM collectors AS c
+WHERE alive_until <= now() AND NOT EXISTS (SELECT FROM leases WHERE collector = c.id)
+
+-- name: report
+-- Store a connection's state, if the collector still holds the controller.
+UPDATE leases SET
+    since = CASE WHEN state = %(state)s THEN since ELSE now() END,
+    state = %(state)s,
+    detail = %(detail)s,
+    clock_offset_s = %(clock_offset_s)s,
+    sampling_s = %(sampling_s)s
+WHERE controller = %(controller)s AND collector = %(collector)s
+
+-- name: resign
+-- End a collector's leases now, so that the others need not wait for them to run out.
+UPDATE collectors SET seen_at = now(), alive_until = now() WHERE id = %(id)s
+
+-- name: states
+-- The connection to each controller that a collector holds or held.
+SELECT
+    controller, state, since, detail, clock_offset_s, sampling_s, updated_at, collector,
+    collector_problem
+FROM controller_states
