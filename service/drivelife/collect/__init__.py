@@ -1,0 +1,1 @@
+"""Collecting: from the controllers of a fleet, through the spool, into the store."""

@@ -1,0 +1,57 @@
+"""Turns a fleet into what the OPC UA connector needs."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from drivelife.fleet.model import Controller, Fleet
+from drivelife.fleet.secrets import expand
+from drivelife.home import home
+from drivelife.times import SECOND_US
+from drivelife_connectors.opcua.contract import Item, Source
+
+
+def pki_folder() -> Path:
+    """Return the folder of the client certificate and the trust list."""
+    return home() / "pki"
+
+
+def items_by_controller(fleet: Fleet) -> dict[str, tuple[Item, ...]]:
+    """Return the nodes to read, for each controller that has any."""
+    items = defaultdict(list)
+    for drive in fleet.drives.values():
+        for role, signal in drive.signals.items():
+            if drive.controller and signal.node:
+                period_us = round(signal.period_s * SECOND_US) if signal.period_s else None
+                items[drive.controller].append(
+                    Item(
+                        drive=drive.id,
+                        signal=role,
+                        node=signal.node,
+                        period_us=period_us,
+                        counter=signal.counter,
+                    )
+                )
+    return {controller: tuple(found) for controller, found in items.items()}
+
+
+def source_of(controller: Controller, items: tuple[Item, ...] = ()) -> Source:
+    """Return a controller's settings. Raises InputError if a `${NAME}` in them is not set."""
+    return Source(
+        id=controller.id,
+        endpoint=expand(controller.endpoint),
+        items=items,
+        sampling_s=controller.sampling_s,
+        security=controller.security,
+        pki=pki_folder(),
+        certificate=_path(controller.certificate),
+        private_key=_path(controller.private_key),
+        server_certificate=_path(controller.server_certificate),
+        username=controller.username and expand(controller.username),
+        password=controller.password and expand(controller.password),
+        heartbeat=controller.heartbeat,
+        transfer=controller.transfer,
+    )
+
+
+def _path(text: str | None) -> Path | None:
+    return Path(expand(text)) if text else None
