@@ -1,13 +1,19 @@
 """The entry point: gathers the commands, and turns errors into a sentence and an exit code."""
 
 import importlib
+import os
 import pkgutil
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 from drivelife.cli import commands
+from drivelife.cli.common import printable
 from drivelife.errors import DrivelifeError, InputError
 from drivelife_connectors.errors import BadInputError, ConnectorError
 
@@ -45,9 +51,60 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command and exit: 0 on success, 1 on a failure, 2 on wrong usage or input."""
+    """Run a command and exit: 0 on success, 1 on a failure, 2 on wrong usage or input.
+
+    Typer itself ends quietly on Ctrl-C (130) and on a closed pipe (1).
+    """
     try:
-        build_app()(arguments, prog_name="drivelife")
-    except (DrivelifeError, ConnectorError, OSError) as error:
-        print(error, file=sys.stderr)
+        with _stop_signals_as_interrupts():
+            try:
+                build_app()(arguments, prog_name="drivelife")
+            finally:
+                sys.stdout.flush()  # here, so that a closed pipe or a full disk is ours to report
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more
+        sys.exit(1)
+    except Exception as error:
+        if (sentence := _sentence_for(error)) is None:
+            raise
+        print(printable(sentence), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError | BadInputError) else 1)
+
+
+def _sentence_for(error: Exception) -> str | None:
+    """Return what to tell the user, or None for a fault of our own, which keeps its traceback."""
+    if isinstance(error, DrivelifeError | ConnectorError):
+        return str(error)
+    if isinstance(error, OSError):
+        cause = error.strerror or str(error).rstrip(".")
+        return f"Cannot use {error.filename}: {cause}." if error.filename else f"{cause}."
+    import psycopg
+
+    from drivelife.store.database import describe_failure
+
+    refusals = psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction
+    if isinstance(error, psycopg.OperationalError | refusals):
+        return describe_failure(error)
+    return None
+
+
+@contextmanager
+def _stop_signals_as_interrupts() -> Iterator[None]:
+    """Let a service manager's stop, or a closed terminal, unwind a command as Ctrl-C does."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = [
+        number
+        for number in signal.Signals
+        if in_main_thread
+        and number.name in ("SIGTERM", "SIGHUP")
+        and signal.getsignal(number) == signal.SIG_DFL  # nohup ignores SIGHUP, and means it
+    ]
+    for number in numbers:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,118 @@
+"""Shares one server between commands: the first starts it, and the last stops it.
+
+Every user holds a shared lock. One that is killed loses its lock, so no count goes stale, and the
+next command adopts the server.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import quote
+
+from psycopg import pq
+
+from drivelife.errors import DatabaseUnavailableError
+from drivelife.store.embedded.cluster import PORT, SOCKET, SUPERUSER, Cluster, opened
+from drivelife.store.embedded.locks import is_held, locked
+
+_PATIENCE_S = 300  # recovery after a power cut can take minutes
+_POLL_S = 0.004
+_SOCKET_PATH_LIMIT_BYTES = 100
+
+
+class EmbeddedServer:
+    """This process's use of the server under a home folder."""
+
+    def __init__(self, home: Path) -> None:
+        self.url = ""
+        self._folder = home.absolute() / "database"
+        self._cluster = Cluster(self._folder)
+        self._turn = self._folder / "control.lock"
+        self._users = self._folder / "users.lock"
+        self._held = ExitStack()
+        self._child: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> "EmbeddedServer":
+        try:
+            self._folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._folder.mkdir(mode=0o700, exist_ok=True)
+            with locked(self._turn) as turn:
+                self._join(turn)
+        except OSError as error:
+            raise DatabaseUnavailableError(
+                f"Cannot keep the embedded database in {self._folder.parent} ({error.strerror}): "
+                "set DRIVELIFE_HOME to a folder of your own."
+            ) from error
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._folder.exists():  # PostgreSQL notices, and ends by itself
+            self._held.close()
+            return
+        with locked(self._turn):
+            self._leave()
+
+    def revive(self) -> None:
+        """Start the server again if it has died while in use."""
+        with locked(self._turn):
+            self._ensure_ready()
+
+    def _join(self, turn: int) -> None:
+        try:
+            self._held.enter_context(locked(self._users, shared=True))
+            if not self._cluster.exists():
+                self._cluster.create(turn)
+            host = quote(os.fsencode(self._held.enter_context(_short(self._cluster.data))), safe="")
+            self.url = f"postgresql://{SUPERUSER}@{host}:{PORT}/postgres"
+            self._ensure_ready()
+        except BaseException:
+            self._leave()
+            raise
+
+    def _ensure_ready(self) -> None:
+        started = False
+        deadline = time.monotonic() + _PATIENCE_S
+        while pq.PGconn.ping(self.url.encode()) != pq.Ping.OK:
+            running = self._cluster.is_running()
+            if (started and not running) or time.monotonic() > deadline:
+                raise self._cluster.failure("started")
+            if not running:
+                self._reap()
+                self._child, started = self._cluster.start(), True
+            time.sleep(_POLL_S)
+
+    def _leave(self) -> None:
+        self._held.close()
+        if is_held(self._users):
+            return
+        deadline = time.monotonic() + _PATIENCE_S
+        while self._cluster.is_running():
+            if time.monotonic() > deadline:
+                raise self._cluster.failure("stopped")
+            self._cluster.ask_to_stop()  # again and again: one that is starting has no pid yet
+            time.sleep(_POLL_S)
+        self._reap()
+
+    def _reap(self) -> None:
+        if self._child:
+            self._child.wait()
+
+
+@contextmanager
+def _short(folder: Path) -> Iterator[Path]:
+    """Yield a name for the socket's folder that fits a socket address and libpq's host list."""
+    if len(os.fsencode(folder / SOCKET)) <= _SOCKET_PATH_LIMIT_BYTES and "," not in str(folder):
+        yield folder
+    elif sys.platform == "linux":
+        with opened(folder) as descriptor:
+            yield Path(f"/proc/{os.getpid()}/fd/{descriptor}")
+    else:
+        with TemporaryDirectory(dir="/tmp") as private:
+            link = Path(private, "data")
+            link.symlink_to(folder)
+            yield link

@@ -1,0 +1,78 @@
+"""Fixtures for every test. No test sees the user's own home folder or database."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.commands import run_cli
+from tests.support.databases import running_server
+from tests.support.needs import REPOSITORY, need
+
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("repeatable")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "database_server" in item.fixturenames:
+            item.add_marker(pytest.mark.database)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_real_data(tmp_path_factory):
+    """Cover the fixtures that outlive a test, as `home` covers each test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DRIVELIFE_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.delenv("DRIVELIFE_DATABASE_URL", raising=False)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """This test's DRIVELIFE_HOME, which does not exist yet."""
+    folder = tmp_path / "home"
+    monkeypatch.setenv("DRIVELIFE_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def database_server(tmp_path_factory):
+    """The run's one server. `with database_server.database() as database:` makes a fresh one."""
+    folder = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        folder = folder.parent
+    with running_server(folder / "server") as server, server.with_template():
+        yield server
+
+
+@pytest.fixture
+def database(database_server, monkeypatch):
+    """A fresh, migrated database, which commands and child processes use too."""
+    with database_server.database() as fresh:
+        monkeypatch.setenv("DRIVELIFE_DATABASE_URL", fresh.url)
+        yield fresh
+
+
+@pytest.fixture
+def connection(database):
+    with database.connect() as conn:
+        yield conn
+
+
+@pytest.fixture
+def cli():
+    """`cli("status", "--json")` returns `.code`, `.stdout`, `.stderr` and `.json`."""
+    return run_cli
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference recordings and catalogues beside the checkout."""
+    return need(REPOSITORY.parent / "shared", "needs the reference data in ../shared")
