@@ -1,0 +1,69 @@
+"""Entries of the service record."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from drivelife.engineering.drive import EventKind
+
+EntryKind = Literal[
+    "relubricated", "inspected", "replaced", "deferred", "accepted", "excluded", "baseline"
+]
+InspectionResult = Literal["sound", "worn", "failed"]
+Task = Literal["relubricate", "first_fill", "replace", "inspect"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewEntry:
+    """What someone did or decided.
+
+    | kind | needs | may have |
+    |---|---|---|
+    | relubricated | | quantity_g, grease |
+    | inspected | | result, until (the next inspection) |
+    | replaced | | reason (failed or preventive), serial, consumed_before |
+    | deferred | task, until, reason | |
+    | accepted | limit_kind, up_to, reason | until |
+    | excluded | at, until, reason | |
+    | baseline | at, until | |
+    """
+
+    kind: EntryKind
+    at: datetime | None = None
+    """When it happened or takes effect; None for now."""
+    until: datetime | None = None
+    note: str | None = None
+    quantity_g: float | None = None
+    grease: str | None = None
+    result: InspectionResult | None = None
+    reason: str | None = None
+    serial: str | None = None
+    consumed_before: float | None = None
+    """The fraction of L10 that a used screw brings with it."""
+    task: Task | None = None
+    limit_kind: EventKind | None = None
+    up_to: float | None = None
+    """In the limit's unit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry(NewEntry):
+    """A stored entry. A voided one has no effect, and stays on record."""
+
+    id: int
+    drive: str
+    at: datetime
+    recorded_by: str
+    recorded_at: datetime
+    voided_by: str | None = None
+    voided_at: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Logged:
+    """The outcome of logging an entry."""
+
+    entry: Entry
+    warnings: list[str]
+    repeated: bool = False
+    """Whether the same entry was on record already, so that nothing was added."""

@@ -1,0 +1,1 @@
+"""What is known of a drive at one moment, from its sums and its service record."""

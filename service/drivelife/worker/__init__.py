@@ -1,0 +1,1 @@
+"""The role that turns stale time into sums, gaps, events and statuses."""
