@@ -1,0 +1,63 @@
+"""How the command ends when something goes wrong."""
+
+import os
+import subprocess
+
+import psycopg
+import pytest
+import typer
+
+from drivelife.cli import main
+from drivelife.errors import DatabaseUnavailableError, InputError
+from tests.support.commands import DRIVELIFE
+
+
+@pytest.fixture
+def failing(monkeypatch, cli):
+    def run(error):
+        app = typer.Typer(pretty_exceptions_enable=False)
+
+        @app.command()
+        def fail():
+            raise error
+
+        monkeypatch.setattr(main, "build_app", lambda: app)
+        return cli()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "sentence"),
+    [
+        (InputError("No drive \x1b[31mx."), 2, "No drive  [31mx."),
+        (DatabaseUnavailableError("It is down."), 1, "It is down."),
+        (PermissionError(13, "Permission denied", "/a"), 1, "Cannot use /a: Permission denied."),
+        (
+            psycopg.OperationalError("consuming input failed: server closed\n\tThis means"),
+            1,
+            "The database is not available: server closed.",
+        ),
+        (
+            psycopg.errors.DiskFull("no space left"),
+            1,
+            "The database refused the request: no space left.",
+        ),
+    ],
+)
+def test_an_error_is_a_sentence_and_an_exit_code(failing, error, code, sentence):
+    result = failing(error)
+    assert (result.code, result.stdout, result.stderr) == (code, "", sentence + "\n")
+
+
+def test_a_fault_of_our_own_is_not_disguised(failing):
+    with pytest.raises(ZeroDivisionError):
+        failing(ZeroDivisionError())
+
+
+def test_a_closed_pipe_ends_the_command_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    result = subprocess.run([*DRIVELIFE, "--version"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (1, b"")
