@@ -1,0 +1,173 @@
+"""A signal as a step function in fixed units, and the speed and acceleration that follow from it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife.engineering import ranges
+from drivelife.engineering.drive import Signal
+from drivelife.engineering.ranges import NOTHING, Ranges
+from drivelife_connectors.samples import Block, Times, Values
+
+# No machine gives such a value, and its cube would swamp every sum that it joins.
+ABSURD = 1e12
+# In a change-only stream, a longer spacing than this many intervals is a silence, not jitter.
+SILENCE_INTERVALS = 1.5
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Each value holds from its time to the next. NaN is unknown, and the last value is NaN."""
+
+    times_us: Times
+    values: Values
+    blocks: Sequence[Block]
+    delay_us: int
+    implausible: Ranges
+
+    def at(self, moments_us: Times) -> Values:
+        """Return the values in force at sorted moments."""
+        # Before the first time the index is −1, which is the closing NaN.
+        return self.values[self.times_us.searchsorted(moments_us, side="right") - 1]
+
+    def interval_us(self, moments_us: Times) -> Values | float:
+        """Return the sampling interval at each moment, or one number if it is the same at all."""
+        return self._by_block([max(block.interval_us, 1) for block in self.blocks], moments_us)
+
+    def change_only(self, moments_us: Times) -> Values | float:
+        """Return 1 where the source is silent while the value stays the same, else 0."""
+        return self._by_block([block.change_only for block in self.blocks], moments_us)
+
+    def _by_block(self, facts: Sequence[float], moments_us: Times) -> Values | float:
+        if min(facts) == max(facts):
+            return float(facts[0])
+        starts_us = np.array([block.start_us - self.delay_us for block in self.blocks[1:]])
+        return np.array(facts, np.float64)[starts_us.searchsorted(moments_us, side="right")]
+
+    def with_values(self, values: Values) -> Self:
+        """Return a curve with the same times."""
+        return replace(self, values=values)
+
+
+def curve_of(blocks: Sequence[Block], signal: Signal) -> Curve:
+    """Join one signal's blocks, given in order, into a curve. No value is held across a gap."""
+    delay_us = round(signal.delay_s * 1e6)
+    times_us, values = _points(blocks)
+    if delay_us:
+        times_us -= delay_us
+    with np.errstate(over="ignore"):
+        if signal.gain != 1:
+            values *= signal.gain
+    if signal.bias:
+        values += signal.bias
+    low, high = signal.range or (-ABSURD, ABSURD)
+    implausible = NOTHING
+    if np.fmin.reduce(values) < low or np.fmax.reduce(values) > high:
+        outside = (values < low) | (values > high)
+        values[outside] = math.nan
+        implausible = ranges.where(times_us, outside[:-1])
+    if not signal.signed:
+        np.abs(values, out=values)
+    return Curve(times_us, values, blocks, delay_us, implausible)
+
+
+def _points(blocks: Sequence[Block]) -> tuple[Times, Values]:
+    times: list[Times | tuple[int]] = []
+    values: list[Values | tuple[float]] = []
+    end_us, last = blocks[0].start_us, math.nan
+    for block in blocks:
+        if block.start_us > end_us:
+            times.append((end_us,))
+            values.append((math.nan,))
+            last = math.nan
+        starts_with_sample = len(block.times_us) and block.times_us[0] == block.start_us
+        if not starts_with_sample and (block.held != last or block.opens):
+            times.append((block.start_us,))
+            values.append((block.held,))
+        times.append(block.times_us)
+        values.append(block.values)
+        end_us, last = block.end_us, block.last_value
+    times_us = np.concatenate([*times, (end_us,)], dtype=np.int64)
+    raw = np.concatenate([*values, (math.nan,)], dtype=np.float64)
+    repeated = times_us[1:] == times_us[:-1]
+    if repeated.any():  # of values with one timestamp, the last holds
+        kept = np.append(~repeated, True)
+        return times_us[kept], raw[kept]
+    return times_us, raw
+
+
+def without_noise(curve: Curve, noise: float) -> Curve:
+    """Return the curve with values within the noise set to zero."""
+    if not noise:
+        return curve
+    return curve.with_values(np.where(np.abs(curve.values) <= noise, 0.0, curve.values))
+
+
+def _ends_recording(curve: Curve) -> NDArray[np.bool_]:
+    """Tell for each step whether a gap or another recording follows it."""
+    ends = np.isnan(curve.values[1:])
+    for block in curve.blocks[1:]:
+        if block.opens:
+            ends[curve.times_us.searchsorted(block.start_us - curve.delay_us) - 1] = True
+    return ends
+
+
+def rate_of(curve: Curve, *, noise: float = 0.0, highest: float | None = None) -> Curve:
+    """Return the change per second, as a forward difference.
+
+    It is zero on the last sample before a gap or a recording's end. In a change-only stream, a
+    change after a silence falls in the last sampling interval. A change within `noise` is none;
+    a rate above `highest` is implausible.
+    """
+    times_us = curve.times_us
+    change = np.append(curve.values[1:] - curve.values[:-1], math.nan)
+    ends = _ends_recording(curve).nonzero()[0]
+    change[ends] = curve.values[ends] * 0.0  # unknown stays unknown
+    if noise:
+        change[np.abs(change) <= noise * (1 + 1e-9)] = 0.0
+    if any(block.change_only for block in curve.blocks):
+        times_us, change = _after_silences(curve, change)
+    change[:-1] /= (times_us[1:] - times_us[:-1]) * 1e-6
+    implausible = curve.implausible
+    if highest is not None and (jumps := np.abs(change) > highest * (1 + 1e-9)).any():
+        change[jumps] = math.nan
+        implausible = ranges.union(np.vstack((implausible, ranges.where(times_us, jumps[:-1]))))
+    return replace(curve, times_us=times_us, values=change, implausible=implausible)
+
+
+def _after_silences(curve: Curve, change: Values) -> tuple[Times, Values]:
+    """Cut each silent step in two, and move its change into the second part."""
+    times_us = curve.times_us
+    interval_us = curve.interval_us(times_us[1:])
+    silent = (times_us[1:] - times_us[:-1] > SILENCE_INTERVALS * interval_us) & (change[:-1] != 0)
+    silent &= (curve.change_only(times_us[1:]) > 0) & ~np.isnan(change[:-1])
+    at = silent.nonzero()[0]
+    if not len(at):
+        return times_us, change
+    cuts_us = (times_us[1:] - np.asarray(interval_us, np.int64))[at]
+    return np.insert(times_us, at + 1, cuts_us), np.insert(change, at, 0.0)
+
+
+def acceleration_from_position(velocity: Curve) -> Curve:
+    """Return the change per second of `rate_of(position)`, centred on each position sample.
+
+    That is where the force was sampled, so the two are in step. It is taken as zero in a silence,
+    and at both ends of a recording, where one of its two velocities is not measured.
+    """
+    spacing_us = (velocity.times_us[1:] - velocity.times_us[:-1]).astype(np.float64)
+    interval_us = velocity.interval_us(velocity.times_us[:-1])
+    silent = (spacing_us > SILENCE_INTERVALS * interval_us) & (
+        velocity.change_only(velocity.times_us[:-1]) > 0
+    )
+    spacing_us = np.where(silent, interval_us, spacing_us)
+    measured = np.where(_ends_recording(velocity), math.nan, velocity.values[:-1])
+    result = np.zeros(len(velocity.values))
+    result[1:-1] = (measured[1:] - measured[:-1]) / ((spacing_us[1:] + spacing_us[:-1]) * 0.5e-6)
+    result[:-1][silent] = 0.0
+    result[np.isnan(result)] = 0.0
+    result[-1] = math.nan
+    return velocity.with_values(result)

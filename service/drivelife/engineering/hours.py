@@ -1,0 +1,89 @@
+"""The rules that judge a whole clock hour: mean load, mean speed, duty, and Schaeffler's grease."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from drivelife.engineering import excursions
+from drivelife.engineering.checks import Limit
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.excursions import Excursion, beyond
+from drivelife.engineering.grease import schaeffler_used
+from drivelife.engineering.sums import COLUMN, Rows, Sums, equivalent_load_n
+from drivelife_connectors.samples import Times, Values
+
+LEAST_OPERATING_S = 5 * 60
+
+
+@dataclass(frozen=True, slots=True)
+class Hours:
+    """What the rules say of each hour."""
+
+    quantities: dict[str, Values]
+    """By hour quantity; −inf for an hour with too little operating time."""
+    schaeffler_per_s: Values
+    """The fraction of the relubrication interval that an operating second of the hour uses."""
+    excursions: list[Excursion]
+
+
+def judge_hours(start_us: Times, rows: Rows, drive: Drive, limits: Iterable[Limit]) -> Hours:
+    """Apply the hourly rules to the sums of clock hours."""
+    operating_s, travel_mm = rows[:, COLUMN["operating_s"]], rows[:, COLUMN["travel_mm"]]
+    load_n = np.array([equivalent_load_n(Sums._make(r), drive) or 0.0 for r in rows.tolist()])
+    counts = operating_s >= LEAST_OPERATING_S * (1 - 1e-9)
+    some_s = np.maximum(operating_s, 1e-9)
+    quantities = {
+        name: np.where(counts, values, -math.inf)
+        for name, values in (
+            ("hour_load_n", load_n),
+            ("hour_velocity_mm_s", travel_mm / rows[:, COLUMN["observed_s"]]),
+            ("hour_fast_share", rows[:, COLUMN["fast_s"]] / some_s),
+        )
+    }
+    per_s = np.zeros(len(rows))
+    if drive.lubrication.rule == "schaeffler":
+        per_s = (
+            schaeffler_used(
+                drive,
+                operating_s=operating_s,
+                travel_mm=travel_mm,
+                strokes=rows[:, COLUMN["strokes"]],
+                equivalent_load_n=load_n,
+            )
+            / some_s
+        )
+    return Hours(quantities, per_s, _excursions(start_us, rows, drive, limits, quantities))
+
+
+def _excursions(
+    start_us: Times, rows: Rows, drive: Drive, limits: Iterable[Limit], values: dict[str, Values]
+) -> list[Excursion]:
+    """Return an excursion for each hour beyond a limit, over the time observed in it."""
+    found = []
+    for limit in limits:
+        for check in limit.checks:
+            if (heights := values.get(check.quantity)) is None:
+                continue
+            levels = excursions.accepted_levels(drive, limit.kind, check, start_us)
+            over = heights > (beyond(check.threshold) if levels is None else levels)
+            for index in over.nonzero()[0]:
+                hour, peak = Sums._make(rows[index]), float(heights[index])
+                first_us, last_us = int(hour.first_us), int(hour.last_us)
+                found.append(
+                    Excursion(
+                        kind=limit.kind,
+                        quantity=check.quantity,
+                        start_us=first_us,
+                        end_us=last_us,
+                        runs=1,
+                        peak=peak,
+                        peak_us=first_us,
+                        severity=excursions.severity_of(check, peak),
+                        threshold=check.threshold,
+                        scale=check.scale,
+                        unit=limit.unit,
+                    )
+                )
+    return found

@@ -1,0 +1,209 @@
+"""From steps to a row of sums for each minute, and the excursions within them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife.engineering import excursions, flanks
+from drivelife.engineering.checks import Limit
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.excursions import Excursion, beyond
+from drivelife.engineering.grease import temperature_factor
+from drivelife.engineering.steps import Steps
+from drivelife.engineering.sums import COLUMN, EMPTY, Rows, has_life
+from drivelife.times import MINUTE_US
+from drivelife_connectors.samples import Times, Values
+
+
+@dataclass(frozen=True, slots=True)
+class Minutes:
+    """The sums of each minute in which something was observed."""
+
+    start_us: Times
+    rows: Rows
+    excursions: list[Excursion]
+    direction: int
+    """Of the last movement, which the next stretch needs to count its first stroke."""
+
+
+class _Table:
+    """The rows being filled. Steps before `firsts[0]` belong to no row."""
+
+    def __init__(self, firsts: NDArray[np.intp]) -> None:
+        self.firsts = firsts
+        self.rows = np.empty((len(firsts), len(EMPTY)))
+        self.rows[:] = EMPTY
+
+    def __getitem__(self, name: str) -> Values:
+        return self.rows[:, COLUMN[name]]
+
+    def __setitem__(self, name: str, values: Values | Times) -> None:
+        self.rows[:, COLUMN[name]] = values
+
+    def sum(self, values: Values | NDArray[np.bool_]) -> Values:
+        return np.add.reduceat(values, self.firsts, dtype=np.float64)
+
+
+def summarise(
+    steps: Steps, drive: Drive, limits: Iterable[Limit], *, start_us: int, direction: int = 0
+) -> Minutes:
+    """Sum the steps from `start_us` on by minute. `direction` is that of the last movement."""
+    first = int(steps.start_us.searchsorted(start_us))
+    if first == len(steps):
+        return Minutes(np.empty(0, np.int64), np.empty((0, len(EMPTY))), [], direction)
+    minutes_us, firsts = _minutes(steps.start_us, first)
+    table = _Table(firsts)
+    lasts = np.append(firsts[1:], len(steps)) - 1
+    table["first_us"] = steps.start_us[firsts]
+    table["last_us"] = steps.end_us[lasts]
+    table["last_sample_us"] = (steps.end_us if steps.change_only else steps.start_us)[lasts]
+
+    speed_rpm, load_n = np.abs(steps.speed_rpm), np.abs(steps.force_n)
+    moving = speed_rpm > beyond(drive.standstill_rpm)
+    revolutions = speed_rpm * steps.duration_s
+    revolutions *= 1 / 60
+    operating_s = steps.duration_s * moving
+    _sum_use(table, steps, drive, revolutions, operating_s)
+    _sum_fatigue(table, steps, drive, load_n, revolutions)
+    direction = _count_strokes(table, steps, moving, direction)
+    if (continuous := drive.limits.continuous_velocity_mm_s) is not None:
+        fast = speed_rpm > beyond(continuous * 60 / drive.screw.lead_mm)
+        table["fast_s"] = table.sum(operating_s * fast)
+
+    quantities = _quantities(steps, drive, load_n, speed_rpm, moving)
+    for name, values in quantities.items():
+        table[name] = np.maximum.reduceat(values, firsts)
+    _judge_sampling(table, steps, quantities["moving_load_n"], moving, operating_s)
+    found = _find_excursions(table, steps, drive, limits, quantities)
+    return Minutes(minutes_us, table.rows, found, direction)
+
+
+def _minutes(starts_us: Times, first: int) -> tuple[Times, NDArray[np.intp]]:
+    """Return the minutes that hold steps, and the index of each one's first step."""
+    low, high = int(starts_us[first]) // MINUTE_US, int(starts_us[-1]) // MINUTE_US
+    if low == high:
+        return np.array([low * MINUTE_US]), np.array([first])
+    edges_us = np.arange(low, high + 2) * MINUTE_US
+    bounds = np.maximum(starts_us.searchsorted(edges_us), first)
+    filled = bounds[1:] > bounds[:-1]
+    return edges_us[:-1][filled], bounds[:-1][filled]
+
+
+def _sum_use(
+    table: _Table, steps: Steps, drive: Drive, revolutions: Values, operating_s: Values
+) -> None:
+    table["observed_s"] = table.sum(steps.duration_s)
+    table["operating_s"] = table["grease_operating_s"] = table.sum(operating_s)
+    table["revolutions"] = table["grease_revolutions"] = table.sum(revolutions)
+    if steps.temperature_c is not None and drive.signals["temperature"].at == "nut":
+        factor = temperature_factor(np.fmax(steps.temperature_c, 0.0))  # unknown counts once
+        table["grease_operating_s"] = table.sum(operating_s * factor)
+        table["grease_revolutions"] = table.sum(revolutions * factor)
+    table["travel_mm"] = table["revolutions"] * drive.screw.lead_mm
+    table["grease_travel_mm"] = table["grease_revolutions"] * drive.screw.lead_mm
+
+
+def _cubed(load_n: Values, weight: Values) -> Values:
+    cubed = load_n * load_n
+    cubed *= load_n
+    cubed *= weight
+    return cubed
+
+
+def _sum_fatigue(
+    table: _Table, steps: Steps, drive: Drive, load_n: Values, revolutions: Values
+) -> None:
+    forward = revolutions * (steps.force_n >= 0)
+    backward = revolutions - forward
+    loaded_n, relieved_n = flanks.flank_loads_n(load_n, drive.method, drive.preload_n)
+    cubed_a, cubed_b = _cubed(loaded_n, forward), _cubed(loaded_n, backward)
+    if relieved_n is not None:
+        cubed_a += _cubed(relieved_n, backward)
+        cubed_b += _cubed(relieved_n, forward)
+    table["cubed_a"], table["cubed_b"] = table.sum(cubed_a), table.sum(cubed_b)
+    if has_life(drive) and (rating_n := drive.screw.dynamic_rating_n):
+        per_cubed = (drive.load_factor / rating_n) ** 3 / 1e6
+        table["damage_a"] = table["cubed_a"] * per_cubed
+        table["damage_b"] = table["cubed_b"] * per_cubed
+
+
+def _count_strokes(table: _Table, steps: Steps, moving: NDArray[np.bool_], direction: int) -> int:
+    """Count each movement that goes the other way than the one before it."""
+    first = table.firsts[0]
+    at = moving[first:].nonzero()[0]
+    if not len(at):
+        return direction
+    at += first
+    forward = steps.speed_rpm[at] > 0
+    turns = np.empty(len(at), np.bool_)
+    turns[0] = direction != (1 if forward[0] else -1)
+    np.not_equal(forward[1:], forward[:-1], out=turns[1:])
+    bounds = np.append(at.searchsorted(table.firsts), len(at))
+    moved = bounds[1:] > bounds[:-1]
+    heads, tails = bounds[:-1][moved], bounds[1:][moved] - 1
+    table["strokes"][moved] = np.add.reduceat(turns, heads, dtype=np.int64)
+    table["first_move"][moved] = steps.start_us[at[heads]] & ~1 | forward[heads]
+    table["last_move"][moved] = steps.start_us[at[tails]] & ~1 | forward[tails]
+    return 1 if forward[-1] else -1
+
+
+def _quantities(
+    steps: Steps, drive: Drive, load_n: Values, speed_rpm: Values, moving: NDArray[np.bool_]
+) -> dict[str, Values]:
+    """Return each step's value of every quantity that a limit can watch."""
+    compression_n = load_n
+    if drive.compression != "both":
+        sign = 1 if drive.compression == "positive" else -1
+        compression_n = np.maximum(steps.force_n * sign, 0.0)
+    power_w = load_n * speed_rpm
+    power_w *= drive.screw.lead_mm / 60e3
+    quantities = {
+        "load_n": load_n,
+        "moving_load_n": load_n * moving,
+        "compression_n": compression_n,
+        "speed_rpm": speed_rpm,
+        "power_w": power_w,
+    }
+    if steps.temperature_c is not None:
+        quantities["hot_c"] = np.fmax(steps.temperature_c, -math.inf)
+        quantities["cold_c"] = np.fmax(-steps.temperature_c, -math.inf)
+    return quantities
+
+
+def _judge_sampling(
+    table: _Table, steps: Steps, load_n: Values, moving: NDArray[np.bool_], operating_s: Values
+) -> None:
+    """Keep the sums that tell how many samples a stroke and a force peak span."""
+    samples = operating_s * (1e6 / steps.force_interval_us)
+    table["operating_samples"] = table.sum(samples)
+    cubed = load_n * load_n
+    cubed *= load_n
+    table["load_area"] = table.sum(cubed * samples)
+    change = np.zeros(len(steps))
+    np.subtract(cubed[1:], cubed[:-1], out=change[1:])
+    change[1:] *= moving[1:] & moving[:-1] & (steps.start_us[1:] == steps.end_us[:-1])
+    table["load_variation"] = table.sum(np.abs(change, out=change))
+
+
+def _find_excursions(
+    table: _Table, steps: Steps, drive: Drive, limits: Iterable[Limit], values: dict[str, Values]
+) -> list[Excursion]:
+    found: list[Excursion] = []
+    peaks = table.rows.max(axis=0).tolist()
+    for limit in limits:
+        for check in limit.checks:
+            if peaks[COLUMN[check.quantity]] <= beyond(check.threshold):
+                continue
+            heights = values[check.quantity]
+            over = heights > beyond(check.threshold)
+            levels = excursions.accepted_levels(drive, limit.kind, check, steps.start_us)
+            if levels is not None:
+                table["accepted_excursions"] += table.sum(excursions.run_starts(steps, over))
+                over = heights > levels
+                table["accepted_excursions"] -= table.sum(excursions.run_starts(steps, over))
+            over[: table.firsts[0]] = False
+            found += excursions.find(steps, heights, over, limit, check)
+    return found

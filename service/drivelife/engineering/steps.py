@@ -1,0 +1,263 @@
+"""From samples to steps: stretches of constant force and speed."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from drivelife.engineering import curves, ranges, torque
+from drivelife.engineering.curves import Curve
+from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
+from drivelife.engineering.ranges import NOTHING, Ranges
+from drivelife.times import MINUTE_US, SECOND_US, ceil_us
+from drivelife_connectors.samples import Block, Times, Values
+
+Blocks = Mapping[str, Sequence[Block]]
+"""Each signal's blocks, in order of time."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Steps:
+    """The observed steps of a stretch of time, in order. None crosses the edge of a minute.
+
+    A gap lies wherever a step does not start at the end of the one before it.
+    """
+
+    start_us: Times
+    end_us: Times
+    duration_s: Values
+    force_n: Values
+    speed_rpm: Values
+    """Of the screw, with its sign."""
+    force_interval_us: Values | float
+    """The sampling interval of the force."""
+    change_only: bool
+    """Whether the sources vouch for their values between samples."""
+    temperature_c: Values | None = None
+    """None without such a signal, and NaN where it is not known. Likewise the positions."""
+    position_mm: Values | None = None
+    scale_position_mm: Values | None = None
+
+    def __len__(self) -> int:
+        return len(self.start_us)
+
+    def take(self, chosen: Any) -> Self:
+        """Return the steps that a slice, mask or index array chooses."""
+        values: dict[str, Any] = {name: getattr(self, name) for name in _FIELDS}
+        return type(self)(
+            **{k: v[chosen] if isinstance(v, np.ndarray) else v for k, v in values.items()}
+        )
+
+    def since(self, start_us: int) -> Self:
+        """Return the steps from a moment on."""
+        return self.take(slice(int(self.start_us.searchsorted(start_us)), None))
+
+
+_FIELDS = tuple(field.name for field in fields(Steps))
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """Steps, and what the signals themselves say about the time between them."""
+
+    steps: Steps
+    observed: Ranges
+    causes: dict[str, Ranges]
+    """By gap reason, the most telling first. They may overlap each other and the steps."""
+
+
+def reach_us(drive: Drive, interval_us: int) -> int:
+    """Return how far from a sample its effect can reach, given the longest sampling interval."""
+    delay_s = max(abs(signal.delay_s) for signal in drive.signals.values())
+    return 2 * max(10 * interval_us, SECOND_US) + math.ceil(delay_s * 1e6)
+
+
+def needs_acceleration(drive: Drive) -> bool:
+    """Tell whether the force depends on how the speed changes."""
+    sensor = drive.signals.get("force")
+    at_tool = sensor is not None and sensor.at == "tool" and bool(drive.moved_mass_kg)
+    return at_tool or bool(drive.drivetrain.inertia_kg_m2)
+
+
+def observe(
+    drive: Drive, blocks: Blocks, start_us: int, end_us: int, excluded: Ranges = NOTHING
+) -> Observation:
+    """Cut a stretch of time into steps. `blocks` should extend `reach_us` beyond both its ends.
+
+    The microsecond before `start_us` becomes a step too, so that sums can tell what had already
+    begun; `steps.since(start_us)` drops it.
+    """
+    known: dict[str, Curve] = {
+        role: curves.curve_of(blocks[role], signal)
+        for role, signal in drive.signals.items()
+        if blocks.get(role)
+    }
+    speeds = _speed_curves(drive, known)
+    accelerations = _acceleration_curves(speeds) if needs_acceleration(drive) else {}
+    grid = _Grid([*known.values(), *speeds.values(), *accelerations.values()])
+    grid.cut(start_us, end_us, excluded)
+
+    speed_rpm, acceleration_rpm_s = _motion(grid, speeds, accelerations)
+    force_n, braked = _force(drive, grid, known, speed_rpm, acceleration_rpm_s)
+    sources = [known[role] for role in FORCE_ROLES if role in known]
+    starts_us, ends_us = grid.edges_us[:-1], grid.edges_us[1:]
+    steps = Steps(
+        start_us=starts_us,
+        end_us=ends_us,
+        duration_s=(ends_us - starts_us) * 1e-6,
+        force_n=force_n,
+        speed_rpm=speed_rpm,
+        force_interval_us=sources[0].interval_us(starts_us) if sources else 1.0,
+        change_only=all(curve.blocks[-1].change_only for curve in known.values()),
+        temperature_c=grid.read(known["temperature"]) if "temperature" in known else None,
+        position_mm=grid.read(known["position"]) if "position" in known else None,
+        scale_position_mm=grid.read(known["scale_position"]) if "scale_position" in known else None,
+    )
+    unknown = np.isnan(force_n) | np.isnan(speed_rpm)
+    if len(excluded):
+        unknown |= ranges.contain(excluded, starts_us)
+    if not unknown.any():
+        return Observation(steps, np.array([[starts_us[0], ends_us[-1]]]), {})
+    causes = _causes([*sources, *speeds.values()], excluded, braked)
+    return Observation(steps.take(~unknown), ranges.where(grid.edges_us, ~unknown), causes)
+
+
+def _causes(sources: list[Curve], excluded: Ranges, braked: Ranges) -> dict[str, Ranges]:
+    implausible = ranges.union(np.vstack([NOTHING, *(curve.implausible for curve in sources)]))
+    unknown = [NOTHING]
+    for curve in sources:
+        covered = ranges.union([(block.start_us, block.end_us) for block in curve.blocks])
+        empty = ranges.where(curve.times_us, np.isnan(curve.values[:-1]))
+        unknown.append(ranges.split(empty, covered - curve.delay_us)[0])
+    return {
+        "excluded": excluded,
+        "implausible": implausible,
+        "braked": braked,
+        "bad_value": ranges.union(np.vstack(unknown)),
+    }
+
+
+class _Grid:
+    """The merged timestamps of some curves, cut to a range, on which each curve can be read."""
+
+    def __init__(self, sources: Iterable[Curve]) -> None:
+        self._distinct: list[Times] = []
+        for curve in sources:
+            times_us = curve.times_us
+            if not any(t is times_us or np.array_equal(t, times_us) for t in self._distinct):
+                self._distinct.append(times_us)
+        self._index: Times | None = None
+        self.edges_us: Times = np.empty(0, np.int64)
+
+    def cut(self, start_us: int, end_us: int, excluded: Ranges) -> None:
+        """Lay the edges: every sample, every minute with data, both ends and the exclusions'."""
+        first_us = max(start_us, min((int(t[0]) for t in self._distinct), default=end_us))
+        last_us = min(end_us, max((int(t[-1]) for t in self._distinct), default=start_us))
+        cuts = {start_us - 1, start_us, end_us}
+        cuts.update(range(ceil_us(first_us, MINUTE_US), last_us, MINUTE_US))
+        cuts.update(edge for edge in excluded.ravel().tolist() if start_us < edge < end_us)
+        cuts_us = np.array(sorted(cuts), np.int64)
+        bounds = [times_us.searchsorted((start_us, end_us)) for times_us in self._distinct]
+        inner = [t[low:high] for t, (low, high) in zip(self._distinct, bounds, strict=True)]
+        merged_us = np.concatenate([cuts_us, *inner])
+        merged_us.sort(kind="stable")  # merges the sorted runs in linear time
+        self.edges_us = merged_us[np.append(True, merged_us[1:] != merged_us[:-1])]
+        if len(self._distinct) == 1:  # no search is needed: count the edges that are samples
+            times_us = self._distinct[0]
+            at = np.minimum(times_us.searchsorted(cuts_us[:-1]), len(times_us) - 1)
+            added_us = cuts_us[:-1][(times_us[at] != cuts_us[:-1]) | (cuts_us[:-1] < start_us)]
+            is_sample = np.ones(len(self.edges_us) - 1, np.int64)
+            is_sample[self.edges_us.searchsorted(added_us)] = 0
+            is_sample[0] = bounds[0][0] - 1
+            self._index = is_sample.cumsum()
+
+    def read(self, curve: Curve) -> Values:
+        """Return the curve's value on each step."""
+        if self._index is not None:
+            return curve.values[self._index]
+        return curve.at(self.edges_us[:-1])
+
+    def unknown(self) -> Values:
+        """Return NaN for each step."""
+        return np.full(len(self.edges_us) - 1, math.nan)
+
+
+def _speed_curves(drive: Drive, known: Mapping[str, Curve]) -> dict[str, Curve]:
+    """Return the screw's speed in rpm from each signal that gives it, the preferred one first."""
+    speeds: dict[str, Curve] = {}
+    for role in SPEED_ROLES:
+        if role not in known:
+            continue
+        signal = drive.signals[role]
+        if role == "position":
+            curve = curves.rate_of(
+                known[role], noise=signal.noise, highest=signal.max_velocity_mm_s
+            )
+            curve = curves.without_noise(curve, signal.noise_mm_s)
+        else:
+            curve = curves.without_noise(known[role], signal.noise)
+        to_rpm = 1 / drive.drivetrain.ratio if role == "speed" else 60 / drive.screw.lead_mm
+        speeds[role] = curve.with_values(curve.values * to_rpm)
+    return speeds
+
+
+def _acceleration_curves(speeds: Mapping[str, Curve]) -> dict[str, Curve]:
+    return {
+        role: curves.acceleration_from_position(speed)
+        if role == "position"
+        else curves.rate_of(speed)
+        for role, speed in speeds.items()
+    }
+
+
+def _motion(
+    grid: _Grid, speeds: Mapping[str, Curve], accelerations: Mapping[str, Curve]
+) -> tuple[Values, Values | None]:
+    """Choose speed, and acceleration with it, step by step from what is covered."""
+    speed_rpm: Values | None = None
+    acceleration: Values | None = None
+    for role, curve in speeds.items():
+        if speed_rpm is None:
+            speed_rpm = grid.read(curve)
+            acceleration = grid.read(accelerations[role]) if accelerations else None
+        elif (missing := np.isnan(speed_rpm)).any():
+            speed_rpm = np.where(missing, grid.read(curve), speed_rpm)
+            if acceleration is not None:
+                acceleration = np.where(missing, grid.read(accelerations[role]), acceleration)
+    return (grid.unknown() if speed_rpm is None else speed_rpm), acceleration
+
+
+def _force(
+    drive: Drive,
+    grid: _Grid,
+    known: Mapping[str, Curve],
+    speed_rpm: Values,
+    acceleration_rpm_s: Values | None,
+) -> tuple[Values, Ranges]:
+    """Choose force step by step from what is covered. Also return when a brake hid it."""
+    force_n: Values | None = None
+    braked = NOTHING
+    signed_speed = all(s.signed for role, s in drive.signals.items() if role in SPEED_ROLES)
+    for role in FORCE_ROLES:
+        if role not in known or (force_n is not None and not np.isnan(force_n).any()):
+            continue
+        signal = drive.signals[role]
+        values = grid.read(curves.without_noise(known[role], signal.noise))
+        if role != "force":
+            values = torque.force_from_torque_n(
+                drive,
+                values,
+                speed_rpm=speed_rpm,
+                acceleration_rpm_s=acceleration_rpm_s,
+                signed=signal.signed and signed_speed,
+            )
+            if "brake" in known:
+                on = np.abs(grid.read(known["brake"])) > 0
+                values[on] = math.nan
+                braked = ranges.where(grid.edges_us, on)
+        elif signal.at == "tool":
+            values = torque.force_from_tool_n(drive, values, acceleration_rpm_s)
+        force_n = values if force_n is None else np.where(np.isnan(force_n), values, force_n)
+    return (grid.unknown() if force_n is None else force_n), braked

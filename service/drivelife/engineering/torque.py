@@ -1,0 +1,54 @@
+"""Axial force from what the motor reports, and from a sensor that misses the moved mass."""
+
+import math
+
+import numpy as np
+
+from drivelife.engineering.drive import Drive
+from drivelife_connectors.samples import Values
+
+GRAVITY_M_S2 = 9.80665
+
+
+def force_from_torque_n(
+    drive: Drive,
+    torque_nm: Values,
+    *,
+    speed_rpm: Values,
+    acceleration_rpm_s: Values | None = None,
+    signed: bool = True,
+) -> Values:
+    """Return the force in the nut. Speed and acceleration are the screw's, torque is the motor's.
+
+    F = 2π · η · ratio · (T − inertia · α − drag · sign(n)) / lead. Source: THK's T = T1 + T2 + T3
+    + T4, solved for F. Where the load drives the motor, 1 / back efficiency replaces η. Without
+    signs, drag is taken from |T|, and inertia and back efficiency are left out.
+    """
+    train = drive.drivetrain
+    per_nm = 2 * math.pi * train.ratio / (drive.screw.lead_mm * 1e-3)
+    if not signed:
+        net_nm = np.maximum(np.abs(torque_nm) - train.drag_torque_nm * (speed_rpm != 0), 0.0)
+        return np.asarray(np.copysign(net_nm, torque_nm) * (per_nm * train.efficiency))
+    net_nm = torque_nm
+    if train.inertia_kg_m2 and acceleration_rpm_s is not None:
+        net_nm = net_nm - acceleration_rpm_s * (train.inertia_kg_m2 * train.ratio * math.pi / 30)
+    if train.drag_torque_nm:
+        net_nm = net_nm - train.drag_torque_nm * np.sign(speed_rpm)
+    if train.back_efficiency is None:
+        return net_nm * (per_nm * train.efficiency)
+    driven = net_nm * speed_rpm < 0
+    return net_nm * np.where(driven, per_nm / train.back_efficiency, per_nm * train.efficiency)
+
+
+def force_from_tool_n(drive: Drive, tool_n: Values, acceleration_rpm_s: Values | None) -> Values:
+    """Add to a force measured at the tool what it takes to move and hold the mass behind it.
+
+    Source: THK's axial load, m · a and, on a vertical axis with up as positive, m · g.
+    """
+    mass_kg = drive.moved_mass_kg or 0.0
+    force_n = tool_n
+    if drive.vertical:
+        force_n = force_n + (mass_kg * GRAVITY_M_S2 - drive.counterbalance_n)
+    if acceleration_rpm_s is not None:
+        force_n = force_n + acceleration_rpm_s * (mass_kg * drive.screw.lead_mm * 1e-3 / 60)
+    return force_n
