@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Self
 
 from drivelife_connectors.errors import ConnectorError
-from drivelife_connectors.spool.frames import Batch, Checkpoint, Contents, decode, encode
+from drivelife_connectors.spool.frames import Batch, Contents, decode, encode
 
 DEFAULT_LIMIT_BYTES = 2 * 10**9
 SEGMENT_BYTES = 2 * 10**6
@@ -27,7 +27,7 @@ _SUFFIX = ".seg"
 
 
 class SpoolFullError(ConnectorError):
-    """A batch was not written: the spool is at its limit, or the disk refuses."""
+    """A batch was not written: the spool reached its limit, or the disk refuses."""
 
 
 class Spool:
@@ -49,7 +49,7 @@ class Spool:
         self._number = max((int(path.stem) for path in self._sizes), default=0)
         self._open: tuple[Path, int] | None = None
         self._has_data = False
-        self._checkpoints: dict[str, Checkpoint] = {}
+        self._checkpoints: dict[str, bytes] = {}
         self._mutex = threading.Lock()
 
     @classmethod
@@ -64,7 +64,7 @@ class Spool:
         except OSError as error:
             raise ConnectorError(f"Cannot keep a spool in {root}: {error.strerror}.") from error
         try:
-            spool._recover_checkpoints()
+            spool._checkpoints = spool.read_checkpoints()
         except BaseException:
             spool.close()
             raise
@@ -81,18 +81,27 @@ class Spool:
                     continue
                 yield spool
 
-    def checkpoint(self, source: str) -> Checkpoint | None:
-        """Return the last durable checkpoint of a source."""
-        return self._checkpoints.get(source) or None
+    def checkpoints(self) -> dict[str, bytes]:
+        """Return each source's last durable checkpoint, in a spool that was claimed."""
+        with self._mutex:
+            return _in_force(self._checkpoints)
 
-    def append(self, batch: Batch) -> None:
+    def read_checkpoints(self) -> dict[str, bytes]:
+        """Return the checkpoints that the folder's last collector left."""
+        found: dict[str, bytes] = {}
+        # Each segment starts with all of them, but a crash can tear the newest at its start.
+        for segment in list(self._sizes)[-2:]:
+            found |= self.read(segment).batch.checkpoints
+        return _in_force(found)
+
+    def append(self, batch: Batch, *, past_limit: bool = False) -> None:
         """Write a batch and wait until it is on the disk."""
         data = encode(batch)
         with self._mutex:
-            if self.size_bytes + len(data) > self.limit_bytes:
+            if self.size_bytes + len(data) > self.limit_bytes and not past_limit:
                 raise SpoolFullError(
-                    f"The spool is at its limit of {self.limit_bytes / 1e6:g} MB, so samples are "
-                    "being lost until the database takes what it holds."
+                    f"The spool reached its limit of {self.limit_bytes / 1e6:g} MB, and "
+                    "samples were lost: they are on record as gaps."
                 )
             try:
                 if self._open is None or self._sizes[self._open[0]] >= SEGMENT_BYTES:
@@ -100,23 +109,21 @@ class Spool:
                 self._write(data)
             except OSError as error:
                 raise SpoolFullError(
-                    f"Cannot write to the spool in {self.folder} ({error.strerror}), so samples "
-                    "are being lost."
+                    f"Could not write to the spool in {self.folder} ({error.strerror}), and "
+                    "samples were lost: they are on record as gaps."
                 ) from error
             self._has_data = True
             self._checkpoints |= batch.checkpoints
 
-    def oldest(self) -> Path | None:
-        """Return the oldest segment with data, sealing the open one if there is no other."""
+    def seal(self) -> list[Path]:
+        """End the open segment if it holds data, and return all sealed ones, oldest first."""
         with self._mutex:
-            path = next(iter(self._sizes), None)
-            if self._open is None and path is not None and self._checkpoints:
-                self._carry_checkpoints()
-            elif self._open is not None and path == self._open[0]:
-                if not self._has_data:
-                    return None
-                self._carry_checkpoints()
-            return path
+            if self._has_data or (self._open is None and self._sizes):
+                self._close_segment()
+                if self._checkpoints:  # they must outlive the old segments
+                    with suppress(OSError):  # but on a full disk, making room comes first
+                        self._start_segment()
+            return [path for path in self._sizes if self._open is None or path != self._open[0]]
 
     def read(self, segment: Path) -> Contents:
         """Return what a sealed segment holds. One that cannot be read counts as damaged."""
@@ -145,29 +152,18 @@ class Spool:
     def close(self, *, remove_if_empty: bool = False) -> None:
         """Let go of the folder, so that another collector can take it over."""
         with self._mutex:
-            self._seal()
+            self._close_segment()
             if remove_if_empty and not self._sizes:
                 shutil.rmtree(self.folder, ignore_errors=True)
             os.close(self._folder_fd)
 
-    def _recover_checkpoints(self) -> None:
-        # Each segment starts with all checkpoints, but a crash can tear the newest at its start.
-        for segment in list(self._sizes)[-2:]:
-            self._checkpoints |= self.read(segment).batch.checkpoints
-
-    def _carry_checkpoints(self) -> None:
-        """Start a new segment, so that the checkpoints outlive the old ones."""
-        with suppress(OSError):  # on a full disk, making room comes first
-            self._start_segment()
-
     def _start_segment(self) -> None:
-        self._seal()
+        self._close_segment()
         self._number += 1
         path = self.folder / f"{self._number:012d}{_SUFFIX}"
         self._open = path, os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         self._sizes[path] = 0
-        self._has_data = False
-        self._checkpoints = {source: kept for source, kept in self._checkpoints.items() if kept}
+        self._checkpoints = _in_force(self._checkpoints)
         if self._checkpoints:
             self._write(encode(Batch(checkpoints=self._checkpoints)))
         os.fsync(self._folder_fd)
@@ -188,10 +184,15 @@ class Spool:
         self._sizes[path] += len(data)
         self.size_bytes += len(data)
 
-    def _seal(self) -> None:
+    def _close_segment(self) -> None:
+        self._has_data = False
         if self._open is not None:
             (_, fd), self._open = self._open, None
             os.close(fd)
+
+
+def _in_force(checkpoints: dict[str, bytes]) -> dict[str, bytes]:
+    return {source: kept for source, kept in checkpoints.items() if kept}
 
 
 def _segments(folder: Path) -> list[Path]:

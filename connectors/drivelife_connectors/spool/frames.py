@@ -6,17 +6,17 @@ All numbers are little-endian. A frame is
 
 and the body of version 1 is
 
-    length of the JSON u32 | JSON | one `_ROW` per block | all times i64 | all values f64
+    length of the JSON u32 | JSON | a `_ROW` per block | times i64 | values f64 | checkpoints
 
-where the JSON holds each block's drive and signal, the gaps and the checkpoints.
+where the JSON holds each block's drive and signal, the gaps, and each checkpoint's length.
 """
 
+import io
 import json
 import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -24,9 +24,6 @@ from drivelife_connectors.errors import ConnectorError
 from drivelife_connectors.samples import Block, Gap
 
 VERSION = 1
-
-Checkpoint = dict[str, Any]
-"""What a source needs to carry on after a restart, as JSON."""
 
 _MARKER = b"DLSP"
 _HEADER = struct.Struct("<4sIII")
@@ -55,7 +52,8 @@ class Batch:
 
     blocks: list[Block] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
-    checkpoints: dict[str, Checkpoint] = field(default_factory=dict)
+    checkpoints: dict[str, bytes] = field(default_factory=dict)
+    """What each source needs to carry on after a restart. An empty one withdraws the last."""
 
     def extend(self, later: "Batch") -> None:
         """Add a later batch, whose checkpoints replace those of the same source."""
@@ -85,7 +83,7 @@ def encode(batch: Batch) -> bytes:
                 (gap.drive, gap.signal, int(gap.start_us), int(gap.end_us), gap.reason, gap.detail)
                 for gap in batch.gaps
             ],
-            "checkpoints": batch.checkpoints,
+            "checkpoints": {source: len(kept) for source, kept in batch.checkpoints.items()},
         },
         separators=(",", ":"),
     ).encode()
@@ -97,7 +95,7 @@ def encode(batch: Batch) -> bytes:
     if blocks:
         parts.append(np.concatenate([b.times_us for b in blocks], dtype="<i8").tobytes())
         parts.append(np.concatenate([b.values for b in blocks], dtype="<f8").tobytes())
-    return frame(b"".join(parts))
+    return frame(b"".join([*parts, *batch.checkpoints.values()]))
 
 
 def frame(body: bytes, version: int = VERSION) -> bytes:
@@ -190,7 +188,8 @@ def _decode_body(body: bytes) -> Batch:
         Gap(drive=drive, signal=signal, start_us=start, end_us=end, reason=reason, detail=detail)
         for drive, signal, start, end, reason, detail in text["gaps"]
     ]
-    return Batch(blocks, gaps, text["checkpoints"])
+    rest = io.BytesIO(body[times_at + times_us.nbytes + values.nbytes :])
+    return Batch(blocks, gaps, {source: rest.read(n) for source, n in text["checkpoints"].items()})
 
 
 def _damage_gaps(ends_us: dict[tuple[str, str], int], blocks: list[Block]) -> Iterator[Gap]:

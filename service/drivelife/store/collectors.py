@@ -82,10 +82,12 @@ def renew(connection: Connection, collector: str, report: SpoolReport, lease_s: 
     connection.execute(_SQL["renew"], {"id": collector, "lease_s": lease_s, **asdict(report)})
 
 
-def take(connection: Connection, collector: str, controllers: Collection[str]) -> None:
-    """Lease controllers to a registered collector, whoever held them."""
-    if controllers:
-        connection.execute(_SQL["take"], {"collector": collector, "controllers": [*controllers]})
+def take(connection: Connection, collector: str, controllers: Collection[str]) -> dict[str, bytes]:
+    """Lease controllers to a registered collector, and return the checkpoints left with them."""
+    parameters = {"collector": collector, "controllers": [*controllers]}
+    checkpoints = dict(connection.execute(_SQL["checkpoints"], parameters).fetchall())
+    connection.execute(_SQL["take"], parameters)
+    return checkpoints
 
 
 def drop_leases(connection: Connection, controllers: Collection[str]) -> None:
@@ -104,6 +106,23 @@ def report_links(connection: Connection, collector: str, links: dict[str, LinkRe
         connection.cursor().executemany(_SQL["report"], rows)
 
 
-def resign(connection: Connection, collector: str) -> None:
-    """End a collector's leases at once."""
-    connection.execute(_SQL["resign"], {"id": collector})
+def resign(connection: Connection, collector: str, checkpoints: dict[str, bytes]) -> None:
+    """End the leases of a collector that has stopped, and leave its checkpoints with them."""
+    rows = [
+        {"collector": collector, "controller": controller, "checkpoint": checkpoint}
+        for controller, checkpoint in checkpoints.items()
+    ]
+    with sharing_out(connection):
+        connection.cursor().executemany(_SQL["leave_checkpoint"], rows)
+        connection.execute(_SQL["resign"], {"id": collector})
+
+
+def limit_stalls(connection: Connection, timeout_s: float) -> None:
+    """Keep a collector that freezes within a transaction from holding up the others for long."""
+    connection.execute(_SQL["limit_stalls"], {"timeout_ms": round(timeout_s * 1000)})
+
+
+def covered_until_us(connection: Connection, drives: Collection[str]) -> dict[tuple[str, str], int]:
+    """Return by drive and signal where the stored samples end, so that a source can carry on."""
+    rows = connection.execute(_SQL["covered_until"], {"drives": [*drives]})
+    return {(drive, signal): end_us for drive, signal, end_us in rows}

@@ -20,7 +20,9 @@ CREATE TABLE leases (
     since timestamptz NOT NULL DEFAULT now(),
     detail text NOT NULL DEFAULT '',
     clock_offset_s double precision,
-    sampling_s double precision
+    sampling_s double precision,
+    -- Left by a holder that is known to have ended, so that the next can resume its subscription.
+    checkpoint bytea
 ) WITH (fillfactor = 50);
 
 -- Read this, not `leases`: what a collector said holds only while that collector lives.

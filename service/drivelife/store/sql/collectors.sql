@@ -1,3 +1,7 @@
+-- name: limit_stalls
+-- Have the server end this session if its collector freezes while it holds locks.
+SELECT set_config('idle_in_transaction_session_timeout', %(timeout_ms)s::text, false)
+
 -- name: lock_leases
 -- Let one collector at a time share out the controllers. Readers are not held up.
 LOCK TABLE leases IN SHARE ROW EXCLUSIVE MODE
@@ -26,6 +30,12 @@ FROM collectors
 WHERE alive_until > now()
 ORDER BY id
 
+-- name: checkpoints
+-- What the last holders of some controllers left for the next.
+SELECT controller, checkpoint
+FROM leases
+WHERE controller = ANY(%(controllers)s) AND checkpoint IS NOT NULL
+
 -- name: take
 -- Give controllers to a collector. What the last holder said of them no longer holds.
 INSERT INTO leases (controller, collector)
@@ -36,7 +46,8 @@ ON CONFLICT (controller) DO UPDATE SET
     since = DEFAULT,
     detail = DEFAULT,
     clock_offset_s = NULL,
-    sampling_s = NULL
+    sampling_s = NULL,
+    checkpoint = NULL
 
 -- name: drop_leases
 -- Forget controllers that have left the fleet.
@@ -57,9 +68,14 @@ UPDATE leases SET
     sampling_s = %(sampling_s)s
 WHERE controller = %(controller)s AND collector = %(collector)s
 
+-- name: leave_checkpoint
+-- Leave a checkpoint for the next holder, unless the lease has already moved on.
+UPDATE leases SET checkpoint = %(checkpoint)s
+WHERE controller = %(controller)s AND collector = %(collector)s
+
 -- name: resign
 -- End a collector's leases now, so that the others need not wait for them to run out.
-UPDATE collectors SET seen_at = now(), alive_until = now() WHERE id = %(id)s
+UPDATE collectors SET alive_until = least(alive_until, now()) WHERE id = %(id)s
 
 -- name: states
 -- The connection to each controller that a collector holds or held.
@@ -67,3 +83,9 @@ SELECT
     controller, state, since, detail, clock_offset_s, sampling_s, updated_at, collector,
     collector_problem
 FROM controller_states
+
+-- name: covered_until
+-- Where the stored samples of each signal of some drives end.
+SELECT drive_id, extent.key, (extent.value ->> 1)::bigint
+FROM stream, jsonb_each(extents) AS extent
+WHERE drive_id = ANY(%(drives)s)

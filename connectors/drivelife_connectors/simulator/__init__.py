@@ -1,0 +1,1 @@
+"""Simulated machines and recordings, served by a real OPC UA server."""
