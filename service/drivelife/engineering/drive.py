@@ -72,7 +72,7 @@ class Signal:
 
 @dataclass(frozen=True, kw_only=True)
 class Screw:
-    """The screw and nut. Ratings are absent only for a sliding lead screw."""
+    """The screw and nut. The dynamic rating is absent only for a sliding lead screw."""
 
     type: Literal["ball", "roller", "planetary", "lead"]
     lead_mm: float
@@ -89,6 +89,11 @@ class Screw:
     shaft_end_diameter_mm: float | None = None
     shaft_end_bending_moment_nm: float = 0.0
 
+    @property
+    def is_pwg(self) -> bool:
+        """Whether Schaeffler's rules for planetary screw drives apply."""
+        return self.maker == "schaeffler" and self.type == "planetary"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Drivetrain:
@@ -96,6 +101,8 @@ class Drivetrain:
 
     ratio: float = 1.0
     efficiency: float = 0.9
+    """Of screw and gear together."""
+    gear_efficiency: float = 1.0
     back_efficiency: float | None = None
     """None where `efficiency` serves both ways."""
     inertia_kg_m2: float | None = None
@@ -163,7 +170,9 @@ class Schedule:
     shifts: tuple[tuple[int, int], ...]
     """Start and end in minutes from Monday 00:00; a night shift may end after the week does."""
     closed: tuple[tuple[date, date], ...] = ()
-    """First and last day of each holiday or shutdown."""
+    """First and last day of each holiday or shutdown. No shift starts on such a day."""
+    closed_yearly: tuple[tuple[int, int], ...] = ()
+    """Month and day of the holidays that come every year."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -220,4 +229,7 @@ class Drive:
     accept: tuple[Acceptance, ...] = ()
     lubrication: Lubrication = Lubrication()
     origins: dict[str, Origin] = field(default_factory=dict)
-    """Where each value came from, by its key in the fleet file, such as `screw.lead`."""
+    """Where each value came from, by its key in the fleet file, such as `screw.lead`.
+
+    A key that is not listed has its default.
+    """

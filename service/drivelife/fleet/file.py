@@ -1,0 +1,182 @@
+"""Reads a fleet file. Every refusal gives the file, the line and the key."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from drivelife.engineering.drive import Drive
+from drivelife.errors import InputError
+from drivelife.fleet import values as v
+from drivelife.fleet.catalogue import ModelKeys
+from drivelife.fleet.document import Document, decode, load_document, read_bytes
+from drivelife.fleet.layers import overlay
+from drivelife.fleet.mechanics import resolve_screw
+from drivelife.fleet.model import Fleet, Plant
+from drivelife.fleet.plant import FleetKeys, check_id, resolve_plant
+from drivelife.fleet.problems import KeyPath, SettingError, under, unknown
+from drivelife.fleet.resolve import resolve_drive
+from drivelife.fleet.schema import DriveKeys
+from drivelife.fleet.secrets import expand
+
+
+class _CatalogueKeys(v.Section):
+    models: dict[str, dict[str, Any]]
+
+
+def read_fleet(path: Path | str) -> Fleet:
+    """Return the fleet of a YAML file."""
+    path = Path(path)
+    return parse_fleet(decode(read_bytes(path)), source=str(path), folder=path.parent)
+
+
+def parse_fleet(
+    text: str,
+    *,
+    source: str = "fleet file",
+    folder: Path | None = None,
+    environ: Mapping[str, str] | None = None,
+) -> Fleet:
+    """Return the fleet that `text` describes.
+
+    Catalogue files are read from `folder`, and refused without one. `${NAME}` is read from
+    `environ`, by default the process's: pass `{}` for text that came over the network.
+    """
+    return _fleet(load_document(text, source), folder, environ)
+
+
+def read_catalogue(path: Path) -> dict[str, dict[str, Any]]:
+    """Return the models of a user's catalogue file, checked and as written."""
+    document = load_document(decode(read_bytes(path)), str(path))
+    with _located(document):
+        return _checked_models(_CatalogueKeys.read(_without_extensions(document.data)).models)
+
+
+def _fleet(document: Document, folder: Path | None, environ: Mapping[str, str] | None) -> Fleet:
+    if document.data is None:
+        raise InputError(f"{document.source} is empty: it needs the key drives.")
+    with _located(document):
+        keys = FleetKeys.read(_expanded(_without_extensions(document.data), (), environ))
+        plant = resolve_plant(keys, _own_models(keys, folder), folder)
+        _check_shared_keys(keys)
+    stated, drives = {}, {}
+    for drive_id in keys.drives:
+        with _located(document), under("drives", drive_id):
+            check_id(drive_id)
+            layers = _layers(drive_id, keys)
+        stated[drive_id], drives[drive_id] = _drive(drive_id, layers, plant, document)
+    with _located(document):
+        _check_sites(keys, {drive.site for drive in drives.values() if drive.site})
+    return Fleet(plant=plant, drives=drives, stated=stated)
+
+
+@contextmanager
+def _located(document: Document) -> Iterator[None]:
+    try:
+        yield
+    except SettingError as error:
+        raise document.refusal(error) from None
+
+
+def _without_extensions(data: Any) -> Any:
+    """Drop the top-level keys that start with `x-`: they only hold anchors."""
+    if not isinstance(data, dict):
+        return data
+    return {key: value for key, value in data.items() if not key.startswith("x-")}
+
+
+def _expanded(data: Any, path: KeyPath, environ: Mapping[str, str] | None) -> Any:
+    """Return `data` with every `${NAME}` read, except in the secrets."""
+    if isinstance(data, dict):
+        return {key: _expanded(value, (*path, key), environ) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_expanded(value, (*path, index), environ) for index, value in enumerate(data)]
+    if data is None or "${" not in data or path[-1:] in (("password",), ("url",)):
+        return data
+    with under(*path):
+        return expand(data, environ)
+
+
+def _own_models(keys: FleetKeys, folder: Path | None) -> dict[str, dict[str, Any]]:
+    models = _checked_models(keys.models or {})
+    for index, name in enumerate(keys.catalogues):
+        with under("catalogues", index):
+            if folder is None:
+                raise InputError("No file can be read from here: put the models under models.")
+            found = read_catalogue(folder / name)
+            if twice := found.keys() & models.keys():
+                raise InputError(f"The model {min(twice)!r} is defined twice.")
+        models |= found
+    return models
+
+
+def _checked_models(models: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    for name, entry in models.items():
+        with under("models", name):
+            v.text(name)
+            resolve_screw(ModelKeys.read(entry))
+    return dict(models)
+
+
+def _check_shared_keys(keys: FleetKeys) -> None:
+    """Refuse an unknown key among the shared settings, even if no drive uses them."""
+    shared: dict[KeyPath, dict[str, Any] | None] = {("defaults",): keys.defaults}
+    shared |= {("sites", name): site for name, site in (keys.sites or {}).items()}
+    shared |= {("templates", name): layer for name, layer in (keys.templates or {}).items()}
+    for path, settings in shared.items():
+        for key in settings or {}:
+            if key not in DriveKeys.model_fields:
+                raise SettingError((*path, key), unknown("key", key, DriveKeys.model_fields))
+            if key == "template" and path != ("defaults",):
+                raise SettingError((*path, key), "Only a drive or the defaults name a template.")
+
+
+def _layers(drive_id: str, keys: FleetKeys) -> dict[KeyPath, dict[str, Any]]:
+    """Return the settings that make up a drive, by their place in the file. Later ones win."""
+    own, defaults = keys.drives[drive_id], keys.defaults or {}
+    if not isinstance(own, dict):
+        raise InputError("Expected keys with values here, such as screw and signals.")
+    templates, template = keys.templates or {}, {}
+    with under("template"):
+        name = own.get("template", defaults.get("template"))
+        if name is not None:
+            if v.text(name) not in templates:
+                raise InputError(unknown("template", name, templates))
+            template = templates[v.text(name)]
+    with under("site"):
+        site = v.text((defaults | template | own).get("site") or "")
+    return {
+        ("defaults",): defaults,
+        ("sites", site): (keys.sites or {}).get(site) or {},
+        ("templates", str(name)): template,
+        ("drives", drive_id): own,
+    }
+
+
+def _drive(
+    drive_id: str, layers: dict[KeyPath, dict[str, Any]], plant: Plant, document: Document
+) -> tuple[dict[str, Any], Drive]:
+    stated: dict[str, Any] = {}
+    for layer in layers.values():
+        stated = overlay(stated, layer)
+    try:
+        return stated, resolve_drive(drive_id, stated, plant)
+    except SettingError as error:
+        path = error.path
+        # The fault is in the layer that holds most of its path; the topmost of those wins.
+        place = max(reversed(layers), key=lambda p: document.find((*p, *path))[0] - len(p))
+        named = SettingError(("drives", drive_id, *path), error.problem)
+        raise document.refusal(named, (*place, *path)) from None
+
+
+def _check_sites(keys: FleetKeys, used: set[str]) -> None:
+    """Refuse a mistyped site, which would silently lose its shifts or its alerts."""
+    known = used | set(keys.sites or {})
+    for index, route in enumerate(keys.alerts):
+        for site in route.sites:
+            if site not in known:
+                raise SettingError(("alerts", index, "sites"), unknown("site", site, known))
+    for site in sorted(used) if keys.sites else ():
+        if site not in (keys.sites or {}):
+            problem = unknown("site", site, keys.sites or {})
+            raise SettingError("sites", f"{problem[:-1]}: list every site of the drives here.")

@@ -1,0 +1,133 @@
+"""A drive's screw, preload and drivetrain, checked for what cannot be."""
+
+from collections.abc import Mapping
+
+from drivelife.engineering import accuracy, shaft
+from drivelife.engineering.drive import Drivetrain, Origin, Screw
+from drivelife.engineering.preload import ROLLVIS_DEFAULT_SHARE, preload_torque_nm
+from drivelife.errors import InputError
+from drivelife.fleet.problems import SettingError
+from drivelife.fleet.schema import DrivetrainKeys, Removed, ScrewKeys, ScrewType
+from drivelife.fleet.units import Measure
+
+_DEFAULT_EFFICIENCY = 0.9
+_MAKERS = ("schaeffler", "rollvis", "faulhaber", "thk")
+_TYPE_BY_MAKER: dict[str | None, ScrewType] = {"schaeffler": "planetary", "rollvis": "roller"}
+
+
+def resolve_screw(keys: ScrewKeys) -> Screw:
+    """Return the screw. A sliding lead screw has no fatigue rating, whatever is stated."""
+    maker = _maker(keys.maker)
+    screw_type = keys.type or _TYPE_BY_MAKER.get(maker, "ball")
+    if keys.dynamic_rating is None and screw_type != "lead":
+        raise InputError("The key dynamic_rating is missing; state it, or a model that has it.")
+    if keys.root_diameter and keys.diameter and keys.root_diameter > keys.diameter:
+        raise SettingError(
+            "root_diameter",
+            f"The root diameter {keys.root_diameter:g} mm is above the nominal diameter "
+            f"{keys.diameter:g} mm.",
+        )
+    grade = keys.accuracy_class and keys.accuracy_class.upper()
+    if maker == "rollvis" and grade and grade not in accuracy.CLASSES:
+        raise SettingError("accuracy_class", f"Rollvis' classes are {', '.join(accuracy.CLASSES)}.")
+    end = keys.shaft_end
+    if end and end.bending_moment >= (most_nm := shaft.permissible_moment_nm(end.diameter)):
+        raise SettingError(
+            "shaft_end.bending_moment",
+            f"The bending moment alone overloads this shaft end, which bears {most_nm:.3g} N·m.",
+        )
+    return Screw(
+        type=screw_type,
+        lead_mm=keys.lead,
+        dynamic_rating_n=None if screw_type == "lead" else keys.dynamic_rating,
+        static_rating_n=keys.static_rating,
+        model=keys.model,
+        maker=maker,
+        diameter_mm=keys.diameter,
+        root_diameter_mm=keys.root_diameter,
+        nut=keys.nut,
+        nut_length_mm=keys.nut_length,
+        bearing_kit=keys.bearing_kit,
+        accuracy_class=grade,
+        shaft_end_diameter_mm=end.diameter if end else None,
+        shaft_end_bending_moment_nm=end.bending_moment if end else 0.0,
+    )
+
+
+def _maker(stated: str | None) -> str | None:
+    """Return a maker who has rules by its key, as for `Rollvis SA`, and any other as written."""
+    words = (stated or "").lower().split()
+    return next((maker for maker in _MAKERS if maker in words), stated)
+
+
+def resolve_preload(stated: Measure | Removed | None, screw: Screw) -> float:
+    """Return the preload in N."""
+    rating_n = screw.dynamic_rating_n
+    if stated is None:
+        by_rollvis = screw.maker == "rollvis" or (screw.type == "roller" and screw.maker is None)
+        preloaded = by_rollvis and screw.nut != "single"
+        return ROLLVIS_DEFAULT_SHARE * rating_n if preloaded and rating_n else 0.0
+    if not isinstance(stated, Measure):
+        return 0.0
+    if rating_n is None:
+        if stated.unit == "%":
+            raise InputError("A lead screw has no dynamic rating: state its preload as a force.")
+        return stated.value
+    preload_n = stated.value * rating_n / 100 if stated.unit == "%" else stated.value
+    if preload_n >= rating_n:
+        raise InputError(
+            f"The preload {preload_n:g} N must be below the dynamic rating {rating_n:g} N."
+        )
+    return preload_n
+
+
+def resolve_drivetrain(
+    keys: DrivetrainKeys, screw: Screw, preload_n: float, origins: Mapping[str, Origin]
+) -> Drivetrain:
+    """Return the drivetrain with its efficiencies and drag worked out."""
+    efficiency = _efficiency(keys, origins)
+    drag_nm = keys.drag_torque
+    if isinstance(drag_nm, str):
+        if screw.diameter_mm is None:
+            raise SettingError("drag_torque", "from_preload needs screw.diameter.")
+        at_screw_nm = preload_torque_nm(
+            preload_n=preload_n, lead_mm=screw.lead_mm, diameter_mm=screw.diameter_mm
+        )
+        drag_nm = at_screw_nm / keys.ratio
+    return Drivetrain(
+        ratio=keys.ratio,
+        efficiency=efficiency,
+        gear_efficiency=keys.gear_efficiency,
+        back_efficiency=_back_efficiency(keys, efficiency),
+        inertia_kg_m2=keys.inertia,
+        drag_torque_nm=drag_nm,
+        torque_constant_nm_per_a=keys.torque_constant,
+        rated_torque_nm=keys.rated_torque,
+    )
+
+
+def _efficiency(keys: DrivetrainKeys, origins: Mapping[str, Origin]) -> float:
+    if keys.efficiency is None:
+        return (keys.screw_efficiency or _DEFAULT_EFFICIENCY) * keys.gear_efficiency
+    both_stated = origins.get("drivetrain.screw_efficiency") == "stated"
+    if both_stated or keys.efficiency > keys.gear_efficiency:
+        raise SettingError(
+            "efficiency",
+            "efficiency is that of screw and gear together: state it alone, "
+            "or screw_efficiency and gear_efficiency.",
+        )
+    return keys.efficiency
+
+
+def _back_efficiency(keys: DrivetrainKeys, efficiency: float) -> float | None:
+    stated = keys.back_efficiency
+    if stated is None and keys.inertia is not None and efficiency > 0.55:
+        stated = "estimate"
+    if stated != "estimate":
+        return stated if isinstance(stated, float) else None
+    if efficiency <= 0.5:
+        raise SettingError(
+            "back_efficiency",
+            f"At an efficiency of {efficiency:g} the screw locks itself, so there is no estimate.",
+        )
+    return 2 - 1 / efficiency

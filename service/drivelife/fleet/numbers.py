@@ -1,0 +1,60 @@
+"""Numbers as people type them: with a decimal point or comma, and thousands grouped."""
+
+import re
+
+from drivelife.errors import InputError
+
+LARGEST = 1e15
+"""Beyond anything real, and small enough that its cube stays finite."""
+
+_GROUPING = " '’_"
+_NUMBER = re.compile(
+    r"(?P<sign>[-+−]?)\s*(?P<digits>[0-9][0-9.,]*(?:[ '’_][0-9]{3}(?![0-9/])[0-9.,]*)*|[.,][0-9]+)"
+    r"(?:[eE](?P<exponent>[-+]?[0-9]{1,3})|\s*[x×*·]\s*10(?:\^|\*\*)(?P<power>[-+]?[0-9]{1,3}))?"
+)
+_RAISED = re.compile("10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_MAX_LENGTH = 100
+
+
+def quoted(value: object) -> str:
+    """Return a user's value for a message: in quotes, on one line and cut short."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def split_number(text: str) -> tuple[float, str]:
+    """Return the number that `text` starts with, and the rest."""
+    tidy = _RAISED.sub(lambda m: f"10^{m[1].translate(_LOWERED)}", " ".join(text.split()))
+    match = _NUMBER.match(tidy) if len(tidy) <= _MAX_LENGTH else None
+    if match is None:
+        raise InputError(f"Cannot read {quoted(text)} as a number.")
+    exponent = match["exponent"] or match["power"] or "0"
+    value = float(f"{_plain(match['digits'], text)}e{exponent}")
+    if value > LARGEST or 0 < value < 1 / LARGEST:
+        raise InputError(f"The number in {quoted(text)} is beyond anything real.")
+    return -value if match["sign"] in ("-", "−") else value, tidy[match.end() :].strip()
+
+
+def parse_number(text: str) -> float:
+    """Read a number that has no unit."""
+    value, rest = split_number(text)
+    if rest:
+        raise InputError(f"Expected a plain number, not {quoted(text)}.")
+    return value
+
+
+def _plain(digits: str, text: str) -> str:
+    """Return `digits` with a decimal point and no grouping, unless they can be read two ways."""
+    if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", digits):
+        raise InputError(
+            f"{quoted(text)} is ambiguous: write {digits.replace(',', '.')} "
+            f"or {digits.replace(',', '')}."
+        )
+    if re.fullmatch("[0-9]*[.,]?[0-9]*", digits):
+        return digits.replace(",", ".")
+    for point, comma in (".,", ",."):
+        grouped = rf"[1-9][0-9]{{0,2}}([{comma}{_GROUPING}][0-9]{{3}})+(\{point}[0-9]*)?"
+        if re.fullmatch(grouped, digits):
+            return re.sub(f"[{comma}{_GROUPING}]", "", digits).replace(point, ".")
+    raise InputError(f"Cannot read {quoted(text)} as a number.")

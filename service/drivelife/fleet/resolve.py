@@ -1,0 +1,172 @@
+"""From a drive as it is written to the drive that the formulas see. Reads no file or variable."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from drivelife.engineering.drive import (
+    FORCE_ROLES,
+    Acceptance,
+    Drive,
+    Method,
+    Origin,
+    Role,
+    Screw,
+    Signal,
+    StatedLimits,
+)
+from drivelife.engineering.limits import UNITS
+from drivelife.errors import InputError
+from drivelife.fleet import values as v
+from drivelife.fleet.calendar import parse_end, parse_schedule
+from drivelife.fleet.catalogue import model_settings
+from drivelife.fleet.duty import resolve_duty
+from drivelife.fleet.layers import dotted_keys, overlay
+from drivelife.fleet.lubrication import resolve_lubrication
+from drivelife.fleet.mechanics import resolve_drivetrain, resolve_preload, resolve_screw
+from drivelife.fleet.model import Plant
+from drivelife.fleet.problems import SettingError, under, unknown
+from drivelife.fleet.schema import AcceptanceKeys, DriveKeys, LimitKeys
+from drivelife.fleet.signals import resolve_signals
+from drivelife.fleet.spellings import KGF_N
+from drivelife.times import parse_time
+
+
+def resolve_drive(drive_id: str, stated: Mapping[str, Any], plant: Plant) -> Drive:
+    """Return the drive with its model's data and every default filled in.
+
+    Values may be text or numbers. A fault raises `SettingError`, which names its key.
+    """
+    settings, origins = _with_model(stated, plant)
+    keys = DriveKeys.read(settings)
+    if keys.controller is not None and keys.controller not in plant.controllers:
+        raise SettingError("controller", unknown("controller", keys.controller, plant.controllers))
+    timezone = keys.timezone or plant.timezone
+    with under("screw"):
+        screw = resolve_screw(keys.screw)
+    with under("preload"):
+        preload_n = resolve_preload(keys.preload, screw)
+    with under("drivetrain"):
+        drivetrain = resolve_drivetrain(keys.drivetrain, screw, preload_n, origins)
+    with under("signals"):
+        signals = resolve_signals(keys.signals, screw, drivetrain, live=bool(keys.controller))
+    with under("lubrication"):
+        lubrication = resolve_lubrication(keys.lubrication, screw, keys.stroke, timezone)
+    with under("installed_on"):
+        installed_on = parse_time(keys.installed_on, timezone) if keys.installed_on else None
+    with under("design_duty"):
+        design_duty = resolve_duty(keys.design_duty, screw.lead_mm)
+    method = _method(keys.method, screw, signals)
+    if method != keys.method:
+        origins.pop("method", None)
+    balance = keys.counterbalance
+    return Drive(
+        id=drive_id,
+        name=keys.name or drive_id,
+        screw=screw,
+        signals=signals,
+        method=method,
+        timezone=timezone,
+        site=keys.site,
+        machine=keys.machine,
+        controller=keys.controller,
+        installed_on=installed_on,
+        consumed_before=keys.consumed_before,
+        schedule=parse_schedule(keys.schedule, keys.holidays, keys.shutdowns, timezone),
+        preload_n=preload_n,
+        load_factor=keys.load_factor,
+        mounting=keys.mounting,
+        free_length_mm=keys.free_length,
+        stroke_mm=keys.stroke,
+        standstill_rpm=v.speed_rpm(keys.standstill, screw.lead_mm),
+        static_safety=keys.static_safety or (4.0 if screw.is_pwg else 2.0),
+        compression=keys.compression,
+        zero_backlash=keys.zero_backlash,
+        moved_mass_kg=keys.moved_mass,
+        vertical=keys.vertical,
+        counterbalance_n=balance.value * (KGF_N if balance.unit == "kg" else 1),
+        spare_lead_time_days=keys.spare_lead_time,
+        friction_rise=keys.friction_rise,
+        design_duty=design_duty,
+        drivetrain=drivetrain,
+        limits=_limits(keys.limits, screw.lead_mm),
+        accept=_acceptances(keys.accept or {}, screw.lead_mm, timezone),
+        lubrication=lubrication,
+        origins=origins,
+    )
+
+
+def _with_model(
+    stated: Mapping[str, Any], plant: Plant
+) -> tuple[dict[str, Any], dict[str, Origin]]:
+    """Return the stated keys laid over those of their model, and where each comes from."""
+    settings = overlay({}, stated)
+    origins: dict[str, Origin] = dict.fromkeys(dotted_keys(settings), "stated")
+    if "screw.model" not in origins:
+        return settings, origins
+    with under("screw", "model"):
+        model = model_settings(v.text(settings["screw"].pop("model")), plant.models)
+    from_model: dict[str, Origin] = dict.fromkeys(dotted_keys(model), "catalogue")
+    return overlay(model, settings), from_model | origins
+
+
+def _method(stated: Method | None, screw: Screw, signals: dict[Role, Signal]) -> Method:
+    if any(not signals[role].signed for role in FORCE_ROLES if role in signals):
+        return "magnitude"
+    if stated is not None:
+        return stated
+    if screw.maker == "faulhaber" or screw.type in ("planetary", "lead"):
+        return "magnitude"
+    return "rollvis" if screw.type == "roller" else "iso3408"
+
+
+def _limits(keys: LimitKeys, lead_mm: float) -> StatedLimits:
+    critical = keys.critical_speed
+    return StatedLimits(
+        force_n=keys.force,
+        static_force_n=keys.static_force,
+        mean_force_n=keys.mean_force,
+        buckling_n=keys.buckling,
+        speed_rpm=keys.speed,
+        critical_speed_rpm=None if critical is None else v.speed_rpm(critical, lead_mm),
+        velocity_mm_s=keys.velocity,
+        continuous_velocity_mm_s=keys.continuous_velocity,
+        power_w=keys.power,
+        min_temperature_c=keys.temperature[0],
+        max_temperature_c=keys.temperature[1],
+    )
+
+
+def _acceptances(
+    stated: Mapping[str, AcceptanceKeys | None], lead_mm: float, timezone: str
+) -> tuple[Acceptance, ...]:
+    for name in stated:
+        if name not in UNITS:
+            raise SettingError(("accept", name), unknown("key", name, UNITS))
+    accepted = []
+    for kind, unit in UNITS.items():
+        if (keys := stated.get(kind)) is None:
+            continue
+        with under("accept", kind, "up_to"):
+            up_to = parse_level(keys.up_to, unit, lead_mm)
+        with under("accept", kind, "since"):
+            since = parse_time(keys.since, timezone) if keys.since else None
+        with under("accept", kind, "until"):
+            until = parse_end(keys.until, timezone) if keys.until else None
+            if since and until and until <= since:
+                raise InputError("An acceptance must end after it starts.")
+        accepted.append(
+            Acceptance(kind=kind, up_to=up_to, reason=keys.reason, since=since, until=until)
+        )
+    return tuple(accepted)
+
+
+def parse_level(text: str, unit: str, lead_mm: float) -> float:
+    """Read a level of a limit into its `unit`. Speeds may be rotation or velocity."""
+    if unit == UNITS["speed_duty"]:
+        return v.fraction(text)
+    if unit in ("rpm", "mm/s"):
+        found = v.measure("rpm", "mm/s")(text)
+        if found.unit == unit:
+            return found.value
+        return v.speed_rpm(found, lead_mm) if unit == "rpm" else found.value * lead_mm / 60
+    return v.quantity(unit, "any" if unit == "°C" else "positive")(text)
