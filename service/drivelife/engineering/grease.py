@@ -152,6 +152,11 @@ def schaeffler_hours(
     return SchaefflerHours(factors=factors, interval_h=interval_h, used=seconds / 3600 / interval_h)
 
 
+def schaeffler_used(drive: Drive, **hours: ArrayLike) -> Floats:
+    """Return the fraction of tfR that each hour used. Takes what `schaeffler_hours` takes."""
+    return schaeffler_hours(drive, **hours).used
+
+
 def _factor(given: float | Points | None, argument: Floats, needed: Bools) -> Factor:
     never = np.zeros_like(needed)
     value, missing, off_curve = np.ones_like(argument), never, never

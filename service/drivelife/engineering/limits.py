@@ -5,7 +5,7 @@ from collections.abc import Callable
 from drivelife.engineering import shaft
 from drivelife.engineering.checks import Check, Limit
 from drivelife.engineering.drive import Drive, EventKind
-from drivelife.engineering.preload import lift_off_n
+from drivelife.engineering.flanks import lift_off_n
 
 UNITS: dict[EventKind, str] = {
     "static_overload": "N",

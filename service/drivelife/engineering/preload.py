@@ -2,21 +2,15 @@
 
 import math
 
-from drivelife.engineering.drive import Method
+from drivelife.engineering.flanks import lift_off_n
 
 ROLLVIS_DEFAULT_SHARE = 0.05
 """Rollvis preloads split and double nuts with this share of C unless told otherwise."""
-ROLLVIS_LIFT_OFF = 2.83
-
-
-def lift_off_n(method: Method, preload_n: float) -> float:
-    """Return the force that unloads the relieved flank: 2.83 Fv (Rollvis), else 2^1.5 Fv."""
-    return (ROLLVIS_LIFT_OFF if method == "rollvis" else math.sqrt(8)) * preload_n
 
 
 def recommended_preload_n(peak_load_n: float) -> float:
     """Return the least preload that leaves no backlash at `peak_load_n` (Rollvis)."""
-    return peak_load_n / ROLLVIS_LIFT_OFF
+    return peak_load_n / lift_off_n("rollvis", 1.0)
 
 
 def preload_torque_nm(*, preload_n: float, lead_mm: float, diameter_mm: float) -> float:
