@@ -1,0 +1,1 @@
+"""The work list: what to do on which drive, and by when."""
