@@ -132,7 +132,7 @@ class Cluster:
     ) -> subprocess.Popen[bytes]:
         """Run a program as the data's owner, out of reach of the terminal's Ctrl-C."""
         if self.log.exists() and self.log.stat().st_size > _LOG_LIMIT_BYTES:
-            self.log.replace(self.log.with_suffix(".old"))
+            self.log.write_bytes(self.log.read_bytes()[-_LOG_LIMIT_BYTES // 10 :])
         owner = data.stat()
         with opened(data) as descriptor, self.log.open("ab") as log:
             # By descriptor, root's server reaches its data under folders that it may not enter.

@@ -1,0 +1,121 @@
+"""Lifetime: how far the fleet's screws are through their L10, and when to buy new ones."""
+
+from drivelife_dashboards import frame
+from drivelife_dashboards.datasource import Json
+from drivelife_dashboards.fields import GREY, count
+from drivelife_dashboards.frame import CHOSEN, NO_DRIVES, STATUSES
+from drivelife_dashboards.panels import About, bars, numbers, table
+
+_NO_LIFE = "No chosen drive has an L10 yet"
+
+_SUMMARY = About(
+    "Fleet life",
+    "L10 is the life that 90 % of like screws reach, not a failure date. No date means a sliding "
+    "screw, no rate of use yet, or over 100 years. Where the history before monitoring is "
+    "unknown, consumed life is too low: state `installed_on` or `consumed_before`. "
+    + frame.OUT_OF_DATE_MEANS,
+    NO_DRIVES,
+    height=4,
+)
+_MOST = About(
+    "Most consumed",
+    "The 15 screws furthest through their L10, with what was measured kept apart from estimates.",
+    _NO_LIFE,
+    width=12,
+    height=11,
+)
+_FASTEST = About(
+    "Fastest consumed",
+    "The 15 highest daily rates, as a share of L10 a year. Above 100 % a screw lasts under a "
+    "year: see its load spectrum, and try another size with `drivelife whatif`.",
+    "No chosen drive has a rate of use yet",
+    width=12,
+    height=11,
+)
+_QUARTERS = About(
+    "Replacements expected by quarter",
+    "Installed screws that reach L10 in each of the next 20 quarters, at today's rates. Those "
+    "already past it count in the first. Their successors are not counted.",
+    _NO_LIFE,
+    width=15,
+)
+_SPARES = About(
+    "Spares for the next 12 months",
+    "Screws that reach L10 within a year, by model. Order by is the earliest date less the "
+    "spare's lead time.",
+    "No screw is known to reach L10 within a year",
+    width=9,
+)
+_ALL = About(
+    "All screws",
+    "L10 consumed is measured plus gaps plus before. L10 in hours is observed time, standstill "
+    "included, at the duty measured so far.",
+    NO_DRIVES,
+    height=12,
+)
+_REPLACED = About(
+    "Replacements made",
+    "Every replacement on record, newest first. Many failures before L10 point to a cause that "
+    "the rating does not cover, such as dirt or misalignment.",
+    "No replacement has been logged",
+    height=7,
+)
+
+
+def build() -> Json:
+    """Return the dashboard."""
+    summary = {
+        name: count(title, f"count(*) FILTER (WHERE {condition})", colour)
+        for name, title, condition, colour in (
+            ("past", "Past L10", "consumed_total >= 1", "orange"),
+            ("near", "80 to 100 %", "consumed_total >= 0.8 AND consumed_total < 1", "yellow"),
+            ("soon", "L10 within a year", "reached_on <= today + 365", "yellow"),
+            ("undated", "No date", "reached_on IS NULL", GREY),
+            ("unknown", "History unknown", "consumed >= 0 AND consumed_before IS NULL", GREY),
+        )
+    }
+    quarters = f"""(
+        SELECT to_char(start, 'YYYY "Q"Q') AS quarter, count(due) AS drives
+        FROM generate_series(0, 19) AS ahead
+        CROSS JOIN LATERAL (
+            SELECT date_trunc('quarter', current_date::timestamp) + ahead * interval '3 months'
+        ) AS quarters (start)
+        LEFT JOIN (
+            SELECT date_trunc('quarter', greatest(reached_on, current_date)::timestamp) AS due
+            FROM {STATUSES} AND reached_on IS NOT NULL
+        ) AS screws ON due = start
+        GROUP BY 1) AS counted ORDER BY quarter"""
+    spares = f"""(
+        SELECT coalesce(model, 'no model: ' || name) AS model, count(*) AS drives,
+            min(reached_on - ceil(coalesce(spare_lead_time_days, 0))::integer) AS order_by
+        FROM {STATUSES} AND reached_on <= today + 365 GROUP BY 1) AS spares ORDER BY 3"""
+    return frame.finish(
+        frame.board(frame.LIFETIME_UID, "Consumed life across the fleet, and replacements ahead."),
+        numbers(_SUMMARY, summary | {"out_of_date": frame.OUT_OF_DATE}, STATUSES),
+        bars(
+            _MOST,
+            "label consumed consumed_in_gaps consumed_before",
+            f"{STATUSES} AND consumed_total IS NOT NULL ORDER BY consumed_total DESC LIMIT 15",
+            lying=True,
+        ),
+        bars(
+            _FASTEST,
+            "label consumed_per_year",
+            f"{STATUSES} AND consumed_per_year IS NOT NULL ORDER BY 2 DESC LIMIT 15",
+            lying=True,
+        ),
+        bars(_QUARTERS, "quarter drives", quarters),
+        table(_SPARES, "model drives order_by", spares),
+        table(
+            _ALL,
+            "drive name machine model life_state consumed_total consumed consumed_in_gaps "
+            "consumed_before consumed_per_year l10_h reached_on coverage",
+            f"{STATUSES} ORDER BY consumed_total DESC NULLS LAST, name",
+        ),
+        table(
+            _REPLACED,
+            "drive at machine name reason serial recorded_by note",
+            f"drivelife_views.maintenance WHERE {CHOSEN} AND kind = 'replaced' "
+            "ORDER BY at DESC LIMIT 500",
+        ),
+    )

@@ -1,0 +1,106 @@
+"""Data quality: whether the other dashboards can be believed."""
+
+from drivelife_dashboards import frame
+from drivelife_dashboards.datasource import Json
+from drivelife_dashboards.fields import Field, count
+from drivelife_dashboards.frame import CHOSEN, NO_DRIVES, RANGE, STATUSES
+from drivelife_dashboards.panels import About, bars, numbers, table
+
+_GAPS = f"drivelife_views.drives, drivelife_views.gaps(drive, {RANGE}) WHERE {CHOSEN}"
+_NO_GAPS = "No gaps between samples in this time range"
+
+_SUMMARY = About(
+    "Data",
+    "No data: never any, a controller silent for a minute of a shift, or files over 30 days old. "
+    "Lag is the age of the newest computed sample, among connected drives. "
+    + frame.OUT_OF_DATE_MEANS,
+    NO_DRIVES,
+    height=4,
+)
+_COVERAGE = About(
+    "Coverage and lag, worst first",
+    "Coverage is observed time over the window, leaving out a schedule's off time. Below 90 %, "
+    "much of the consumed life is an estimate: see the gaps' reasons below.",
+    NO_DRIVES,
+    height=11,
+)
+_REASONS = About(
+    "Gaps by reason",
+    "Drive-hours that were not observed in the time range. For missed time, use is estimated at "
+    "the drive's mean rate; off time counts as no use. A schedule tells the two apart best.",
+    _NO_GAPS,
+    width=10,
+)
+_LONGEST = About(
+    "Longest gaps",
+    "The 100 longest gaps in the time range. Click a start to see the drive around it.",
+    _NO_GAPS,
+    width=14,
+)
+_CONTROLLERS = About(
+    "Controllers",
+    "What the collector that holds each controller last reported. Unknown means that no living "
+    "collector holds it. Test a failing one with `drivelife check`.",
+    "The chosen drives are fed by files",
+)
+_COLLECTORS = About(
+    "Collectors",
+    "The collectors that are alive, whatever the filters. A spool that fills up means that the "
+    "database takes samples more slowly than they come.",
+    "No collector is running",
+    height=6,
+)
+
+
+def build() -> Json:
+    """Return the dashboard."""
+    cut_off = "count(DISTINCT controller) FILTER (WHERE connection <> 'connected')"
+    summary = {
+        "silent": count("No data", "count(*) FILTER (WHERE data_state = 'no_data')", "orange"),
+        "cut_off": count("Controllers not connected", cut_off, "orange"),
+        "patchy": count(
+            "Under 90 % coverage in 24 h",
+            "count(*) FILTER (WHERE controller IS NOT NULL AND coverage_24h < 0.9)",
+            "yellow",
+        ),
+        "lag_s": Field(
+            "Longest lag",
+            "s",
+            0,
+            sql="max(sample_age_s) FILTER (WHERE connection = 'connected')",
+            steps=((None, "text"), (60, "yellow"), (300, "red")),
+        ),
+        "out_of_date": frame.OUT_OF_DATE,
+    }
+    reasons = f"""(
+        SELECT reason, sum(lost_h * missed::integer) AS missed_h,
+            sum(lost_h * (NOT missed)::integer) AS off_h
+        FROM {_GAPS} GROUP BY 1) AS reasons ORDER BY missed_h DESC, off_h DESC"""
+    return frame.finish(
+        frame.board(frame.QUALITY_UID, "Coverage, gaps, connections and lag."),
+        numbers(_SUMMARY, summary, STATUSES),
+        table(
+            _COVERAGE,
+            "drive name data_state connection gap_reason coverage_24h coverage_7d coverage_30d "
+            "sample_age_s status_age_s",
+            f"{STATUSES} ORDER BY data_state <> 'no_data', coverage_24h, name",
+        ),
+        bars(_REASONS, "reason missed_h off_h", reasons, lying=True),
+        table(
+            _LONGEST,
+            "drive from_ms to_ms started_at ended_at name reason lost_h",
+            f"{_GAPS} ORDER BY lost_h DESC LIMIT 100",
+        ),
+        table(
+            _CONTROLLERS,
+            "controller connection since detail clock_offset_s sampling_s collector",
+            "drivelife_views.controllers WHERE controller IN "
+            f"(SELECT controller FROM drivelife_views.drives WHERE {CHOSEN}) "
+            "ORDER BY connection = 'connected', controller",
+        ),
+        table(
+            _COLLECTORS,
+            "collector seen_at spool_used problem",
+            "drivelife_views.collectors ORDER BY collector",
+        ),
+    )

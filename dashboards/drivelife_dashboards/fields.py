@@ -1,0 +1,233 @@
+"""How each column of the views is shown: the same on every panel that has it.
+
+Green is kept for a state that is known to be good. A figure within its limit is blue or plain.
+"""
+
+from dataclasses import dataclass, field, replace
+
+from drivelife_dashboards.datasource import Json
+
+Steps = tuple[tuple[float | None, str], ...]
+
+GREY = "#8e8e8e"
+USED_UP: Steps = ((None, "blue"), (0.8, "yellow"), (1, "orange"))
+OF_LIMIT: Steps = ((None, "blue"), (0.8, "yellow"), (1, "red"))
+COVERAGE: Steps = ((None, "orange"), (0.9, "yellow"), (0.99, "blue"))
+DAYS_LEFT: Steps = ((None, "orange"), (1, "yellow"), (15, "text"))
+
+HEALTH = {
+    "out_of_specification": ("Out of specification", "red"),
+    "maintenance_required": ("Maintenance required", "orange"),
+    "no_data": ("No data", GREY),
+    "watch": ("Watch", "yellow"),
+    "good": ("Good", "green"),
+}
+_TASKS = {
+    "relubricate": ("Relubricate", "text"),
+    "first_fill": ("First fill", "text"),
+    "replace": ("Replace", "text"),
+    "inspect": ("Inspect", "text"),
+}
+_SEVERITIES = {
+    "critical": ("Critical", "red"),
+    "warning": ("Warning", "orange"),
+    "notice": ("Notice", "blue"),
+}
+_CONNECTIONS = {"connected": ("Connected", "green"), "unknown": ("Unknown", GREY)}
+
+DRIVE_UID = "drivelife-drive"
+_DRIVE_URL = f"/d/{DRIVE_UID}?var-drive=${{__data.fields.drive}}"
+_TO_DRIVE = _DRIVE_URL + "&${__url_time_range}"
+_TO_MOMENT = _DRIVE_URL + "&from=${__data.fields.from_ms}&to=${__data.fields.to_ms}"
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column's title and looks. `sql` is its expression, where that is not just its name."""
+
+    title: str
+    unit: str | None = None
+    decimals: int | None = None
+    sql: str | None = None
+    steps: Steps = ()
+    words: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For each state, its words and its colour."""
+    colour: str | None = None
+    empty: str = "unknown"
+    link: str | None = None
+    bar: bool = False
+    dashed: bool = False
+    hidden: bool = False
+    wide: bool = False
+
+    def properties(self) -> Json:
+        """Return the settings that hold on any kind of panel, by Grafana's names for them."""
+        fixed = {"mode": "fixed", "fixedColor": self.colour} if self.colour else None
+        steps = [{"value": value, "color": colour} for value, colour in self.steps]
+        words = {
+            state: {"text": text, "color": colour, "index": index}
+            for index, (state, (text, colour)) in enumerate(self.words.items())
+        }
+        # Without this, an unknown value would take the colour of the lowest threshold.
+        unknown = {"match": "null", "result": {"text": self.empty, "color": GREY}}
+        mappings = [{"type": "value", "options": words}] if words else []
+        settings = {
+            "displayName": self.title,
+            "unit": self.unit,
+            "decimals": self.decimals,
+            "noValue": self.empty,
+            "color": {"mode": "thresholds"} if steps else fixed,
+            "thresholds": {"mode": "absolute", "steps": steps} if steps else None,
+            "mappings": [*mappings, {"type": "special", "options": unknown}],
+            "links": [{"title": "Open the drive", "url": self.link}] if self.link else None,
+            "min": 0 if self.bar else None,
+            "max": 1 if self.bar else None,
+        }
+        return {key: value for key, value in settings.items() if value is not None}
+
+
+def count(title: str, sql: str, colour: str) -> Field:
+    """Return a number of things, which is coloured unless it is zero."""
+    return Field(title, "none", 0, sql=sql, steps=((None, "text"), (1, colour)))
+
+
+def _share(title: str, steps: Steps = (), *, bar: bool = False) -> Field:
+    return Field(title, "percentunit", 1, steps=steps, bar=bar)
+
+
+def _date(title: str, column: str) -> Field:
+    # As text: Grafana would read a date as midnight UTC, and show the day before in America.
+    return Field(title, sql=f"to_char({column}, 'YYYY-MM-DD')", empty="no date")
+
+
+def _link_time(sql: str) -> Field:
+    return Field("", sql=f"(extract(epoch FROM {sql}) * 1000)::bigint::text", hidden=True)
+
+
+def _line(title: str, unit: str, colour: str, *, dashed: bool = False) -> Field:
+    return Field(title, unit, colour=colour, dashed=dashed)
+
+
+_TEXTS = {
+    "site": "Site",
+    "machine": "Machine",
+    "model": "Model",
+    "kind": "Kind",
+    "unit": "Unit",
+    "reason": "Reason",
+    "grease": "Grease",
+    "controller": "Controller",
+    "collector": "Collector",
+    "serial": "Serial number",
+    "recorded_by": "By",
+    "criterion": "Criterion",
+    "quarter": "Quarter",
+    "month": "Month",
+    "week": "Week from",
+    "band": "Band",
+    "gap_reason": "Why silent",
+}
+_SENTENCES = {
+    "reasons": "Why",
+    "caveats": "Caveats",
+    "source": "Source",
+    "note": "Note",
+    "detail": "Detail",
+    "problem": "Problem",
+}
+_MOMENTS = {"at": "When", "since": "Since", "ended_at": "Ended", "seen_at": "Last heard"}
+
+FIELDS: dict[str, Field] = {
+    **{name: Field(title, empty="–") for name, title in (_TEXTS | _MOMENTS).items()},
+    **{name: Field(title, empty="–", wide=True) for name, title in _SENTENCES.items()},
+    "drive": Field("drive", hidden=True),
+    "from_ms": replace(_link_time("started_at - interval '10 s'"), title="from_ms"),
+    "to_ms": replace(_link_time("ended_at + interval '10 s'"), title="to_ms"),
+    "name": Field("Drive", link=_TO_DRIVE),
+    "label": Field("Drive", sql="name"),
+    # States
+    "health": Field("Health", words=HEALTH),
+    "limits_state": Field("Limits", words=HEALTH, empty="not judged"),
+    "life_state": Field("Life", words=HEALTH, empty="not judged"),
+    "lubrication_state": Field("Lubrication", words=HEALTH, empty="not judged"),
+    "data_state": Field("Data", words=HEALTH),
+    "connection": Field("Connection", words=_CONNECTIONS, steps=((None, "orange"),), empty="files"),
+    # Life and grease
+    "consumed_total": _share("L10 consumed", USED_UP, bar=True),
+    "consumed": replace(_share("Measured"), colour="blue"),
+    "consumed_in_gaps": replace(_share("Estimated for gaps"), colour="purple"),
+    "consumed_before": replace(_share("Before monitoring"), colour=GREY),
+    "consumed_per_year": replace(_share("L10 a year"), colour="blue"),
+    "projected": replace(_share("Projected"), colour="orange", dashed=True),
+    "days_from_now": Field("Days from now", "suffix: d", 0),
+    "l10_h": Field("L10", "suffix: h", 0),
+    "reached_on": _date("L10 reached on", "reached_on"),
+    "lubrication_used": _share("Grease used", USED_UP, bar=True),
+    "lubrication_due_on": _date("Relubricate on", "lubrication_due_on"),
+    "used": _share("Used", USED_UP, bar=True),
+    # Work
+    "task": Field("Task", words=_TASKS),
+    "due_on": _date("Due on", "due_on"),
+    "days_left": Field("Days left", "none", 0, steps=DAYS_LEFT, empty="no date"),
+    "quantity_g": Field("Amount", "massg", 1, empty="not stated"),
+    "order_by": _date("Order by", "order_by"),
+    # Load and speed
+    "equivalent_load_24h_n": Field("Equivalent load, 24 h", "forceN", empty="no movement seen"),
+    "load_1h_n": _line("Rolling 1 h", "forceN", "light-blue"),
+    "load_24h_n": _line("Rolling 24 h", "forceN", "dark-blue"),
+    "load_7d_n": _line("Rolling 7 d", "forceN", "purple"),
+    "peak_load_n": _line("Peak", "forceN", GREY),
+    "mean_load_limit_n": _line("Mean load limit", "forceN", "yellow", dashed=True),
+    "peak_force_limit_n": _line("Peak force limit", "forceN", "orange", dashed=True),
+    "static_limit_n": _line("Static limit", "forceN", "red", dashed=True),
+    "mean_speed_rpm": _line("Mean", "rotrpm", "blue"),
+    "peak_speed_rpm": _line("Peak", "rotrpm", GREY),
+    "speed_limit_rpm": _line("Limit speed", "rotrpm", "orange", dashed=True),
+    "critical_speed_rpm": _line("Critical speed", "rotrpm", "red", dashed=True),
+    "travel_km": _line("Travel", "lengthkm", "blue"),
+    "revolutions_share": replace(_share("Revolutions"), colour="blue"),
+    "damage_share": replace(_share("Fatigue"), colour="orange"),
+    # Raw signals
+    "force": _line("Force", "forceN", "blue"),
+    "torque": _line("Motor torque", "forceNm", "purple"),
+    "current": _line("Motor torque, from current", "forceNm", "light-purple"),
+    "speed": _line("Motor speed", "rotrpm", "blue"),
+    "velocity": _line("Velocity", "suffix: mm/s", "purple"),
+    "position": _line("Position", "lengthmm", GREY),
+    # Limits and events
+    "started_at": Field("Started", link=_TO_MOMENT),
+    "severity": Field("Severity", words=_SEVERITIES),
+    "peak": Field("Peak", "locale"),
+    "limit": Field("Limit", "locale", sql='"limit"', empty="not checked"),
+    "ratio": replace(_share("Peak over limit", OF_LIMIT, bar=True), empty="–"),
+    "count": Field("Excursions", "locale", 0),
+    "acknowledged_at": Field("Acknowledged", empty="not yet"),
+    "open_events": count("Open events", "open_events", "red"),
+    # Data
+    "coverage": _share("Coverage", COVERAGE),
+    "coverage_24h": _share("Coverage, 24 h", COVERAGE, bar=True),
+    "coverage_7d": _share("Coverage, 7 d", COVERAGE, bar=True),
+    "coverage_30d": _share("Coverage, 30 d", COVERAGE, bar=True),
+    "sample_age_s": Field("Age of newest sample", "s", 0, empty="no sample yet"),
+    "status_age_s": Field("Age of status", "s", 0, empty="never computed"),
+    "missed_h": _line("Missed: use estimated", "suffix: h", "orange"),
+    "off_h": _line("Off: no use", "suffix: h", GREY),
+    "lost_h": Field("Length", "suffix: h", 2),
+    "clock_offset_s": Field("Clock offset", "s"),
+    "sampling_s": Field("Sampling", "s"),
+    "spool_used": _share("Spool used", OF_LIMIT, bar=True),
+    "drives": Field("Drives", "none", 0, colour="blue"),
+    "jobs": Field("Jobs", "none", 0, colour="blue"),
+}
+
+
+def select(**fields: Field) -> str:
+    """Return the select list that gives these fields."""
+    return ", ".join(
+        f'{each.sql} AS "{name}"' if each.sql else name for name, each in fields.items()
+    )
+
+
+def named(names: str) -> dict[str, Field]:
+    """Return the fields with these names, which are separated by spaces."""
+    return {name: FIELDS[name] for name in names.split()}

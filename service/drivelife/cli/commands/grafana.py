@@ -1,0 +1,105 @@
+"""`grafana reader`, `grafana export` and `grafana push`."""
+
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from drivelife.cli.common import printable
+from drivelife.errors import DrivelifeError, InputError
+from drivelife_dashboards.datasource import PASSWORD_VARIABLE, DataSource
+from drivelife_dashboards.errors import GrafanaError, GrafanaInputError
+
+app = typer.Typer()
+grafana = typer.Typer(no_args_is_help=True)
+app.add_typer(grafana, name="grafana", help="Set up Grafana's dashboards and alert rules.")
+
+_READER = "drivelife_reader"
+_FROM_URL = "Default: as in DRIVELIFE_DATABASE_URL."
+Role = Annotated[str, typer.Option(help="The database role that may read the views.")]
+Address = Annotated[
+    str | None,
+    typer.Option(metavar="HOST:PORT", help=f"The database as Grafana reaches it. {_FROM_URL}"),
+]
+Name = Annotated[str | None, typer.Option(help=f"The database's name. {_FROM_URL}")]
+SslMode = Annotated[
+    Literal["disable", "require", "verify-ca", "verify-full"] | None,
+    typer.Option(help=f"TLS from Grafana to the database. {_FROM_URL}"),
+]
+
+
+@grafana.command()
+def reader(role: Role = _READER) -> None:
+    """Create the read-only database role, with the password in DRIVELIFE_READER_PASSWORD."""
+    from drivelife.store.database import open_database
+    from drivelife.store.readers import set_up_reader
+
+    with open_database() as database, database.connect() as conn:
+        set_up_reader(conn, role, os.environ.get(PASSWORD_VARIABLE))
+    print(f"The role {role} can read the schema drivelife_views, and nothing else of drivelife's.")
+
+
+@grafana.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
+    database_address: Address = None,
+    database_name: Name = None,
+    sslmode: SslMode = None,
+    role: Role = _READER,
+    dashboards_path: Annotated[
+        str | None, typer.Option(help="Where Grafana will find DIR/dashboards, if elsewhere.")
+    ] = None,
+) -> None:
+    """Write the dashboards' JSON and Grafana's provisioning files."""
+    from drivelife_dashboards.export import export as write_files
+
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file: name a folder.")
+    source = _data_source(database_address, database_name, sslmode, role)
+    for path in write_files(folder, source, dashboards_path):
+        print(f"Wrote {path}")
+
+
+@grafana.command()
+def push(
+    url: Annotated[str, typer.Option(help="Grafana's address, such as http://localhost:3000.")],
+    database_address: Address = None,
+    database_name: Name = None,
+    sslmode: SslMode = None,
+    role: Role = _READER,
+) -> None:
+    """Install the data source, dashboards and alert rules, with the token in GRAFANA_TOKEN."""
+    from drivelife_dashboards.client import Grafana
+    from drivelife_dashboards.push import push as install
+
+    source = _data_source(database_address, database_name, sslmode, role)
+    try:
+        server = Grafana(url, os.environ.get("GRAFANA_TOKEN", "").strip())
+        for line in install(server, source, os.environ.get(PASSWORD_VARIABLE)):
+            print(printable(line))
+    except GrafanaInputError as error:
+        raise InputError(str(error)) from None
+    except GrafanaError as error:
+        raise DrivelifeError(str(error)) from None
+
+
+def _data_source(
+    address: str | None, name: str | None, sslmode: str | None, role: str
+) -> DataSource:
+    """Fill in what the options leave out from our own database's URL, never its credentials."""
+    from drivelife.store.database import URL_VARIABLE, parse_url
+
+    if address and not re.fullmatch(r"[\w.:\[\]-]+", address):
+        raise InputError("Write --database-address as a host and a port, like db.example.com:5432.")
+    ours = parse_url(os.environ.get(URL_VARIABLE, "").strip())
+    host, port = (str(ours.get(key, "")).split(",")[0] for key in ("host", "port"))
+    host = f"[{host}]" if ":" in host else host
+    tls = ours.get("sslmode", "disable")
+    return DataSource(
+        address=address or f"{host or 'localhost'}:{port or 5432}",
+        database=name or ours.get("dbname") or ours.get("user") or "drivelife",
+        role=role,
+        sslmode=sslmode or ("disable" if tls in ("allow", "prefer") else tls),
+    )
