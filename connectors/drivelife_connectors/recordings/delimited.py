@@ -1,0 +1,210 @@
+"""A table in a text file. Arrow parses each piece; one that it cannot is read row by row."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain, pairwise
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from drivelife_connectors.errors import BadInputError
+from drivelife_connectors.recordings import arrays, limits
+from drivelife_connectors.recordings.findings import Findings
+from drivelife_connectors.recordings.layout import DELIMITERS, Layout, is_value, split_rows
+from drivelife_connectors.recordings.numerals import is_missing, mark_shown
+from drivelife_connectors.recordings.options import Mark
+from drivelife_connectors.recordings.table import Batch, DecimalHint, Row, Types
+from drivelife_connectors.recordings.text import LINE, TextFile
+
+_FOOTER_LINES = 100
+_HINT_CELLS = 3_000
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+
+
+class DelimitedTable:
+    """CSV and its relatives."""
+
+    def __init__(
+        self, file: TextFile, layout: Layout, decimal: Mark | None, findings: Findings
+    ) -> None:
+        self.headings = layout.headings
+        self.head = layout.head
+        self._file = file
+        self._layout = layout
+        self._findings = findings
+        self._width = max(len(layout.headings), layout.profile.width)
+        self._skipped_in_a_row = 0
+        rows = layout.head[:: 1 + len(layout.head) * self._width // _HINT_CELLS]
+        mark = decimal or mark_shown(chain.from_iterable(rows))
+        self.decimal = DecimalHint(mark, decimal is not None, layout.delimiter)
+        if layout.lines_unused:
+            first = f"line {layout.lines_unused[0]}"
+            findings.skip("above the data", first, len(layout.lines_unused))
+
+    def describe(self) -> list[str]:
+        """Return the dialect in words."""
+        words = [self._file.encoding.upper(), f"separated by {DELIMITERS[self._layout.delimiter]}"]
+        return words + ["decimal comma"] * (self.decimal.mark == ",")
+
+    def batches(self, types: Callable[[], Types]) -> Iterator[Batch]:
+        """Yield the rows of data."""
+        line = self._layout.lines_above + 1
+        footer: list[str] = []
+        pieces = chain(self._pieces_below_header(), [b""])
+        for piece, following in pairwise(pieces):
+            if not following:
+                piece, footer = self._cut_footer(piece)
+            batch = self._parse_whole(piece, line, types())
+            if batch:
+                self._skipped_in_a_row = 0
+                line += len(batch.lines)
+            else:
+                batch = self._parse_rows(piece, line, types())
+                line += _count_lines(piece)
+            if len(batch.lines):
+                yield batch
+        for offset, reason in enumerate(footer):
+            self._findings.skip(reason, f"line {line + offset}", bool(reason))
+
+    def _pieces_below_header(self) -> Iterator[bytes]:
+        pieces = self._file.pieces()
+        first = next(pieces, b"")
+        start = 0
+        for _, end in zip(range(self._layout.lines_above), _LINE_END.finditer(first), strict=False):
+            start = end.end()
+        return chain([first[start:]], pieces)
+
+    def _cut_footer(self, piece: bytes) -> tuple[bytes, list[str]]:
+        """Return the last piece up to its last sample, and for each line below it the reason."""
+        lines = piece[-2 * limits.LINE_BYTES :].splitlines(keepends=True)[-_FOOTER_LINES:]
+        reasons: list[str] = []
+        end = len(piece)
+        for line in reversed(lines):
+            _, row = next(split_rows([line.decode(errors="replace")], self._layout.delimiter))
+            is_data = self._layout.profile.is_data(row)
+            is_cut = is_data and len(row) < self._width and not line.endswith((b"\r", b"\n"))
+            if (is_data and not is_cut) or line.count(b'"') % 2:
+                break
+            below = "below the data" if "".join(row).strip() else ""
+            reasons.insert(0, "cut short" if is_cut else below)
+            end -= len(line)
+        return piece[:end], reasons
+
+    def _parse_whole(self, piece: bytes, line: int, types: Types) -> Batch | None:
+        """Return a piece whose every line is a row that Arrow reads as it should, else None."""
+        delimiter = self._layout.delimiter
+        if self._width > len(self.headings) and not self._ends_rows_with_delimiter(piece):
+            return None
+        if delimiter == " " or self._has_odd_lines(piece, types):
+            return None
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.py_buffer(piece),
+                pyarrow.csv.ReadOptions(column_names=[str(n) for n in range(self._width)]),
+                pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types={str(column): kind for column, kind in types.items()},
+                    include_columns=[str(column) for column in types],
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    decimal_point=self.decimal.native or ".",
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        columns = {column: table[str(column)].combine_chunks() for column in types}
+        if b'"' in piece and table.num_rows != _count_lines(piece):
+            return None
+        if _has_empty_row(list(columns.values())):
+            return None  # only its other cells tell an empty row from a missing sample
+        return Batch(columns, range(line, line + table.num_rows))
+
+    def _ends_rows_with_delimiter(self, piece: bytes) -> bool:
+        """Return whether the one cell that rows have beyond the headings is always empty."""
+        delimiter = self._layout.delimiter.encode()
+        ends = piece.count(delimiter + b"\n") + piece.count(delimiter + b"\r")
+        return self._width == len(self.headings) + 1 and ends == _count_lines(piece)
+
+    def _has_odd_lines(self, piece: bytes, types: Types) -> bool:
+        """Return whether a piece has what Arrow would take for a row, or would split wrongly."""
+        delimiter = self._layout.delimiter
+        if b'"' in piece and (piece.count(b'"') % 2 or f'{delimiter} "'.encode() in piece):
+            return True
+        if any(kind != pa.utf8() for kind in types.values()):
+            return False  # a comment or a repeated header fails to convert
+        header = delimiter.join(self._layout.header or ["\n#"]).encode()
+        return header in piece or b"\n#" in piece
+
+    def _parse_rows(self, piece: bytes, first_line: int, types: Types) -> Batch:
+        cells: dict[int, list[str]] = {column: [] for column in types}
+        lines = []
+        text = (match[0] for match in LINE.finditer(piece.decode(errors="replace")))
+        has_quotes = b'"' in piece
+        for before, row in split_rows(text, self._layout.delimiter):
+            line = first_line + before
+            if reason := self._reason_to_skip(row):
+                self._skip(reason, line)
+                continue
+            self._skipped_in_a_row = 0
+            if has_quotes:
+                self._check_quotes(row, line)
+            if len(row) != len(self.headings):
+                row = self._fit(row, line)
+            lines.append(line)
+            for column, found in cells.items():
+                found.append(row[column])
+        return Batch({column: pa.array(found, pa.utf8()) for column, found in cells.items()}, lines)
+
+    def _reason_to_skip(self, row: Row) -> str | None:
+        if row and row[0][:1].isdigit() and row != self._layout.header:
+            return None
+        if not "".join(row).strip():
+            return "empty"
+        if row == self._layout.header:
+            return "repeated header"
+        if row[0].startswith(("#", "//")) and not is_missing(row[0]):
+            return "comment"
+        is_prose = len(row) < len(self.headings) and not any(map(is_value, row))
+        return "text between the data" if is_prose and not all(map(is_missing, row)) else None
+
+    def _skip(self, reason: str, line: int) -> None:
+        self._findings.skip(reason, f"line {line}")
+        self._skipped_in_a_row += 1
+        if self._skipped_in_a_row > limits.SKIPPED_IN_A_ROW:
+            raise BadInputError(
+                f"More than the limit of {limits.SKIPPED_IN_A_ROW:,} lines in a row hold no data."
+            )
+
+    def _check_quotes(self, row: Row, line: int) -> None:
+        """Refuse a quoted cell that has swallowed rows of data."""
+        for cell in row:
+            if "\n" in cell or "\r" in cell:
+                inner = (text.split(self._layout.delimiter) for text in cell.splitlines()[1:])
+                if any(len(r) >= self._width and self._layout.profile.is_data(r) for r in inner):
+                    raise BadInputError(f"A quote in line {line} is not closed in that row.")
+
+    def _fit(self, row: Row, line: int) -> Row:
+        """Return a row with a cell for each heading."""
+        width = len(self.headings)
+        spaced = self._layout.delimiter == " "
+        if "".join(row[width:]).strip() or (spaced and len(row) < width):
+            hint = {
+                ",": "if its numbers have commas, export it with semicolons or quotes",
+                " ": "export it with commas, semicolons or tabs",
+            }.get(self._layout.delimiter, "mend or remove that line")
+            raise BadInputError(f"Line {line} has {len(row)} cells for {width} columns: {hint}.")
+        return row + [""] * (width - len(row))
+
+
+def _has_empty_row(columns: list[pa.Array]) -> bool:
+    if not all(cells.null_count for cells in columns):
+        return False
+    return not np.any([arrays.present(cells) for cells in columns], axis=0).all()
+
+
+def _count_lines(piece: bytes) -> int:
+    ends = piece.count(b"\n")
+    if b"\r" in piece:
+        ends += piece.count(b"\r") - piece.count(b"\r\n")
+    return ends + (bool(piece) and not piece.endswith((b"\r", b"\n")))

@@ -1,0 +1,146 @@
+"""Puts rows in the order of time, one row to a moment, and finds their median spacing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from drivelife_connectors.errors import BadInputError
+from drivelife_connectors.recordings.dates import HOUR_US, SECOND_US
+from drivelife_connectors.recordings.findings import Findings
+from drivelife_connectors.recordings.spill import BLOCK_ROWS, Rows, Spill
+from drivelife_connectors.recordings.stamps import Base
+from drivelife_connectors.recordings.zones import wall_clock
+from drivelife_connectors.samples import Times
+
+_ROWS_PER_MARK = 1024
+_FEW_CLASHES = 2
+
+
+def in_order(spill: Spill, base: Base, change_only: bool, findings: Findings) -> Spill:
+    """Return the rows by rising time. Of rows with one time, the file's last is kept."""
+    forward = backward = 0
+    for steps in spill.steps():
+        forward += int(np.count_nonzero(steps > 0))
+        backward += int(np.count_nonzero(steps < 0))
+    if forward == spill.rows - 1:
+        return spill
+    shuffled = bool(forward and backward)
+    if shuffled:
+        _refuse_a_clock_set_back(spill, base, 1 if forward >= backward else -1)
+    note = "Rows were out of order, and were sorted." if shuffled else "Rows are newest first."
+    if backward and note not in findings.notes:
+        findings.notes.append(note)
+    merger = _Merger(newest_first=backward > forward)
+    result = merger.merge(spill)
+    repeats = spill.rows - result.rows
+    when = _describe(merger.first_repeat_us or 0, base)
+    if not change_only and merger.clashes > max(_FEW_CLASHES, 0 if shuffled else spill.rows / 10):
+        raise BadInputError(
+            f"{merger.clashes:,} rows have the time of another row but other values, near {when}: "
+            "name a finer column with --time-column, or give --period and --start to do without."
+        )
+    findings.skip("same time as another row", when, repeats)
+    findings.rows -= repeats
+    return result
+
+
+def median_spacing_us(spill: Spill) -> int | None:
+    """Return the exact median of the time between rows, or None for a single row."""
+    sizes, counts = np.zeros(0, np.int64), np.zeros(0, np.int64)
+    for steps in spill.steps():
+        if len(steps) and steps.min() == steps.max():
+            new, how_many = steps[:1], np.array([len(steps)])
+        else:
+            new, how_many = np.unique(steps, return_counts=True)
+        sizes, where = np.unique(np.concatenate((sizes, new)), return_inverse=True)
+        counts = np.bincount(where, np.concatenate((counts, how_many))).astype(np.int64)
+    if not len(sizes):
+        return None
+    total = spill.rows - 1
+    middle = np.cumsum(counts).searchsorted(((total - 1) // 2, total // 2), side="right")
+    return int(sizes[middle].sum()) // 2
+
+
+def _describe(time_us: int, base: Base) -> str:
+    if base == "relative":
+        return f"{time_us / SECOND_US:.12g} s"
+    return f"{wall_clock(time_us)} UTC"
+
+
+def _refuse_a_clock_set_back(spill: Spill, base: Base, direction: int) -> None:
+    """Refuse time that starts again, since sorting would weave two stretches into one."""
+    row, turns, first = 1, 0, (0, 0)
+    for steps in spill.steps():
+        back = np.flatnonzero(steps * direction < 0)
+        if len(back):
+            widest = back[np.abs(steps[back]).argmax()]
+            first = max(first, (abs(int(steps[widest])), row + int(widest) + 1))
+        turns += len(back)
+        row += len(steps)
+    step_us, row = first
+    where = f"Time goes back by {step_us / SECOND_US:.12g} s at row {row:,} of the data"
+    if base == "local" and turns <= 2 and 0.9 * HOUR_US <= step_us <= HOUR_US:
+        raise BadInputError(
+            f"{where}, as when daylight saving ends: give the recorder's zone with --timezone."
+        )
+    if base == "relative" and turns < spill.rows / 10 and step_us > _typical_step(spill) * 10:
+        raise BadInputError(
+            f"{where}: split the file there, or give --period to do without the time column."
+        )
+
+
+def _typical_step(spill: Spill) -> float:
+    steps = next(steps for steps in spill.steps() if len(steps))
+    return float(np.median(np.abs(steps)))
+
+
+class _Merger:
+    """Sorts more rows than fit in memory: each part by itself, then all parts window by window."""
+
+    def __init__(self, newest_first: bool) -> None:
+        self.clashes = 0
+        self.first_repeat_us: int | None = None
+        self._direction = -1 if newest_first else 1
+
+    def merge(self, spill: Spill) -> Spill:
+        runs, marks = spill.like(), []
+        for times, values in spill.parts():
+            step = self._direction
+            times, values = self._sort((times[::step], [column[::step] for column in values]))
+            runs.append(times, values)
+            marks.append(np.append(times[::_ROWS_PER_MARK], times[-1]))
+        result = spill.like()
+        edges = np.unique(np.sort(np.concatenate(marks))[:: BLOCK_ROWS // _ROWS_PER_MARK]).tolist()
+        for start_us, end_us in zip(edges, [*edges[1:], spill.last_us + 1], strict=True):
+            found = list(_window(runs, marks, start_us, end_us))[:: self._direction]
+            times = np.concatenate([times for times, _ in found])
+            values = [np.concatenate([v[c] for _, v in found]) for c in range(spill.width)]
+            result.append(*self._sort((times, values)))
+        return result
+
+    def _sort(self, rows: Rows) -> Rows:
+        order = rows[0].argsort(kind="stable")
+        times, values = rows[0][order], [column[order] for column in rows[1]]
+        repeats = np.flatnonzero(times[:-1] == times[1:])
+        if not len(repeats):
+            return times, values
+        if self.first_repeat_us is None:
+            self.first_repeat_us = int(times[repeats[0]])
+        differs = [
+            ~np.isclose(column[repeats], column[repeats + 1], rtol=0, atol=0, equal_nan=True)
+            for column in values
+        ]
+        self.clashes += int(np.count_nonzero(np.any(differs, axis=0)))
+        return np.delete(times, repeats), [np.delete(column, repeats) for column in values]
+
+
+def _window(runs: Spill, marks: list[Times], start_us: int, end_us: int) -> Iterator[Rows]:
+    """Yield each sorted run's rows within a range, reading little more than those."""
+    for index, run_marks in enumerate(marks):
+        if run_marks[0] < end_us and run_marks[-1] >= start_us:
+            low, high = run_marks.searchsorted((start_us, end_us)).tolist()
+            times, values = runs.part(
+                index, max(low - 1, 0) * _ROWS_PER_MARK, high * _ROWS_PER_MARK
+            )
+            first, last = times.searchsorted((start_us, end_us))
+            yield times[first:last], [column[first:last] for column in values]

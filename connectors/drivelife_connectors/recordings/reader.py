@@ -1,0 +1,159 @@
+"""Opens a file of any kind, and hands it to the reader for that kind."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from drivelife_connectors.errors import BadInputError
+from drivelife_connectors.recordings import unpack
+from drivelife_connectors.recordings.delimited import DelimitedTable
+from drivelife_connectors.recordings.findings import Findings, listing, quote
+from drivelife_connectors.recordings.layout import HEAD_LINES, find_layout
+from drivelife_connectors.recordings.log import find_log_columns, read_log
+from drivelife_connectors.recordings.mtconnect import is_mtconnect, read_mtconnect
+from drivelife_connectors.recordings.names import find_columns
+from drivelife_connectors.recordings.options import ReadOptions
+from drivelife_connectors.recordings.recording import Recording
+from drivelife_connectors.recordings.sinumerik import is_json, read_sinumerik
+from drivelife_connectors.recordings.spill import open_scratch
+from drivelife_connectors.recordings.stamps import MonthComesFirstError
+from drivelife_connectors.recordings.table import Table
+from drivelife_connectors.recordings.text import Progress, TextFile, open_text
+from drivelife_connectors.recordings.track import Job
+from drivelife_connectors.recordings.twincat import read_twincat, twincat_delimiter
+from drivelife_connectors.recordings.wide import read_wide
+from drivelife_connectors.recordings.zones import find_zone
+
+
+def read_recordings(
+    path: Path,
+    wanted: Sequence[str],
+    options: ReadOptions,
+    *,
+    name: str | None = None,
+    progress: Progress = lambda _fraction: None,
+) -> Iterator[Recording]:
+    """Yield a file's recording, or those of an archive, with the wanted columns that it has.
+
+    Each can be streamed until the next is asked for. Errors start with the file's `name`.
+    """
+    name = name or str(path)
+    find_zone(options.timezone)
+    with TemporaryDirectory(prefix="drivelife-") as temporary:
+        folder = Path(temporary)
+        for part, file, packing in _unpacked(path, name, folder):
+            with open_scratch() as scratch:
+                job = Job(wanted, options, scratch, Findings(dialect=[*packing]))
+                with _naming(part):
+                    try:
+                        recording = _read(file, folder, job, progress)
+                    except MonthComesFirstError:
+                        again = replace(options, date_order="mdy")
+                        job = Job(wanted, again, scratch, Findings(dialect=[*packing]))
+                        recording = _read(file, folder, job, progress)
+                recording.name, recording.findings = part, job.findings
+                yield recording
+
+
+def no_such_column(recording: Recording, wanted: str) -> str:
+    """Return the start of a sentence that says what a recording has in place of a column."""
+    close = get_close_matches(wanted, recording.names, n=1, cutoff=0.7)
+    others = f"the nearest is {quote(close[0])}" if close else f"it has {listing(recording.names)}"
+    return f"{recording.name} has no column {quote(wanted)} ({others})"
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BadInputError as error:
+        raise BadInputError(f"{name}: {error}") from None
+
+
+def _unpacked(path: Path, name: str, folder: Path) -> Iterator[tuple[str, Path, list[str]]]:
+    """Yield the name and place of each recording in a file, and how it was packed."""
+    with _naming(name):
+        try:
+            if path.exists() and not path.is_file():
+                raise BadInputError("This is a folder or a pipe: name the files themselves.")
+            kind = unpack.kind_of(path)
+        except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+            raise BadInputError(f"{error.strerror}.") from None
+        target = folder / "unpacked"
+        if kind == "gzip":
+            unpack.unpack_gzip(path, target)
+            yield name, target, ["gzip"]
+        elif kind == "zip":
+            for member in unpack.unpack_zip(path, target):
+                yield f"{name}/{member if member.isprintable() else quote(member)}", target, ["zip"]
+        else:
+            yield name, path, []
+
+
+def _read(path: Path, folder: Path, job: Job, progress: Progress) -> Recording:
+    kind = unpack.kind_of(path)
+    if kind == "parquet":
+        from drivelife_connectors.recordings.parquet import ParquetTable
+
+        job.findings.dialect.append("Parquet")
+        return _read_table(ParquetTable(path, job.options.decimal, progress), job)
+    if kind == "xlsx":
+        return _read_workbook(path, folder, job, progress)
+    if kind != "text":
+        raise BadInputError("The file is packed twice: unpack it first.")
+    file = open_text(path, job.wanted, job.options.encoding, progress)
+    if is_json(file):
+        return read_sinumerik(file, job)
+    lines = file.first_lines(HEAD_LINES)
+    if is_mtconnect(lines):
+        return read_mtconnect(file, lines, job)
+    if delimiter := twincat_delimiter(lines):
+        return read_twincat(file, lines, delimiter, job)
+    table = DelimitedTable(file, find_layout(lines, job.wanted), job.options.decimal, job.findings)
+    job.findings.dialect += table.describe()
+    return _read_table(table, job)
+
+
+def _read_table(table: Table, job: Job) -> Recording:
+    if not table.head:
+        raise BadInputError("The file has no rows of data.")
+    if columns := find_columns(job.wanted, table.headings):
+        return read_wide(table, columns, job)
+    if log := find_log_columns(table, job):
+        return read_log(table, log, job)
+    return Recording(channels={}, names=[h.name for h in table.headings], absolute=False)
+
+
+def _read_workbook(path: Path, folder: Path, job: Job, progress: Progress) -> Recording:
+    """Read the one sheet that has the wanted columns."""
+    from drivelife_connectors.recordings.workbook import write_sheets
+
+    found: list[tuple[int, str, TextFile]] = []
+    for sheet, copy in write_sheets(path, job.options.sheet, folder):
+        file = TextFile(copy, "utf-8", progress)
+        try:
+            table = _sheet_table(file, job, Findings())
+        except BadInputError:
+            continue  # a cover sheet, or one with a chart
+        columns = len(find_columns(job.wanted, table.headings))
+        found.append((columns or bool(find_log_columns(table, job)), sheet, file))
+    if not found:
+        raise BadInputError("No sheet has rows of data.")
+    most = max(columns for columns, _, _ in found)
+    best = [(sheet, file) for columns, sheet, file in found if columns == most]
+    if most and len(best) > 1:
+        raise BadInputError(
+            f"Several sheets have the columns ({listing(sheet for sheet, _ in best)}): "
+            "name one with --sheet."
+        )
+    sheet, file = best[0]
+    job.findings.dialect += ["XLSX", f"sheet {quote(sheet)}"]
+    return _read_table(_sheet_table(file, job, job.findings), job)
+
+
+def _sheet_table(file: TextFile, job: Job, findings: Findings) -> Table:
+    layout = find_layout(file.first_lines(HEAD_LINES), job.wanted, delimiter="\t")
+    return DelimitedTable(file, layout, None, findings)

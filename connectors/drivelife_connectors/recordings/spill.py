@@ -1,0 +1,96 @@
+"""Rows put aside between the two passes over a recording.
+
+The order of the rows and their median spacing are known only after the last one, and a recording
+may be larger than memory.
+"""
+
+from collections.abc import Iterator, Sequence
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife_connectors.recordings.limits import MEBIBYTE
+from drivelife_connectors.samples import Times, Values
+
+BLOCK_ROWS = 1 << 17
+
+Rows = tuple[Times, list[Values]]
+
+
+def open_scratch() -> IO[bytes]:
+    """Return room for spills: memory at first, then a file that no crash leaves behind."""
+    return SpooledTemporaryFile(max_size=8 * MEBIBYTE)
+
+
+class Spill:
+    """Times, each with the same number of values, in the parts in which they were added."""
+
+    def __init__(self, scratch: IO[bytes], width: int) -> None:
+        self.width = width
+        self.rows = 0
+        self.first_us = 0
+        """The earliest time."""
+        self.last_us = 0
+        """The latest time."""
+        self._scratch = scratch
+        self._parts: list[tuple[int, int]] = []
+
+    def like(self) -> "Spill":
+        """Return an empty spill for the same columns."""
+        return Spill(self._scratch, self.width)
+
+    def append(self, times: Times, values: Sequence[Values]) -> None:
+        """Add rows."""
+        if not len(times):
+            return
+        first, last = int(times.min()), int(times.max())
+        self.first_us = min(self.first_us, first) if self.rows else first
+        self.last_us = max(self.last_us, last) if self.rows else last
+        self.rows += len(times)
+        self._parts.append((self._scratch.seek(0, 2), len(times)))
+        for column in (times, *values):
+            self._scratch.write(np.ascontiguousarray(column).data)
+
+    def part(self, index: int, start: int = 0, stop: int | None = None) -> Rows:
+        """Return the rows of one part, or a range of them."""
+        times = self._read(index, 0, start, stop).view(np.int64)
+        return times, [self._read(index, 1 + column, start, stop) for column in range(self.width)]
+
+    def parts(self) -> Iterator[Rows]:
+        """Yield all rows."""
+        return map(self.part, range(len(self._parts)))
+
+    def times(self) -> Iterator[Times]:
+        """Yield all times."""
+        return (self._read(index, 0).view(np.int64) for index in range(len(self._parts)))
+
+    def steps(self) -> Iterator[Times]:
+        """Yield the time from each row to the next."""
+        previous = None
+        for times in self.times():
+            yield np.diff(times) if previous is None else np.diff(times, prepend=previous)
+            previous = times[-1]
+
+    def column(self, column: int) -> Iterator[tuple[Times, Values]]:
+        """Yield the times with one column's values, small parts joined."""
+        pending: list[int] = []
+        rows = 0
+        for index, (_, length) in enumerate(self._parts):
+            pending.append(index)
+            rows += length
+            if rows >= BLOCK_ROWS or index == len(self._parts) - 1:
+                times, values = ([self._read(i, c) for i in pending] for c in (0, 1 + column))
+                yield _join(times).view(np.int64), _join(values)
+                pending, rows = [], 0
+
+    def _read(self, index: int, column: int, start: int = 0, stop: int | None = None) -> Values:
+        offset, length = self._parts[index]
+        stop = length if stop is None else min(stop, length)
+        self._scratch.seek(offset + 8 * (column * length + start))
+        return np.frombuffer(self._scratch.read(8 * (stop - start)), np.float64)
+
+
+def _join(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)

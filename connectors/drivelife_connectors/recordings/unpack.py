@@ -1,0 +1,109 @@
+"""Tells a file's kind by its first bytes, and unpacks gzip and zip within the limits."""
+
+import errno
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from pathlib import Path, PurePosixPath
+from typing import IO, Literal
+
+from drivelife_connectors.errors import BadInputError
+from drivelife_connectors.recordings import limits
+
+Kind = Literal["text", "gzip", "zip", "xlsx", "parquet"]
+
+_RECORDING_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".log", ".json", ".xlsx", ".parquet"}
+_ABOUT = re.compile(r"readme|licen[cs]e", re.IGNORECASE)
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    """Turn the many errors of a damaged archive into one sentence."""
+    try:
+        yield
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        OSError,
+        RuntimeError,
+        ValueError,
+    ) as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise  # the disk's fault, not the file's
+        raise BadInputError("The packed file is damaged, cut short or encrypted.") from None
+
+
+def kind_of(path: Path) -> Kind:
+    """Return what a file is, whatever its name says."""
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise BadInputError("The file is an old or encrypted workbook: save it as XLSX or CSV.")
+    if start.startswith(b"\x1f\x8b"):
+        return "gzip"
+    if start not in (b"PK\x03\x04", b"PK\x05\x06"):
+        return "parquet" if start == b"PAR1" else "text"
+    with refusing_damage(), zipfile.ZipFile(path) as archive:
+        return "xlsx" if "xl/workbook.xml" in archive.namelist() else "zip"
+
+
+def unpack_gzip(path: Path, target: Path) -> None:
+    """Write what a gzip file holds."""
+    with refusing_damage(), gzip.open(path) as source:
+        _copy(source, target, limits.unpacked_bytes(path.stat().st_size))
+
+
+def unpack_zip(path: Path, target: Path) -> Iterator[str]:
+    """Write each recording of an archive to `target` in turn, and yield its name."""
+    most_bytes = limits.unpacked_bytes(path.stat().st_size)
+    with refusing_damage():
+        archive = zipfile.ZipFile(path)
+    with archive:
+        if len(archive.infolist()) > limits.ARCHIVE_FILES:
+            raise BadInputError(f"The archive is over the limit of {limits.ARCHIVE_FILES:,} files.")
+        members = _recordings_in(archive)
+        if sum(member.file_size for member in members) > most_bytes:
+            raise _too_large(most_bytes)
+        for member in members:
+            with refusing_damage(), archive.open(member) as source:
+                _copy(source, target, most_bytes)
+            yield member.filename
+
+
+def _recordings_in(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """Return an archive's recordings by name, with run 2 before run 10."""
+    paths = {member: PurePosixPath(member.filename) for member in archive.infolist()}
+    files = [
+        member
+        for member, path in paths.items()
+        if not member.filename.endswith("/")
+        and not any(part.startswith((".", "__MACOSX")) and part != ".." for part in path.parts)
+        and not _ABOUT.match(path.name)
+    ]
+    if len(files) > 1:
+        files = [member for member in files if paths[member].suffix.lower() in _RECORDING_SUFFIXES]
+    if not files:
+        raise BadInputError("The archive holds no recording.")
+    return sorted(files, key=lambda m: re.sub(r"\d+", lambda n: n[0].zfill(20), m.filename.lower()))
+
+
+def _copy(source: IO[bytes] | BufferedIOBase, target: Path, most_bytes: int) -> None:
+    with target.open("wb") as file:
+        while block := source.read(limits.MEBIBYTE):
+            file.write(block)
+            if file.tell() > most_bytes:
+                raise _too_large(most_bytes)
+
+
+def _too_large(most_bytes: int) -> BadInputError:
+    return BadInputError(
+        f"The file unpacks to more than its limit of {most_bytes // limits.MEBIBYTE:,} MiB: "
+        "unpack it first."
+    )

@@ -1,0 +1,1 @@
+"""Recordings into the store, or through the formulas alone for a first look."""

@@ -1,0 +1,79 @@
+"""The options of an import, as a command line or a form gives them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypeVar, get_args
+
+from drivelife.errors import InputError
+from drivelife.fleet.units import parse_measure
+from drivelife.times import DAY_US, parse_time, to_us
+from drivelife_connectors.recordings.dates import offset_us
+from drivelife_connectors.recordings.options import DateOrder, Mark, ReadOptions, TimeUnit
+from drivelife_connectors.recordings.zones import find_zone
+
+Choice = TypeVar("Choice")
+
+_MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
+_ORDERS: dict[str, DateOrder] = {order: order for order in get_args(DateOrder)}
+_TIME_UNITS: dict[str, TimeUnit] = {unit: unit for unit in get_args(TimeUnit)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """Each field is the option of `drivelife import` with that name. Empty text is no option."""
+
+    start: str | None = None
+    period: str | None = None
+    time_column: str | None = None
+    time_unit: str | None = None
+    timezone: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    change_only: bool = False
+    partial: bool = False
+    replace: bool = False
+    dry_run: bool = False
+
+    def for_reading(self, plant_timezone: str) -> ReadOptions:
+        """Return the options checked and parsed."""
+        timezone = self.timezone or plant_timezone
+        return ReadOptions(
+            start_us=_start_us(self.start, timezone) if self.start else None,
+            period_us=_period_us(self.period) if self.period else None,
+            time_column=self.time_column or None,
+            time_unit=_choice("--time-unit", self.time_unit, _TIME_UNITS),
+            timezone=timezone,
+            date_order=_choice("--date-order", self.date_order, _ORDERS),
+            decimal=_choice("--decimal", self.decimal, _MARKS),
+            encoding=self.encoding or None,
+            sheet=self.sheet or None,
+            change_only=self.change_only,
+        )
+
+
+def _choice(option: str, text: str | None, choices: Mapping[str, Choice]) -> Choice | None:
+    if text and text not in choices:
+        raise InputError(f"{option} must be one of {', '.join(choices)}, not {text[:40]!r}.")
+    return choices[text] if text else None
+
+
+def _start_us(text: str, timezone: str) -> int:
+    find_zone(timezone)
+    offset = offset_us(timezone)
+    if offset is None:
+        return to_us(parse_time(text, timezone))
+    start_us = to_us(parse_time(text, "UTC"))
+    return start_us if datetime.fromisoformat(text.strip()).tzinfo else start_us - offset
+
+
+def _period_us(text: str) -> float:
+    try:
+        period_us = parse_measure(text, "s").value * 1e6
+    except InputError as error:
+        raise InputError(f"--period: {error}") from None
+    if not 1 <= period_us <= DAY_US:
+        raise InputError(f"--period must lie between a microsecond and a day, not {text[:40]!r}.")
+    return period_us

@@ -1,0 +1,48 @@
+"""Turns a stream of blocks into steps, a stretch at a time, so that memory stays bounded."""
+
+from collections.abc import Iterable, Iterator
+
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.steps import Steps, observe, reach_us
+from drivelife.times import DAY_US
+from drivelife_connectors.samples import Block, Gap
+
+_SAMPLES = 1 << 16
+_LONGEST_US = 30 * DAY_US
+
+
+def steps_of(drive: Drive, samples: Iterable[Block | Gap]) -> Iterator[tuple[int, Steps]]:
+    """Yield the start and the steps of each stretch, for blocks that come by their start."""
+    held: list[Block] = []
+    done_us = reach = count = 0
+    for block in samples:
+        if isinstance(block, Gap):
+            continue
+        reach = max(reach, reach_us(drive, block.interval_us))
+        known_us = block.start_us - reach  # no later block can change the steps before this
+        if not held:
+            done_us = known_us
+        elif count > _SAMPLES and known_us > done_us:
+            yield from _stretches(drive, held, done_us, known_us, reach)
+            done_us, count = known_us, 0
+            keep_us = done_us - reach
+            held = [old.clip(keep_us, old.end_us) for old in held if old.end_us > keep_us]
+        held.append(block)
+        count += len(block.values) + 100
+    if held:
+        yield from _stretches(drive, held, done_us, max(b.end_us for b in held) + reach, reach)
+
+
+def _stretches(
+    drive: Drive, blocks: list[Block], first_us: int, last_us: int, reach: int
+) -> Iterator[tuple[int, Steps]]:
+    for start_us in range(first_us, last_us, _LONGEST_US):
+        end_us = min(start_us + _LONGEST_US, last_us)
+        near: dict[str, list[Block]] = {}
+        for block in blocks:
+            if block.end_us > start_us - reach and block.start_us < end_us + reach:
+                near.setdefault(block.signal, []).append(
+                    block.clip(start_us - reach, end_us + reach)
+                )
+        if near:
+            yield start_us, observe(drive, near, start_us, end_us).steps
