@@ -25,8 +25,9 @@ def caveats_of(
     """Return a sentence for each caveat of the drive's settings and of what was measured."""
     rating_n = drive.screw.dynamic_rating_n
     load_share = equivalent_load_n / rating_n if equivalent_load_n and rating_n else 0.0
+    strokes_mm = [length for length in (mean_stroke_mm, drive.stroke_mm) if length]
     return [
-        *_about_life(drive, load_share, mean_stroke_mm or drive.stroke_mm),
+        *_about_life(drive, load_share, min(strokes_mm, default=None)),
         *_about_force(drive),
         *_about_limits(drive),
         *_about_grease(drive, load_share, max_temperature_c),

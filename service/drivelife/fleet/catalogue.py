@@ -18,7 +18,7 @@ Models = Mapping[str, dict[str, Any]]
 _SECTIONS = ("drivetrain", "limits", "lubrication")
 _PWG_CODE = re.compile(
     r"pwg-?(?P<size>[0-9]{1,2})(?:[x-](?P<lead>[0-9](?:\.[0-9]+)?))?"
-    r"(?:[x-][0-9.]{2,6})?(?P<options>(?:-[a-z/]+)*)"
+    r"(?:[x-][0-9][0-9.-]{1,5}(?<=[0-9]))?(?P<options>(?:-[a-z/]+)*)"
 )
 
 

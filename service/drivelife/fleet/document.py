@@ -20,6 +20,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 1_000_000
 """Counted with every alias written out."""
 
+_TOO_DEEP = f"The nesting is deeper than {MAX_DEPTH} levels."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INDENT = re.compile(r"^[^\S\n]+(?=[^\s#])", re.MULTILINE)
 
@@ -120,7 +121,7 @@ def _indented_by_spaces(text: str) -> str:
     if odd := yaml.reader.Reader.NON_PRINTABLE.search(text):
         raise _LineError(line_of(odd), "This is not text: it holds a control character.")
     tabbed = re.search(r"^ *\t[ \t]*[^\s#]", text, re.MULTILINE)
-    if tabbed and re.search(r"^ +[ \t]*?[^\s#]", text.replace("\t", "→"), re.MULTILINE):
+    if tabbed and re.search(r"^ +[^\s#]", text, re.MULTILINE):
         raise _LineError(
             line_of(tabbed), "This line is indented with a tab and others with spaces: use spaces."
         )
@@ -132,7 +133,9 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str) -> str:
     lines = text.rstrip("\n").split("\n")
     line = min(mark.line if mark else 0, len(lines) - 1)
     advice = "check the indentation, colons, brackets and quotes"
-    if re.search(r"[{\[,][^\"']*\$\{|: +%", lines[line]):
+    if "nesting" in str(error.problem):  # libyaml's own limit, met while it looks ahead
+        return f"line {line + 1}: {_TOO_DEEP}"
+    if re.search(r"[{\[,][^\"']*\$\{|: +%", lines[line][:500]):
         advice = 'put "%", and a value with "${NAME}" inside brackets, in quotes'
     elif error.context_mark and error.context_mark.line < line:
         advice += f" from line {error.context_mark.line + 1} on"
@@ -187,7 +190,7 @@ class _Composer:
     def _spend(self, values: int, depth: int, event: Any) -> None:
         self._count += values
         if depth > MAX_DEPTH:
-            raise _LineError(_line(event), f"The nesting is deeper than {MAX_DEPTH} levels.")
+            raise _LineError(_line(event), _TOO_DEEP)
         if self._count > MAX_VALUES:
             raise _LineError(
                 _line(event), f"With its aliases, the file holds over {MAX_VALUES} values."
@@ -214,7 +217,7 @@ class _Composer:
                 # In braces YAML cuts `lead: 2,5 mm` at the comma, and takes `5 mm` for a key.
                 head = entries[last_key]
                 entries[last_key] = head._replace(value=f"{head.value},{key.value}")
-                last_end = start.index + len(key.value)
+                last_end = start.index + len(key.value) if len(str(head.value)) < 100 else -2
                 continue
             if key.value == "<<":
                 inherited = _merged(node) | inherited

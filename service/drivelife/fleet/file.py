@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from drivelife.engineering.drive import Drive
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
@@ -18,6 +20,7 @@ from drivelife.fleet.problems import KeyPath, SettingError, under, unknown
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.schema import DriveKeys
 from drivelife.fleet.secrets import expand
+from drivelife.fleet.sheet import SUFFIXES, load_sheet
 
 
 class _CatalogueKeys(v.Section):
@@ -25,9 +28,18 @@ class _CatalogueKeys(v.Section):
 
 
 def read_fleet(path: Path | str) -> Fleet:
-    """Return the fleet of a YAML file."""
+    """Return the fleet of a YAML file, or of a spreadsheet with a row per drive."""
     path = Path(path)
+    if path.suffix.lower() in SUFFIXES:
+        return _fleet(load_sheet(path), path.parent, None)
     return parse_fleet(decode(read_bytes(path)), source=str(path), folder=path.parent)
+
+
+def sheet_as_yaml(path: Path) -> str:
+    """Return the fleet file that says the same as a spreadsheet, once that is found sound."""
+    document = load_sheet(path)
+    _fleet(document, path.parent, None)
+    return yaml.safe_dump(document.data, sort_keys=False, allow_unicode=True, width=100)
 
 
 def parse_fleet(

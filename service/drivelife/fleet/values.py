@@ -198,7 +198,8 @@ class Section(BaseModel):
             return cls.model_validate(stated)
         except ValidationError as errors:
             first = errors.errors(include_input=False)[0]
-        path, cause = first["loc"], first.get("ctx", {}).get("error")
+        path, wrapper = first["loc"], first.get("ctx", {}).get("error")
+        cause = wrapper.args[0] if wrapper else None
         if isinstance(cause, SettingError):
             raise SettingError((*path, *cause.path), cause.problem)
         if first["type"] == "missing":
