@@ -1,0 +1,97 @@
+"""Figures and names as people read them, the same in alerts, lists, pages and reports."""
+
+import math
+import os
+from collections.abc import Mapping
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from drivelife.engineering.drive import EventKind
+from drivelife.record.model import Task
+from drivelife.status.model import Health
+
+UNKNOWN = "unknown"
+SIMULATED = "Simulated plant: none of this is real data"
+HEALTH_NAMES: Mapping[Health, str] = {
+    "out_of_specification": "Out of specification",
+    "maintenance_required": "Maintenance required",
+    "no_data": "No data",
+    "watch": "Watch",
+    "good": "Good",
+}
+TASK_NAMES: Mapping[Task, str] = {
+    "relubricate": "Relubricate",
+    "first_fill": "First fill",
+    "replace": "Replace",
+    "inspect": "Inspect",
+}
+EVENT_NAMES: Mapping[EventKind, str] = {
+    "static_overload": "Static overload",
+    "peak_force": "Peak force exceeded",
+    "mean_load": "Mean load exceeded",
+    "buckling": "Buckling load exceeded",
+    "limit_speed": "Speed limit exceeded",
+    "critical_speed": "Critical speed exceeded",
+    "mean_speed": "Mean speed exceeded",
+    "speed_duty": "Too long at high speed",
+    "power": "Power limit exceeded",
+    "shaft_torque": "Shaft torque exceeded",
+    "temperature": "Temperature out of range",
+    "lift_off": "Preload lifted off",
+}
+
+
+def is_demo() -> bool:
+    """Tell whether this process serves the simulated plant."""
+    return os.environ.get("DRIVELIFE_DEMO") == "1"
+
+
+def number(value: float | None, unit: str = "") -> str:
+    """Return three significant digits, or all whole ones: 0.0123, 2.2, 14,300."""
+    if value is None or not math.isfinite(value):
+        return UNKNOWN
+    if value and not 1e-4 <= abs(value) < 1e12:
+        text = f"{value:.3g}"
+    else:
+        text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return f"{text} {unit}".rstrip()
+
+
+def percent(fraction: float | None) -> str:
+    """Return a fraction in percent. Rounding turns neither a little into 0 nor almost into 100."""
+    if fraction is None or not math.isfinite(fraction):
+        return UNKNOWN
+    if 0 < fraction < 0.0001:
+        return "< 0.01 %"
+    if 0.995 <= fraction < 1:
+        return f"{min(fraction * 100, 99.9):.1f} %"
+    if abs(fraction) >= 0.0995:
+        return number(round(fraction * 100), "%")
+    return f"{fraction * 100:.2g} %"
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time in its most telling unit."""
+    for unit, unit_s in (("day", 86_400), ("hour", 3_600), ("minute", 60)):
+        if seconds >= 2 * unit_s:
+            return counted(round(seconds / unit_s), unit)
+    return counted(round(seconds), "second")
+
+
+def local_time(moment: datetime, timezone: str) -> str:
+    """Return a moment to the minute, in the fleet's time zone."""
+    return f"{moment.astimezone(ZoneInfo(timezone)):%Y-%m-%d %H:%M %Z}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 drive" or "2 drives"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def one_line(text: str) -> str:
+    """Return a user's text without line breaks and control codes, for a header or a cell."""
+    return " ".join("".join(c if _is_text(c) else " " for c in text).split())
+
+
+def _is_text(character: str) -> bool:
+    return character.isprintable() or character in "\u200c\u200d"  # joiners spell some scripts
