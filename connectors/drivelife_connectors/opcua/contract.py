@@ -24,6 +24,8 @@ class Item:
     """The time between the samples of an array buffer; None for a single value."""
     counter: str | int | None = None
     """An array buffer's counter: an index into the array (negative from its end), or a node."""
+    switch: bool = False
+    """Whether the signal is on or off, so that a Boolean is a valid value."""
 
     @property
     def key(self) -> SignalKey:
@@ -40,7 +42,7 @@ class Timing:
     """How long an answer, or a keep-alive that is due, may take before the link counts as lost."""
     outage_s: float = 300.0
     """The outage for which the server is asked to keep the subscription and queue its values."""
-    session_s: float = 60.0
+    session_s: float = 120.0
     channel_s: float = 3600.0
     first_retry_s: float = 0.25
     longest_retry_s: float = 5.0

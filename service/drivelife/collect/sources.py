@@ -29,6 +29,7 @@ def items_by_controller(fleet: Fleet) -> dict[str, tuple[Item, ...]]:
                         node=signal.node,
                         period_us=period_us,
                         counter=signal.counter,
+                        switch=role == "brake",
                     )
                 )
     return {controller: tuple(found) for controller, found in items.items()}

@@ -1,0 +1,91 @@
+"""What a new process needs to take over a session and its subscription without loss."""
+
+import hashlib
+import json
+from dataclasses import astuple
+from typing import Any
+
+from asyncua import ua
+
+from drivelife_connectors.opcua.clock import TOLERANCE_US
+from drivelife_connectors.opcua.contract import Item, Source
+from drivelife_connectors.opcua.heartbeat import Heartbeat
+from drivelife_connectors.opcua.lanes import Watch
+from drivelife_connectors.opcua.link import Session
+from drivelife_connectors.opcua.stream import Stream
+from drivelife_connectors.opcua.subscription import Subscription
+
+_FORMAT = 1
+
+
+def _settings_digest(source: Source) -> str:
+    settings = _FORMAT, source.endpoint, source.security, source.sampling_s, source.heartbeat
+    return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
+
+
+def _granted(watch: Watch) -> list[int | None]:
+    return [watch.handle, watch.item_id, watch.interval_us, watch.queue_size, watch.since_us]
+
+
+def describe(source: Source, stream: Stream, session: Session, subscription: Subscription) -> bytes:
+    """Return a checkpoint's first line, which changes only with the session or the items."""
+    # On an unsecured channel, a user's session token is as good as the password.
+    secret = source.username and source.security == "none"
+    return json.dumps(
+        {
+            "settings": _settings_digest(source),
+            "session": None
+            if secret
+            else [session.token.to_string(), session.nonce.hex(), session.timeout_s],
+            "subscription": astuple(subscription)[:5],
+            "items": [vars(lane.item) for lane in stream.lanes.values()],
+            "watches": [_granted(watch) for watch in stream.watches()],
+        },
+        separators=(",", ":"),
+    ).encode()
+
+
+def save(description: bytes, stream: Stream, subscription: Subscription) -> bytes:
+    """Return a checkpoint: the description, and a line for how far everything has come."""
+    lanes = [lane.save() for lane in stream.lanes.values()]
+    progress = subscription.expected, stream.published_us, stream.clock.offset_us, lanes
+    return description + b"\n" + json.dumps(progress, separators=(",", ":")).encode()
+
+
+def restore(
+    checkpoint: bytes, source: Source
+) -> tuple[Stream, Session | None, Subscription] | None:
+    """Return the state in a checkpoint, unless it is damaged or was made with other settings."""
+    try:
+        description, progress = map(json.loads, checkpoint.split(b"\n"))
+        if description["settings"] != _settings_digest(source):
+            return None
+        expected, *rest = progress
+        stream = _restore_stream(source, description, *rest)
+        subscription = Subscription(*description["subscription"])
+        subscription.expected = expected
+        session = None
+        if description["session"]:
+            token, nonce, timeout_s = description["session"]
+            session = Session(ua.NodeId.from_string(token), bytes.fromhex(nonce), timeout_s)
+    except (ValueError, TypeError, KeyError, ua.UaError):
+        return None
+    from_the_future = stream.published_us > stream.clock.now_us() + 2 * TOLERANCE_US
+    return None if from_the_future else (stream, session, subscription)
+
+
+def _restore_stream(
+    source: Source, description: dict[str, Any], published_us: int, offset_us: int, lanes: list[Any]
+) -> Stream:
+    stream = Stream(source.heartbeat, source.timing.stall_s)
+    stream.published_us, stream.clock.offset_us = published_us, offset_us
+    stream.set_items(Item(**item) for item in description["items"])
+    for lane, saved in zip(stream.lanes.values(), lanes, strict=True):
+        lane.restore(saved)
+    for watch, granted in zip(stream.watches(), description["watches"], strict=True):
+        watch.handle, watch.item_id, watch.interval_us, watch.queue_size, watch.since_us = granted
+        if isinstance(watch, Heartbeat):
+            watch.initial, watch.since_us = False, published_us
+        if watch.handle is not None:
+            stream.by_handle[watch.handle] = watch
+    return stream

@@ -1,0 +1,167 @@
+"""A lane turns the values of one signal into adjoining blocks, and gaps where it has none."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from drivelife_connectors.opcua.clock import TOLERANCE_US, Clock, Stamps
+from drivelife_connectors.opcua.contract import Item
+from drivelife_connectors.opcua.values import Fault, Sample, is_node_fault
+from drivelife_connectors.samples import Block, Gap, Times, Values
+
+NO_TIMES: Times = np.empty(0, np.int64)
+NO_VALUES: Values = np.empty(0)
+OVERFLOWED: Fault = "overflow", "The server's queue overflowed."
+
+
+@dataclass
+class Outbox:
+    """What has been collected and not yet delivered."""
+
+    blocks: list[Block] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+
+    def take(self) -> tuple[list[Block], list[Gap]]:
+        taken = self.blocks, self.gaps
+        self.blocks, self.gaps = [], []
+        return taken
+
+
+class Watch(ABC):
+    """A node that is monitored, and what becomes of its values."""
+
+    def __init__(self, node: str, clock: Clock) -> None:
+        self.node = node
+        self.stamps = Stamps(clock)
+        self.handle: int | None = None
+        """None while the server has no monitored item for the node."""
+        self.item_id = 0
+        self.interval_us = 0
+        self.queue_size = 0
+        self.since_us = clock.now_us()
+        self.initial = True
+        """Whether the next value is the one found on subscribing, which may be old."""
+        self.stale = False
+        """Whether a change may have been missed, so that the value has to be read."""
+        self.fresh: tuple[int, Sample] | None = None
+        """A value that was read and when, kept until the subscription has caught up with it."""
+        self.vanished = False
+
+    def receive(self, samples: list[Sample], published_us: int) -> None:
+        """Take the values that one message holds for this node."""
+        self.stale, self.fresh = False, None
+        self.vanished = is_node_fault(samples[-1].status)
+        self.take(samples, published_us)
+        self.initial = False
+
+    def catch_up(self, watermark_us: int) -> None:
+        """Use the value that was read, once no older one can still arrive."""
+        if self.fresh and self.fresh[0] <= watermark_us:
+            self.since_us, sample = self.fresh
+            self.initial = True
+            self.receive([sample], self.since_us)
+
+    @abstractmethod
+    def take(self, samples: list[Sample], published_us: int) -> None:
+        """Use values, the first of which is the initial one if `initial` is set."""
+
+    @abstractmethod
+    def refuse(self, fault: Fault) -> None:
+        """Note that the server will not monitor the node."""
+
+
+class Lane(Watch):
+    """Keeps account of a signal's time: each moment is covered, explained, or still open."""
+
+    def __init__(self, item: Item, clock: Clock, outbox: Outbox) -> None:
+        super().__init__(item.node, clock)
+        self.item = item
+        self.outbox = outbox
+        self.covered_us = 0
+        self.explained_us = self.since_us
+        self.held = math.nan
+        self.fault: Fault | None = None
+        """Why the time after `covered_us` is unknown, if it is."""
+        self.opens = False
+
+    @property
+    def watches(self) -> list[Watch]:
+        return [self]
+
+    @abstractmethod
+    def advance(self, watermark_us: int) -> None:
+        """Account for the time up to which the server vouches that it has sent everything."""
+
+    def refuse(self, fault: Fault) -> None:
+        self.fail(fault)
+
+    def fail(self, fault: Fault | None) -> None:
+        """Stop holding the last value: the signal is unknown from the end of its coverage."""
+        self.held, self.fault = math.nan, fault
+
+    def lose(self, fault: Fault) -> None:
+        """Fail on learning that values were lost, which replaces any provisional reason."""
+        if self.covered_us and self.fault is None:
+            self.explained_us = self.covered_us
+        self.fail(fault)
+
+    def explain(self, until_us: int, fault: Fault | None) -> None:
+        """Report the open time up to a moment as a gap."""
+        start_us = max(self.covered_us, self.explained_us)
+        if fault and until_us > start_us:
+            self.outbox.gaps.append(
+                Gap(
+                    drive=self.item.drive,
+                    signal=self.item.signal,
+                    start_us=start_us,
+                    end_us=until_us,
+                    reason=fault[0],
+                    detail=fault[1],
+                )
+            )
+            self.explained_us = until_us
+
+    def explain_silence(self, watermark_us: int) -> None:
+        """Report the time for which there is no value."""
+        if self.fault is None and watermark_us > self.since_us + TOLERANCE_US:
+            self.fault = "bad_value", "The server has sent no value."
+        self.explain(watermark_us, self.fault)
+
+    def reopen(self, at_us: int) -> None:
+        """End the gap: coverage goes on from this moment."""
+        self.explain(at_us, self.fault)
+        self.covered_us, self.fault = max(self.covered_us, at_us), None
+
+    def cover(self, times_us: Times, values: Values, until_us: int) -> None:
+        """Add a block from the end of the coverage."""
+        period_us = self.item.period_us
+        self.outbox.blocks.append(
+            Block(
+                drive=self.item.drive,
+                signal=self.item.signal,
+                start_us=self.covered_us,
+                end_us=until_us,
+                times_us=times_us,
+                values=values,
+                interval_us=period_us or self.interval_us,
+                held=self.held,
+                change_only=period_us is None,
+                opens=self.opens,
+            )
+        )
+        self.covered_us, self.opens = until_us, False
+        if len(values):
+            self.held = float(values[-1])
+
+    def save(self) -> list[Any]:
+        """Return what another process needs to go on where this lane is."""
+        stamps = self.stamps
+        return [self.covered_us, self.held, self.initial, stamps.offset_us, stamps.last_source_us]
+
+    def restore(self, saved: list[Any]) -> None:
+        self.covered_us, self.held, self.initial = saved[:3]
+        self.stamps.offset_us, self.stamps.last_source_us = saved[3:5]
+        self.stale = math.isnan(self.held)

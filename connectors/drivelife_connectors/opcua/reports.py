@@ -1,0 +1,108 @@
+"""Says how a connection is doing: to the sink when anything changes, to the log once."""
+
+import logging
+from collections.abc import Iterator
+
+from drivelife_connectors.opcua.buffers import BufferLane
+from drivelife_connectors.opcua.clock import TOLERANCE_US
+from drivelife_connectors.opcua.contract import Report, SignalReport, Sink, Source, State
+from drivelife_connectors.opcua.ladder import Ladder
+from drivelife_connectors.opcua.lanes import Lane
+from drivelife_connectors.opcua.stream import Stream
+
+logger = logging.getLogger("drivelife_connectors.opcua")
+
+
+def build_report(
+    source: Source, stream: Stream, ladder: Ladder, state: State, detail: str, warnings: list[str]
+) -> Report:
+    lanes = list(stream.lanes.values())
+    offsets_us = [stream.clock.offset_us, *(lane.stamps.offset_us for lane in lanes)]
+    return Report(
+        controller=source.id,
+        state=state,
+        detail=detail,
+        clock_offset_s=round(next(filter(None, offsets_us), 0) / 1e6, 1),
+        survives_s=_survives_s(source, lanes, ladder),
+        signals=tuple(map(_signal_report, lanes)),
+        warnings=(*warnings, *_warnings(source, stream, ladder)),
+    )
+
+
+def _signal_report(lane: Lane) -> SignalReport:
+    monitored = lane.handle is not None
+    lasting = lane.fault and lane.fault[0] in ("bad_node", "bad_value")
+    return SignalReport(
+        drive=lane.item.drive,
+        signal=lane.item.signal,
+        sampling_s=lane.interval_us / 1e6 if monitored else None,
+        queue_size=lane.queue_size if monitored else None,
+        timestamps=lane.stamps.origin,
+        problem=lane.fault[1] if lane.fault and lasting else None,
+    )
+
+
+def _survives_s(source: Source, lanes: list[Lane], ladder: Ladder) -> float | None:
+    if not (ladder.subscription and ladder.session):
+        return None
+    limits_s = [ladder.subscription.lifetime_s]
+    limits_s += [lane.queue_size * lane.interval_us / 1e6 for lane in lanes if lane.interval_us]
+    # The standard lets a server refuse a transfer to an anonymous user on an unsecured channel.
+    if not source.transfer or (source.security == "none" and not source.username):
+        limits_s.append(ladder.session.timeout_s)
+    return min(limits_s)
+
+
+def _warnings(source: Source, stream: Stream, ladder: Ladder) -> Iterator[str]:
+    lanes = stream.lanes.values()
+    slowest_s = max((lane.interval_us for lane in lanes), default=0) / 1e6
+    if slowest_s > source.sampling_s * 1.01:
+        yield (
+            f"The server samples every {slowest_s * 1000:g} ms, "
+            f"not every {source.sampling_s * 1000:g} ms as asked."
+        )
+    if stream.clock.offset_us or any(lane.stamps.offset_us for lane in lanes):
+        yield "The controller's clock is wrong, so its times are corrected."
+    if stream.clock.set_back_us > TOLERANCE_US:
+        yield "This machine's clock was set back; samples keep the earlier time until a restart."
+    if stream.heartbeat and stream.heartbeat.problem:
+        yield f"The heartbeat is not being watched. {stream.heartbeat.problem}"
+    if ladder.transfer_is_fatal:
+        yield "The connection ended during TransferSubscriptions; consider `transfer: false`."
+    for lane in lanes:
+        if isinstance(lane, BufferLane) and lane.overlaps:
+            yield (
+                f"Buffers of {lane.item.drive} {lane.item.signal} came faster than its `period` "
+                "allows, and the overlap was dropped."
+            )
+
+
+class Reporter:
+    """Passes on reports that differ from the last."""
+
+    def __init__(self, sink: Sink) -> None:
+        self._sink = sink
+        self.last: Report | None = None
+
+    def tell(self, report: Report) -> None:
+        if report == self.last:
+            return
+        for level, text in _news(self.last, report):
+            logger.log(level, "Controller %s: %s", report.controller, text)
+        self.last = report
+        self._sink.report(report)
+
+
+def _news(old: Report | None, new: Report) -> Iterator[tuple[int, str]]:
+    # The way in which a controller fails to answer can differ at each attempt, and is no news.
+    if not old or old.state != new.state or (new.state == "refused" and old.detail != new.detail):
+        level = logging.INFO if new.state == "connected" else logging.WARNING
+        yield level, f"{new.state}. {new.detail}".strip()
+    for warning in new.warnings:
+        if not old or warning not in old.warnings:
+            yield logging.WARNING, warning
+    problems = {(s.drive, s.signal): s.problem for s in old.signals} if old else {}
+    for signal in new.signals:
+        if signal.problem != problems.get((signal.drive, signal.signal)):
+            level = logging.WARNING if signal.problem else logging.INFO
+            yield level, f"{signal.drive} {signal.signal}: {signal.problem or 'The fault is over.'}"

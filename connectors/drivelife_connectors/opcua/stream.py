@@ -1,0 +1,196 @@
+"""Everything between a decoded message and the outbox. No network: time comes with the message."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife_connectors.opcua.buffers import Anchors, BufferLane
+from drivelife_connectors.opcua.clock import TOLERANCE_US, Clock
+from drivelife_connectors.opcua.contract import Item, SignalKey
+from drivelife_connectors.opcua.heartbeat import Heartbeat
+from drivelife_connectors.opcua.lanes import OVERFLOWED, Lane, Outbox, Watch
+from drivelife_connectors.opcua.scalars import ScalarLane
+from drivelife_connectors.opcua.values import BOOLEAN, NO_TIME, OVERFLOW, SEVERITY, Fault
+from drivelife_connectors.opcua.wire import Changes, Message
+
+STALLED: Fault = "stalled", "The PLC's heartbeat has stopped."
+MARGIN_US = 250_000
+"""How long, beyond its sampling interval, a value may take from its source time to its queue."""
+
+
+class Stream:
+    """The lanes of one controller, which outlive its connections and subscriptions."""
+
+    def __init__(self, heartbeat: str | None, stall_s: float) -> None:
+        self.clock = Clock()
+        self.outbox = Outbox()
+        self.lanes: dict[SignalKey, Lane] = {}
+        self.heartbeat = Heartbeat(heartbeat, self.clock) if heartbeat else None
+        self.by_handle: dict[int, Watch] = {}
+        self.publishing_us = 0
+        self.published_us = self.clock.now_us()
+        self.stalled = False
+        self._complete_us = 0
+        self._stall_us = round(stall_s * 1e6)
+        self._anchors: Anchors = {}
+
+    def watches(self) -> Iterator[Watch]:
+        for lane in self.lanes.values():
+            yield from lane.watches
+        if self.heartbeat:
+            yield self.heartbeat
+
+    def set_items(self, items: Iterable[Item]) -> None:
+        """Add and drop lanes, leaving those of unchanged items as they are."""
+        lanes = {}
+        for item in items:
+            lane = old = self.lanes.get(item.key)
+            if lane is None or lane.item != item:
+                lane = self._new_lane(item)
+                lane.covered_us, lane.opens = (old.covered_us, True) if old else (0, False)
+            lanes[item.key] = lane
+        self.lanes = lanes
+
+    def _new_lane(self, item: Item) -> Lane:
+        if item.period_us:
+            return BufferLane(item, self.clock, self.outbox, self._anchors)
+        return ScalarLane(item, self.clock, self.outbox)
+
+    def compare_clock(self, measured_us: int, stated_us: int) -> None:
+        """Take the measured offsets of the server's own clock and of the time that it states."""
+        if (
+            abs(stated_us - measured_us)
+            > TOLERANCE_US
+            < abs(stated_us - self.clock.source_offset_us)
+        ):
+            self.clock.source_offset_us = stated_us
+        if slew_us := self.clock.compare(measured_us):
+            for watch in self.watches():
+                watch.stamps.offset_us += slew_us
+
+    def fits(self, message: Message) -> bool:
+        """Whether a message's time can be explained by the clock offsets that are known."""
+        return self._place(message) is not None
+
+    def _place(self, message: Message) -> int | None:
+        return self.clock.place(message.publish_us, self.published_us, self.clock.now_us())
+
+    def interrupt(self, fault: Fault) -> None:
+        """Explain the time up to now, while there is no connection. Recovery may yet cover it."""
+        now_us = self.clock.now_us()
+        for lane in self.lanes.values():
+            lane.explain(now_us, fault)
+
+    def lose(self, fault: Fault) -> None:
+        """End all coverage, because changes may have been missed, and ask for fresh values."""
+        for lane in self.lanes.values():
+            if lane.handle is not None:
+                lane.lose(fault)
+                lane.stale, lane.fresh = True, None
+
+    def restart(self, fault: Fault | None) -> None:
+        """End all coverage, because the subscription is gone."""
+        self.by_handle = {}
+        for watch in self.watches():
+            watch.handle, watch.stale, watch.fresh = None, False, None
+        for lane in self.lanes.values():
+            lane.fail(fault)
+
+    def feed(self, message: Message) -> None:
+        """Take the next message of the subscription. None may be left out."""
+        before_us = self.published_us
+        self.published_us = self._place(message) or self.clock.now_us()
+        self.clock.learn_lag()
+        vouched_us = 0
+        if not message.more:
+            # After a pause the server may not have caught up with itself, whatever it says. So a
+            # message vouches for no more than one cycle beyond the last complete one.
+            vouched_us = min(self.published_us, self._complete_us + self.publishing_us)
+            vouched_us -= MARGIN_US + self.clock.lag_us
+            self._complete_us = self.published_us
+        if self.heartbeat:
+            vouched_us = self._check_heartbeat(self.heartbeat, message, vouched_us)
+        if not self.stalled:
+            for changes in message.changes:
+                last = changes is message.changes[-1]
+                self._distribute(changes, before_us, vouched_us if last else 0)
+        for lane in self.lanes.values():
+            watermark_us = vouched_us - lane.interval_us
+            if lane.fresh and not self.stalled:
+                lane.catch_up(watermark_us)
+            if watermark_us > lane.covered_us or lane.item.period_us:
+                lane.advance(watermark_us)
+
+    def _check_heartbeat(self, heartbeat: Heartbeat, message: Message, vouched_us: int) -> int:
+        """Note stalls, and return how far the PLC is known to have run."""
+        if heartbeat.handle is None:
+            if self.stalled:
+                self.stalled = False
+                self.lose(STALLED)
+            return vouched_us
+        before_us = heartbeat.beat_us
+        for changes in message.changes:
+            rows = np.flatnonzero(changes.handles == heartbeat.handle)
+            if len(rows):
+                heartbeat.receive(changes.samples(rows), self.published_us)
+        if self.stalled:
+            if heartbeat.beat_us == before_us:
+                return vouched_us
+            self.stalled = False
+            for watch in self.watches():
+                watch.initial = False
+            self.lose(STALLED)
+        elif vouched_us > max(heartbeat.beat_us, heartbeat.since_us) + self._stall_us:
+            self.stalled = True
+            self.lose(STALLED)
+            return vouched_us
+        return min(vouched_us, heartbeat.beat_us)
+
+    def _distribute(self, changes: Changes, before_us: int, vouched_us: int) -> None:
+        """Hand each node its values: as arrays if they are all plain, else one by one."""
+        if not len(changes.handles):
+            return
+        order = changes.handles.argsort(kind="stable")
+        handles, source_us = changes.handles[order], changes.source_us[order]
+        values = changes.values[order]
+        firsts = np.flatnonzero(np.concatenate(((True,), handles[1:] != handles[:-1])))
+        plain = np.concatenate(((True,), source_us[1:] > source_us[:-1]))
+        plain[firsts] = True
+        plain &= _plain_rows(changes)[order]
+        starts = firsts.tolist()
+        for handle, clean, start, end in zip(
+            handles[firsts].tolist(),
+            np.logical_and.reduceat(plain, firsts).tolist(),
+            starts,
+            [*starts[1:], len(handles)],
+            strict=True,
+        ):
+            watch = self.by_handle.get(handle)
+            if watch is None or watch is self.heartbeat:
+                continue
+            if isinstance(watch, ScalarLane):
+                if end - start >= watch.queue_size:
+                    self._check_full_queue(watch, before_us)
+                if clean and watch.take_clean(
+                    source_us[start:end],
+                    values[start:end],
+                    self.published_us,
+                    vouched_us - watch.interval_us,
+                ):
+                    continue
+            watch.receive(changes.samples(order[start:end]), self.published_us)
+
+    def _check_full_queue(self, lane: Lane, before_us: int) -> None:
+        """Take a full queue as an overflow: some servers set no flag, and none does for size 1."""
+        waited_us = self.published_us - before_us
+        if lane.queue_size > 1 or waited_us > TOLERANCE_US + self.publishing_us:
+            lane.lose(OVERFLOWED)
+
+
+def _plain_rows(changes: Changes) -> NDArray[np.bool]:
+    plain: NDArray[np.bool] = np.isfinite(changes.values) & (changes.source_us != NO_TIME)
+    plain &= changes.type_ids != BOOLEAN
+    if changes.statuses.any():
+        plain &= (changes.statuses & SEVERITY == 0) & (changes.statuses & OVERFLOW != OVERFLOW)
+    return plain

@@ -1,0 +1,214 @@
+"""Our own publish loop: every message once, in order, acknowledged only when it is durable."""
+
+import asyncio
+import contextlib
+import math
+from collections.abc import AsyncGenerator, AsyncIterator
+from dataclasses import dataclass
+
+from asyncua import ua
+from asyncua.common.utils import Buffer
+
+from drivelife_connectors.opcua.contract import Timing
+from drivelife_connectors.opcua.errors import SESSION_GONE
+from drivelife_connectors.opcua.link import Link
+from drivelife_connectors.opcua.values import SEVERITY, status_name
+from drivelife_connectors.opcua.wire import (
+    Message,
+    UndecodableError,
+    decode_publish,
+    decode_republish,
+)
+
+_NUMBERS = 2**32 - 1
+"""Sequence numbers run from 1 to this, and then from 1 again."""
+_OUTSTANDING = 3
+_LONGEST_REPLAY = 1000
+_REPUBLISH_TRIES = 3
+_GONE = {ua.StatusCodes.BadNoSubscription, ua.StatusCodes.BadSubscriptionIdInvalid}
+
+
+class SubscriptionGoneError(Exception):
+    """The server has ended the subscription, or given it to another client."""
+
+
+def following(sequence: int, steps: int = 1) -> int:
+    return (sequence - 1 + steps) % _NUMBERS + 1
+
+
+def distance(earlier: int, later: int) -> int:
+    """Return how many messages lie between two sequence numbers; negative if in the other order."""
+    return (later - earlier + _NUMBERS // 2) % _NUMBERS - _NUMBERS // 2
+
+
+@dataclass
+class Subscription:
+    """What the server granted, and how far we have come. It outlives connections."""
+
+    id: int
+    server_started_us: int
+    publishing_s: float
+    keep_alive_s: float
+    lifetime_s: float
+    expected: int = 1
+    republish_tries: int = 0
+
+
+async def create_subscription(link: Link, timing: Timing, server_started_us: int) -> Subscription:
+    keep_alive_count = max(1, round(timing.keep_alive_s / timing.publishing_s))
+    lifetime_count = max(3 * keep_alive_count, math.ceil(timing.outage_s / timing.publishing_s))
+    request = ua.CreateSubscriptionRequest()
+    request.Parameters = ua.CreateSubscriptionParameters(
+        RequestedPublishingInterval=timing.publishing_s * 1000,
+        RequestedLifetimeCount=lifetime_count,
+        RequestedMaxKeepAliveCount=keep_alive_count,
+        PublishingEnabled=True,
+    )
+    granted = (await link.ask(request)).Parameters
+    publishing_s = granted.RevisedPublishingInterval / 1000
+    return Subscription(
+        granted.SubscriptionId,
+        server_started_us,
+        publishing_s,
+        publishing_s * granted.RevisedMaxKeepAliveCount,
+        publishing_s * granted.RevisedLifetimeCount,
+    )
+
+
+async def transfer_subscription(link: Link, subscription_id: int) -> bool:
+    """Ask for a subscription of an earlier session, and say whether the server handed it over."""
+    request = ua.TransferSubscriptionsRequest()
+    request.Parameters.SubscriptionIds = [subscription_id]
+    request.Parameters.SendInitialValues = False
+    try:
+        results = (await link.ask(request)).Parameters.Results
+    except ua.UaStatusCodeError:
+        return False
+    return bool(results) and not results[0].StatusCode.value & SEVERITY
+
+
+async def delete_subscription(link: Link, subscription_id: int) -> None:
+    """Free a subscription on the server, if it still exists."""
+    request = ua.DeleteSubscriptionsRequest()
+    request.Parameters.SubscriptionIds = [subscription_id]
+    with contextlib.suppress(ua.UaStatusCodeError):
+        await link.ask(request)
+
+
+class Publisher:
+    """Fetches a subscription's messages over one link."""
+
+    def __init__(self, link: Link, subscription: Subscription) -> None:
+        self._link = link
+        self._subscription = subscription
+        self._responses: asyncio.Queue[Buffer | BaseException] = asyncio.Queue()
+        self._outstanding = 0
+        self._window = _OUTSTANDING
+        self._acknowledgements: list[int] = []
+
+    async def messages(self) -> AsyncGenerator[Message | None, None]:
+        """Yield each message in order, and None where some are lost for good.
+
+        The caller calls `consume` on using one. Asking for the next says that it is durable.
+        Until then no Publish is sent, so a slow caller makes the server queue.
+        """
+        subscription, first = self._subscription, True
+        while True:
+            message = await self._receive()
+            if first:  # durable, but the connection or the process ended before we could say so
+                done = [n for n in message.available if distance(subscription.expected, n) < 0]
+                self._acknowledgements, first = done, False
+            async for missed in self._replay(message):
+                yield missed
+            ahead = distance(subscription.expected, message.sequence)
+            if ahead == 0 or (message.keep_alive and ahead == -1):
+                yield message
+            if not message.keep_alive:
+                self._acknowledgements.append(message.sequence)
+
+    def consume(self, message: Message) -> None:
+        """Count a message as used. A keep-alive only names the next number, and uses none."""
+        if not message.keep_alive:
+            self._subscription.expected = following(message.sequence)
+
+    async def _replay(self, newest: Message) -> AsyncIterator[Message | None]:
+        subscription = self._subscription
+        while (missing := distance(subscription.expected, newest.sequence)) > 0:
+            number = subscription.expected
+            kept = missing <= _LONGEST_REPLAY and (
+                number in newest.available or not newest.available
+            )
+            message = await self._republish(number) if kept else None
+            subscription.republish_tries = 0
+            if message is None:
+                subscription.expected = following(number, max(1, missing - _LONGEST_REPLAY))
+            yield message
+            if kept:
+                self._acknowledgements.append(number)
+
+    async def _republish(self, number: int) -> Message | None:
+        # A message that is too large can end the connection each time it is asked for.
+        self._subscription.republish_tries += 1
+        if self._subscription.republish_tries > _REPUBLISH_TRIES:
+            return None
+        request = ua.RepublishRequest()
+        request.Parameters.SubscriptionId = self._subscription.id
+        request.Parameters.RetransmitSequenceNumber = number
+        data = await self._link.ask_raw(request)
+        try:
+            message = decode_republish(bytes(data))
+        except UndecodableError:
+            return None
+        except ua.UaStatusCodeError as error:
+            if error.code in SESSION_GONE:
+                raise
+            return None
+        return None if message.keep_alive or message.sequence != number else message
+
+    async def _receive(self) -> Message:
+        """Return the subscription's next Publish response. Raises TimeoutError if it is overdue."""
+        subscription = self._subscription
+        async with asyncio.timeout(subscription.keep_alive_s + self._link.source.timing.request_s):
+            while True:
+                while self._outstanding < self._window:
+                    self._publish()
+                response = await self._responses.get()
+                self._outstanding -= 1
+                if isinstance(response, BaseException):
+                    raise response
+                message = await self._decode(response)
+                if message and message.subscription_id == subscription.id:
+                    if message.status_change is not None:
+                        raise SubscriptionGoneError(status_name(message.status_change))
+                    return message
+                if message:  # one whose creation we never saw confirmed
+                    await delete_subscription(self._link, message.subscription_id)
+
+    async def _decode(self, response: Buffer) -> Message | None:
+        try:
+            return decode_publish(bytes(response))
+        except UndecodableError:
+            return None  # the next sequence number will show whether it held anything
+        except ua.UaStatusCodeError as error:
+            if error.code in _GONE:
+                raise SubscriptionGoneError(status_name(error.code)) from None
+            if error.code == ua.StatusCodes.BadTooManyPublishRequests:
+                self._window = max(1, self._window - 1)
+            elif error.code != ua.StatusCodes.BadTimeout:
+                raise
+        if not self._outstanding:
+            await asyncio.sleep(self._subscription.publishing_s)
+        return None
+
+    def _publish(self) -> None:
+        request = ua.PublishRequest()
+        request.Parameters.SubscriptionAcknowledgements = [
+            ua.SubscriptionAcknowledgement(self._subscription.id, number)
+            for number in self._acknowledgements
+        ]
+        self._link.send(request).add_done_callback(self._arrived)
+        self._acknowledgements = []
+        self._outstanding += 1
+
+    def _arrived(self, future: "asyncio.Future[Buffer]") -> None:
+        self._responses.put_nowait(future.exception() or future.result())
