@@ -106,6 +106,8 @@ def find_layout(lines: Sequence[str], wanted: Sequence[str], delimiter: str = ""
             readings.append(layout)
     if readings:
         best = max(readings, key=lambda layout: _merit(layout, wanted))
+        if best.delimiter == "," and len(best.header or ()) == 1 < best.profile.width:
+            return find_layout(lines, wanted, ";")  # one column, with decimal commas
         if best.lines_above <= limits.LINES_ABOVE_DATA:
             return best
     if readings or len(lines) == HEAD_LINES:

@@ -89,7 +89,7 @@ def _turning_row(spill: Spill, change: _Change, newest_first: bool, zone_name: s
     if spill.last_us < change.start_us or spill.first_us >= change.end_us:
         return 0
     direction = -1 if newest_first else 1
-    row, previous, turn, widest = 0, None, 0, 0
+    row, previous, turn, widest, count = 0, None, 0, -1, 0
     for times in spill.times():
         inside = np.flatnonzero((times >= change.start_us) & (times < change.end_us))
         if len(inside):
@@ -99,12 +99,14 @@ def _turning_row(spill: Spill, change: _Change, newest_first: bool, zone_name: s
                     f"The time {wall_clock(shown[0])} does not exist in {zone_name}: give the "
                     "zone of the recorder's clock with --timezone, such as UTC or +01:00."
                 )
-            back = -direction * np.diff(shown, prepend=shown[0] if previous is None else previous)
+            before = shown[0] - direction if previous is None else previous
+            back = -direction * np.diff(shown, prepend=before)
             if back.max() > widest:
                 turn, widest = row + int(inside[back.argmax()]), int(back.max())
-            previous = shown[-1]
+            previous, count = shown[-1], count + len(shown)
         row += len(times)
-    if previous is None or widest > 10 * SECOND_US:  # less is a row out of place
+    # A small step back is a row out of place; a row an hour shows the same time twice.
+    if previous is None or widest > 10 * SECOND_US or (widest, count) == (0, 2):
         return turn
     runs_in, runs_out = spill.first_us < change.start_us, spill.last_us >= change.end_us
     if not runs_in and not runs_out:
