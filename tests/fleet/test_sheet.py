@@ -11,7 +11,7 @@ ROWS = [
     ["Drives of hall A"],
     [],
     ["ID", "Model", "Dynamic rating [kN]", "screw.lead (mm)", "force.unit", "speed.unit",
-     "schedule", "installed on", "# remark"],
+     "schedule", "installed on", "Remarks"],
     [101, "", 14.3, 5, "kN", "rpm", "Mon-Fri 06:00-14:00; Sat 06:00-12:00", date(2024, 3, 1), "x"],
     [],
     ["press", "PWG09×0,75", "", "", "N", "1/min"],
@@ -70,6 +70,7 @@ def test_controllers_are_gathered_from_the_rows(tmp_path):
     ("rows", "message"),
     [
         (ROWS[3:], "no header row"),
+        (ROWS[:3], "no drives below"),
         ([["id", "laed"]], "row 1: Unknown column 'laed'"),
         ([*ROWS, ["press"]], "row 7: .* duplicate of row 6"),
         ([*ROWS, ["", "PWG25"]], "row 7: This row has no id"),

@@ -82,7 +82,7 @@ def _about_force(drive: Drive) -> Iterator[str]:
 def _about_limits(drive: Drive) -> Iterator[str]:
     screw, limits = drive.screw, drive.limits
     if screw.static_rating_n and not screw.is_pwg and "static_safety" not in drive.origins:
-        yield "The static safety of 2 is our own default (ours), not a maker's: state static_safety."
+        yield "The static safety of 2 is our default (ours), not a maker's: state static_safety."
     span = shaft.span_of(drive)
     if isinstance(span, list) or span.maker != "Schaeffler":
         return

@@ -19,8 +19,31 @@ _SHIFT = re.compile(rf"(?P<days>[a-z][a-z, -]*)?(?P<hours>(?:{_HOURS}(?:[, ]+|$)
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
+def parse_moment(text: str, timezone: str) -> datetime:
+    """Read an ISO date or time, or a date in another form that can mean only one day."""
+    return parse_time(_as_iso(text), timezone)
+
+
+def _as_iso(text: str) -> str:
+    if match := re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text):
+        year, month, day = map(int, match.groups())
+    elif match := re.fullmatch(r"([0-9]{1,2})([./])([0-9]{1,2})\2([0-9]{4})", text):
+        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        if match[2] == "/" and month > 12:
+            day, month = month, day
+        elif match[2] == "/" and day <= 12 and day != month:
+            raise InputError(
+                f"{quoted(text)} is ambiguous: write {year}-{month:02}-{day:02} "
+                f"or {year}-{day:02}-{month:02}."
+            )
+    else:
+        return text
+    return f"{year}-{month:02}-{day:02}"
+
+
 def parse_end(text: str, timezone: str) -> datetime:
     """Read the end of a span. A date alone means the end of that day."""
+    text = _as_iso(text)
     moment = parse_time(text, timezone)
     if not re.fullmatch(_DATE, text) or text == f"{LAST_YEAR}-12-31":
         return moment
@@ -138,7 +161,7 @@ def _day(word: str) -> int:
 
 
 def _closed_days(entry: str) -> tuple[date, date]:
-    match = re.fullmatch(rf"({_DATE})(?:\s*(?:to|\.\.|/|-|–)\s*({_DATE}))?", entry)
+    match = re.fullmatch(rf"({_DATE})(?:\s*(?:to|\.\.|/|-|–)\s*({_DATE}))?", _as_iso(entry))
     if match is None:
         raise InputError(
             f"Cannot read {quoted(entry)}: write a day like 2026-04-03, a span like "

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drivelife.errors import InputError
-from drivelife.fleet.document import MAX_VALUES, decode, read_bytes
+from drivelife.fleet.document import MAX_VALUES, decode, read_bytes, tidy
 
 MAX_UNPACKED_BYTES = 64 * 2**20
 
@@ -30,7 +30,7 @@ def read_rows(path: Path) -> list[list[Cell]]:
     content = read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
         return _workbook_rows(content, path)
-    text = re.sub(r"\r\n?", "\n", decode(content)).rstrip("\x1a")
+    text = tidy(decode(content))
     delimiter = _delimiter(text)
     if text.count(delimiter) + text.count("\n") > MAX_VALUES:
         raise InputError(f"{path} has over {MAX_VALUES} cells.")
@@ -89,4 +89,4 @@ def _cell(value: object) -> Cell:
         return Cell(f"{value:.15g}", is_number=True)
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
-    return Cell(value.isoformat() if isinstance(value, date) else str(value).strip())
+    return Cell(value.isoformat() if isinstance(value, date) else tidy(str(value)).strip())

@@ -85,11 +85,17 @@ def decode(content: bytes) -> str:
         return content.decode("cp1252", errors="replace")
 
 
+def tidy(text: str) -> str:
+    """Return text with one kind of line ending, and plain spaces for those that look like one."""
+    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")).rstrip("\x1a")
+    return re.sub("[\u00a0\u2009\u202f]", " ", text)
+
+
 def load_document(text: str, source: str) -> Document:
     """Read one YAML document. `source` names it in errors, which never quote its lines."""
     if len(text) > MAX_BYTES:
         raise InputError(f"{source} is larger than {MAX_BYTES // 2**20} MiB.")
-    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")).rstrip("\x1a")
+    text = tidy(text)
     try:
         root = _Composer(_indented_by_spaces(text)).document()
     except _LineError as error:
@@ -113,7 +119,7 @@ class _LineError(Exception):
 
 
 def _indented_by_spaces(text: str) -> str:
-    """Replace indenting tabs and no-break spaces, unless a tab's width would matter."""
+    """Replace indenting tabs, unless a tab's width would matter."""
 
     def line_of(match: re.Match[str]) -> int:
         return text.count("\n", 0, match.start()) + 1

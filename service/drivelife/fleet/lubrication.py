@@ -2,9 +2,9 @@
 
 from drivelife.engineering import grease
 from drivelife.engineering.drive import GreaseRule, Lubrication, Screw
+from drivelife.fleet.calendar import parse_moment
 from drivelife.fleet.problems import SettingError, under
 from drivelife.fleet.schema import FillParts, LubricationKeys
-from drivelife.times import parse_time
 
 
 def resolve_lubrication(
@@ -30,7 +30,7 @@ def resolve_lubrication(
     amounts = {name: amounts[name] for name in amounts if name in in_force[keys.mode]}
     first_fill_g = _first_fill_g(keys.first_fill, stroke_mm)
     with under("last_on"):
-        last_on = parse_time(keys.last_on, timezone) if keys.last_on else None
+        last_on = parse_moment(keys.last_on, timezone) if keys.last_on else None
     has_interval = any(isinstance(amount, float) for amount in stated.values())
     return Lubrication(
         rule=rule,

@@ -8,11 +8,12 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator
 
+from drivelife.alerts.kinds import ALIASES, ROUTE_KINDS
 from drivelife.engineering.drive import Severity
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.model import AlertRoute, Controller, Plant, Security
-from drivelife.fleet.problems import SettingError, under
+from drivelife.fleet.problems import SettingError, under, unknown
 from drivelife.fleet.schema import NodeId
 from drivelife.fleet.secrets import checked_alert_url, checked_password
 from drivelife.fleet.values import Section, read_by
@@ -51,6 +52,13 @@ def _file_name(value: object) -> str:
     return v.text(value)
 
 
+def _alert_kind(value: object) -> str:
+    kind, known = v.text(value), [*ROUTE_KINDS, *ALIASES]
+    if kind not in known:
+        raise InputError(unknown("kind", kind, known))
+    return kind
+
+
 FileName = Annotated[str, read_by(_file_name)]
 
 
@@ -70,7 +78,9 @@ class ControllerKeys(Section):
 class AlertKeys(Section):
     url: Annotated[str, read_by(lambda value: checked_alert_url(v.text(value)))]
     sites: v.Texts = ()
-    kinds: v.Texts = ()
+    kinds: Annotated[
+        tuple[Annotated[str, read_by(_alert_kind)], ...], BeforeValidator(v.listed)
+    ] = ()
     severity: Annotated[Severity, read_by(v.choice(Severity))] = "notice"
 
 

@@ -17,7 +17,7 @@ from drivelife.engineering.drive import (
 from drivelife.engineering.limits import UNITS
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
-from drivelife.fleet.calendar import parse_end, parse_schedule
+from drivelife.fleet.calendar import parse_end, parse_moment, parse_schedule
 from drivelife.fleet.catalogue import model_settings
 from drivelife.fleet.duty import resolve_duty
 from drivelife.fleet.layers import dotted_keys, overlay
@@ -28,7 +28,6 @@ from drivelife.fleet.problems import SettingError, under, unknown
 from drivelife.fleet.schema import AcceptanceKeys, DriveKeys, LimitKeys
 from drivelife.fleet.signals import resolve_signals
 from drivelife.fleet.spellings import KGF_N
-from drivelife.times import parse_time
 
 
 def resolve_drive(drive_id: str, stated: Mapping[str, Any], plant: Plant) -> Drive:
@@ -52,7 +51,7 @@ def resolve_drive(drive_id: str, stated: Mapping[str, Any], plant: Plant) -> Dri
     with under("lubrication"):
         lubrication = resolve_lubrication(keys.lubrication, screw, keys.stroke, timezone)
     with under("installed_on"):
-        installed_on = parse_time(keys.installed_on, timezone) if keys.installed_on else None
+        installed_on = parse_moment(keys.installed_on, timezone) if keys.installed_on else None
     with under("design_duty"):
         design_duty = resolve_duty(keys.design_duty, screw.lead_mm)
     method = _method(keys.method, screw, signals)
@@ -149,7 +148,7 @@ def _acceptances(
         with under("accept", kind, "up_to"):
             up_to = parse_level(keys.up_to, unit, lead_mm)
         with under("accept", kind, "since"):
-            since = parse_time(keys.since, timezone) if keys.since else None
+            since = parse_moment(keys.since, timezone) if keys.since else None
         with under("accept", kind, "until"):
             until = parse_end(keys.until, timezone) if keys.until else None
             if since and until and until <= since:

@@ -20,6 +20,7 @@ SUFFIXES = (".csv", ".tsv", ".xlsx")
 _ID_HEADERS = ("id", "drive", "drive_id")
 _LISTS = ("schedule", "holidays", "shutdowns")
 _HEADER = re.compile(r"(?P<name>[^\[(]*)(?:[\[(](?P<unit>.*)[\])])?")
+_REMARK = re.compile("#|(remark|note|comment)s?$", re.IGNORECASE)
 Entries = dict[str, Node]
 
 
@@ -36,6 +37,8 @@ def load_sheet(path: Path) -> Document:
             _add_drive(_cells(columns, row), number, drives, controllers)
     except InputError as error:
         raise InputError(f"{path}, row {number}: {error}") from None
+    if not drives:
+        raise InputError(f"{path} has no drives below its header.")
     entries = {"controllers": Node(controllers, 1)} if controllers else {}
     root = Node(_shared_timezone(drives) | entries | {"drives": Node(drives, 1)}, 1)
     return Document(str(path), plain(root), root, line_word="row")
@@ -72,8 +75,8 @@ def _columns(header: list[Cell]) -> list[tuple[str, str]]:
     """Return each column's key and unit. The key is empty for an unnamed one, `#` for a remark."""
     columns: list[tuple[str, str]] = []
     for cell in header:
-        if not cell.text or cell.text.startswith("#"):
-            columns.append((cell.text[:1], ""))
+        if not cell.text or _REMARK.match(cell.text):
+            columns.append(("#" if cell.text else "", ""))
             continue
         match = _HEADER.fullmatch(cell.text)
         key = known_headers().get(_folded(match["name"])) if match else None
