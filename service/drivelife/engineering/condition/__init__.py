@@ -1,0 +1,1 @@
+"""What the signals show beyond the catalogue: spectrum, effort, friction, wear and backlash."""

@@ -1,0 +1,180 @@
+"""Effort: the mean |F| while moving, and its change against a baseline. The method is ours.
+
+Force depends on direction, speed and acceleration, so only like motion is compared: otherwise a
+faster program would pass for friction.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from drivelife.engineering.condition.motion import Motion, changes
+from drivelife.engineering.condition.slices import Slices, minute_firsts
+from drivelife.engineering.condition.tally import Tally, count
+from drivelife_connectors.samples import Values
+
+# A key is 8 × the speed bin (eight to a doubling), plus 4 if forward, plus the phase.
+STEADY, FASTER, SLOWER = 0, 1, 2
+_PER_SPEED_BIN = 8
+_ONE_RPM = 1023 << 3
+# A slice is steady if its speed changes by less than this share of itself in a second.
+STEADY_PER_S = 0.5
+
+ALIKE = 0.05
+"""How far speed and acceleration may differ in like motion. Force then differs no further."""
+STANDARD_ERRORS = 3
+"""A change that is smaller than so many may be chance."""
+LEAST_SHARE = 0.2
+LEAST_STROKES = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    """The sums from which a stretch of time can be compared with another."""
+
+    bins: Tally = field(default_factory=Tally)
+    """By kind of motion: revolutions, and their products with |F|, speed and acceleration."""
+    strokes: Values = field(default_factory=lambda: np.zeros((2, 4)))
+    """By direction, for strokes of w revolutions at a mean |F| of m: Σw, Σw², Σwm, Σwm²."""
+
+    @property
+    def revolutions(self) -> float:
+        """How far the screw turned in strokes that are not tiny."""
+        return float(self.strokes[:, 0].sum())
+
+    @property
+    def mean_n(self) -> float | None:
+        """The mean |F| over all revolutions, whatever the speed."""
+        if not len(self.bins):
+            return None
+        return float(self.bins.sums[1].sum() / self.bins.sums[0].sum())
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Comparison:
+    """Two efforts over the motion that they share, both weighted by the baseline's revolutions."""
+
+    effort_n: float
+    baseline_n: float
+    change: float
+    standard_error: float
+    """Of `change`, from the scatter of the per-stroke means on both sides."""
+    share: float
+    """Of the baseline's revolutions, those for which there was like motion."""
+
+
+def sum_effort(slices: Slices, motion: Motion) -> Effort:
+    """Sum the effort of the strokes that are not tiny."""
+    at = motion.travelling
+    if not len(at):
+        return Effort()
+    speed_rpm, revolutions, load = motion.speed_rpm[at], slices.revolutions[at], slices.load[at]
+    forward = speed_rpm > 0
+    np.abs(speed_rpm, out=speed_rpm)
+    trend_rpm, unrest_rpm_s = (values[at] for values in _speed_changes(slices, motion))
+    ramp = unrest_rpm_s > STEADY_PER_S * speed_rpm
+    kind = forward.view(np.int8) * np.int8(4)
+    kind += ramp
+    kind += ramp & ((trend_rpm > 0) != forward)
+    keys = np.maximum(speed_rpm.view(np.int64) >> 49, _ONE_RPM - 80)
+    keys -= _ONE_RPM
+    keys *= _PER_SPEED_BIN
+    keys += kind
+    speed_rpm *= revolutions
+    unrest_rpm_s *= revolutions
+    bins = count(keys, (revolutions, load, speed_rpm, unrest_rpm_s))
+
+    # A long stroke counts once a minute, so that a screw that never reverses has a scatter too.
+    heads = np.union1d(changes(forward, motion.run[at]), minute_firsts(slices.start_us[at]))
+    weight, loads = np.add.reduceat(revolutions, heads), np.add.reduceat(load, heads)
+    sums = np.array([weight, weight * weight, loads, loads * loads / weight])
+    ahead = forward[heads]
+    return Effort(bins, np.array([sums[:, ~ahead].sum(axis=1), sums[:, ahead].sum(axis=1)]))
+
+
+def _speed_changes(slices: Slices, motion: Motion) -> tuple[Values, Values]:
+    """Return the net change of speed across each slice, and all its change per second."""
+    change = np.zeros(len(slices) + 1)
+    np.subtract(motion.speed_rpm[1:], motion.speed_rpm[:-1], out=change[1:-1])
+    apart_s = np.zeros(len(slices) + 1)
+    np.add(motion.duration_s[1:], motion.duration_s[:-1], out=apart_s[1:-1])
+    if motion.run[-1]:
+        gaps = (motion.run[1:] != motion.run[:-1]).nonzero()[0] + 1
+        change[gaps] = apart_s[gaps] = 0.0
+    trend_rpm = change[1:] + change[:-1]
+    np.abs(change, out=change)
+    unrest_rpm_s = change[1:] + change[:-1]
+    unrest_rpm_s /= np.maximum(apart_s[1:] + apart_s[:-1], 1e-9)
+    unrest_rpm_s *= 2
+    return trend_rpm, unrest_rpm_s
+
+
+def compare(effort: Effort, baseline: Effort, *, rise: float) -> Comparison | str:
+    """Return how an effort differs from a baseline's, or else what is missing.
+
+    `rise` is the change that would be a finding; unlike motion must not be able to cause it.
+    """
+    alike = min(ALIKE, 0.7 * rise)
+    errors = [_relative_error(side.strokes) for side in (effort, baseline)]
+    if errors[1] is None:
+        return f"the baseline has fewer than {LEAST_STROKES} strokes"
+    if errors[0] is None:
+        return f"there are fewer than {LEAST_STROKES} strokes to compare"
+    weight, load = baseline.bins.sums[:2]
+    like_revolutions, like_load = _like_motion(effort.bins, baseline.bins, alike)
+    shared = like_revolutions > 0
+    share = float(weight[shared].sum() / weight.sum())
+    if share < LEAST_SHARE:
+        return (
+            f"only {share * 100:.0f} % of the baseline's motion recurs at the same speed and "
+            f"acceleration, and {LEAST_SHARE * 100:.0f} % is needed; pick a new baseline"
+        )
+    weight = weight[shared]
+    baseline_n = float(load[shared].sum() / weight.sum())
+    if baseline_n <= 0:
+        return "the baseline shows no force while moving"
+    effort_n = float(weight @ (like_load[shared] / like_revolutions[shared]) / weight.sum())
+    return Comparison(
+        effort_n=effort_n,
+        baseline_n=baseline_n,
+        change=effort_n / baseline_n - 1,
+        standard_error=math.hypot(errors[0] * effort_n / baseline_n, errors[1]),
+        share=share,
+    )
+
+
+def _like_motion(bins: Tally, baseline: Tally, alike: float) -> Values:
+    """Return for each bin of the baseline the revolutions and load of like motion in `bins`.
+
+    That is the same bin or, as a speed may lie on an edge, else a neighbour.
+    """
+    found = np.zeros((2, len(baseline)))
+    speed_rpm, unrest_rpm_s = baseline.sums[2:] / baseline.sums[0]
+    for shift in (0, -_PER_SPEED_BIN, _PER_SPEED_BIN):
+        at = np.minimum(bins.keys.searchsorted(baseline.keys + shift), len(bins) - 1)
+        sums = bins.sums[:, at]
+        like = (bins.keys[at] == baseline.keys + shift) & (found[0] == 0)
+        like &= np.abs(sums[2] / sums[0] - speed_rpm) <= alike * speed_rpm
+        like &= (baseline.keys % 4 == STEADY) | (
+            np.abs(sums[3] / sums[0] - unrest_rpm_s) <= alike * unrest_rpm_s
+        )
+        found[:, like] = sums[:2, like]
+    return found
+
+
+def _relative_error(strokes: Values) -> float | None:
+    """Return the standard error of the per-stroke means over their mean; None for too few.
+
+    Strokes count by their length, and scatter about the mean of their own direction.
+    """
+    weight, squared_weight, load, squared_load = strokes[strokes[:, 0] > 0].T
+    if not len(weight):
+        return None
+    number = float(weight.sum() ** 2 / squared_weight.sum())
+    if round(number) < LEAST_STROKES:
+        return None
+    if load.sum() <= 0:
+        return 0.0
+    variance = max(float((squared_load - load * load / weight).sum() / weight.sum()), 0.0)
+    return math.sqrt(variance / (number - len(weight))) / float(load.sum() / weight.sum())

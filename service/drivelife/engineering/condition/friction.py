@@ -1,0 +1,167 @@
+"""A fit of F = mass · a + viscous · v + Coulomb · sign(v) + offset to the moving slices.
+
+This is the usual rigid model of a feed axis. It holds while no process force acts.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife.engineering.condition.motion import Motion
+from drivelife.engineering.condition.slices import Slices
+from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
+from drivelife_connectors.samples import Values
+
+# The sums are the products of these columns with each other, in SI units, a row for each slice.
+# Noise in an acceleration would shrink the mass that least squares finds. So the fit leans on a
+# second, wider estimate from other samples, whose noise is its own: an instrumental variable.
+WIDE, ACCELERATION, VELOCITY, DIRECTION, ONE, FORCE = range(6)
+SHAPE = (6, 6)
+REACH = 3
+"""How many slices to each side the wide acceleration looks."""
+
+CREEP = 0.03
+"""Under this share of the usual speed, friction sticks and the model does not hold."""
+LEAST_SLICES = 100
+LEAST_SPREAD = 0.05
+LEAST_AGREEMENT = 0.3
+MOST_UNEXPLAINED = 0.5
+MOST_ERROR = 0.1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Friction:
+    """The fitted model. The mass is None if the axis was never seen to accelerate."""
+
+    mass_kg: float | None
+    viscous_n_s_per_m: float
+    coulomb_n: float
+    offset_n: float
+
+
+def has_signs(drive: Drive) -> bool:
+    """Tell whether force and speed both say which way they go."""
+    return all(s.signed for role, s in drive.signals.items() if role in FORCE_ROLES + SPEED_ROLES)
+
+
+def sum_friction(slices: Slices, motion: Motion, drive: Drive) -> Values:
+    """Return the sums for the fit, from slices whose neighbours move the same way."""
+    if len(slices) <= 2 * REACH or not len(motion.travelling) or not has_signs(drive):
+        return np.zeros(SHAPE)
+
+    def near(values: NDArray[Any], shift: int) -> NDArray[Any]:
+        return values[REACH + shift : len(values) - REACH + shift]
+
+    way = _clear_directions(slices, motion)
+    usable = (near(way, 0) != 0) & (near(way, -1) == near(way, 0)) & (near(way, 1) == near(way, 0))
+    usable &= near(motion.run, -REACH) == near(motion.run, REACH)
+    velocity_m_s = motion.speed_rpm * (drive.screw.lead_mm / 60e3)
+    duration_s, impulse_n_s = motion.duration_s, slices.impulse_n_s
+    travel_m = velocity_m_s * duration_s
+
+    # From the middle of the slice before to the middle of the next, impulse equals momentum.
+    def across(values: Values) -> Values:
+        return np.asarray((near(values, -1) + near(values, 1)) * 0.5 + near(values, 0))
+
+    rows = np.empty((SHAPE[0], len(usable)))
+    per_s = usable / across(duration_s)
+    np.subtract(near(velocity_m_s, REACH), near(velocity_m_s, -REACH), out=rows[WIDE])
+    np.subtract(near(velocity_m_s, 1), near(velocity_m_s, -1), out=rows[ACCELERATION])
+    rows[VELOCITY] = across(travel_m)
+    rows[FORCE] = across(impulse_n_s)
+    if not drive.signals.keys() & {"speed", "velocity"}:
+        # A speed from positions is that of the middle of a step, and the force that of its start.
+        force_n = impulse_n_s / duration_s
+        rows[FORCE] += (near(force_n, 1) - near(force_n, -1)) * near(slices.interval_us, 0) * 0.5e-6
+    for column in (WIDE, ACCELERATION, VELOCITY, FORCE):
+        rows[column] *= per_s
+    rows[ONE] = usable
+    rows[DIRECTION] = near(way, 0) * usable
+    return np.asarray(np.einsum("in,jn->ij", rows, rows))
+
+
+def _clear_directions(slices: Slices, motion: Motion) -> NDArray[np.int8]:
+    """Return +1 or −1 for each slice that travels well above a creep, and 0 for the others."""
+    at = motion.travelling
+    speed_rpm = motion.speed_rpm[at]
+    size_rpm = np.abs(speed_rpm)
+    usual_rpm = float(np.einsum("i,i", size_rpm, size_rpm) / size_rpm.sum())
+    way = np.zeros(len(slices), np.int8)
+    way[at] = (speed_rpm > CREEP * usual_rpm).view(np.int8) - (speed_rpm < -CREEP * usual_rpm)
+    return way
+
+
+def fit_friction(sums: Values) -> Friction | str:
+    """Return the model that the sums determine, or else what is missing."""
+    number = sums[ONE, ONE]
+    if number < LEAST_SLICES:
+        return "there is too little movement, or its strokes span too few samples"
+    means = sums / number
+    if abs(means[DIRECTION, ONE]) > 0.96:
+        return "the axis must move both ways, to tell friction from a constant load"
+    if own_share(means, VELOCITY, [DIRECTION, ONE]) < LEAST_SPREAD**2:
+        return "the axis must move at more than one speed, to tell viscous from Coulomb friction"
+    columns = [VELOCITY, DIRECTION, ONE]
+    accelerates = _accelerates(means)
+    if not accelerates and means[ACCELERATION, ACCELERATION] > 0.25 * means[VELOCITY, VELOCITY]:
+        return "the ramps span too few samples, or the speed is too noisy, to find the mass"
+    if accelerates:
+        return _solve(means, number, [ACCELERATION, *columns], [WIDE, *columns])
+    return _solve(means, number, columns, columns)
+
+
+def own_share(means: Values, column: int, others: list[int]) -> float:
+    """Return the share of a column's mean square that the other columns cannot account for."""
+    if means[column, column] <= 0:
+        return 0.0
+    return float(_apart(means, others)[column, column] / means[column, column])
+
+
+def _apart(means: Values, others: list[int]) -> Values:
+    """Return the mean products of what is left of each column once `others` are taken out."""
+    inverse = np.linalg.pinv(means[np.ix_(others, others)], hermitian=True)
+    return np.asarray(means - means[:, others] @ inverse @ means[others])
+
+
+def _accelerates(means: Values) -> bool:
+    """Tell whether the two estimates of acceleration agree, as they do not if both are noise."""
+    left = _apart(means, [VELOCITY, DIRECTION, ONE])
+    wide, narrow = left[WIDE, WIDE], left[ACCELERATION, ACCELERATION]
+    if min(wide, narrow) <= 1e-6 * means[VELOCITY, VELOCITY]:
+        return False
+    return bool(left[WIDE, ACCELERATION] ** 2 >= LEAST_AGREEMENT**2 * wide * narrow)
+
+
+def _solve(means: Values, number: float, columns: list[int], guides: list[int]) -> Friction | str:
+    inverse = np.linalg.pinv(means[np.ix_(guides, columns)])
+    values = inverse @ means[guides, FORCE]
+    squares = means[np.ix_(columns, columns)]
+    rest = means[FORCE, FORCE] - 2 * values @ means[columns, FORCE] + values @ squares @ values
+    variance = means[FORCE, FORCE] - means[FORCE, ONE] ** 2
+    if variance <= 1e-9 * means[FORCE, FORCE]:
+        return "the force does not change with the movement"
+    if rest > MOST_UNEXPLAINED * variance:
+        return "most of the force is not mass and friction: a process load or noise hides them"
+    # Neighbouring rows share slices, so that only about one in three is independent.
+    spread = np.diag(inverse @ means[np.ix_(guides, guides)] @ inverse.T)
+    errors = np.sqrt(np.maximum(spread * rest, 0.0) * 3 / number)[:-1]
+    found, offset_n = values[:-1], float(values[-1])
+    sizes = np.sqrt(np.diag(squares))[:-1]
+    if found @ sizes < 0:  # the force is counted against the direction of travel
+        found = -found
+    # A term that is next to nothing is known well enough when its error is too.
+    negligible = 0.2 * np.sqrt(variance) / sizes
+    allowed = MOST_ERROR * np.maximum(np.abs(found), negligible)
+    if (errors > allowed).any():
+        return "the force scatters too much for this little movement"
+    if (found < -allowed).any():
+        return "the force does not behave like mass and friction; check for a process load"
+    *mass_kg, viscous, coulomb_n = np.maximum(found, 0.0).tolist()
+    return Friction(
+        mass_kg=mass_kg[0] if mass_kg else None,
+        viscous_n_s_per_m=viscous,
+        coulomb_n=coulomb_n,
+        offset_n=offset_n,
+    )

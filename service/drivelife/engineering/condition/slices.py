@@ -1,0 +1,126 @@
+"""Steps gathered into slices of a few hundredths of a second.
+
+Over a slice, a position's last digit and a speed's noise average out, while an axis' ramps still
+show. There are also far fewer slices than steps, which pays for the analysis that follows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife.engineering.condition.spectrum import sum_spectrum
+from drivelife.engineering.condition.tally import Tally
+from drivelife.engineering.steps import Steps
+from drivelife.times import MINUTE_US, ceil_us
+from drivelife_connectors.samples import Times, Values
+
+SHORTEST_US = 20_000
+USUAL_US = 40_000
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Slices:
+    """Slices in order of time. None crosses a gap or the edge of a minute."""
+
+    start_us: Times
+    end_us: Times
+    interval_us: Values
+    """The sampling interval of the force."""
+    net_revolutions: Values
+    """Forward less backward."""
+    revolutions: Values
+    impulse_n_s: Values
+    """Σ F · duration."""
+    load: Values
+    """Σ |F| · revolutions."""
+    cubed: Values
+    """Σ |F|³ · revolutions."""
+    position_mm: Values | None
+    """At the start. None without such a signal, and NaN where it is not known."""
+    deviation_mm_s: Values | None
+    """Σ (scale − position) · duration."""
+
+    def __len__(self) -> int:
+        return len(self.start_us)
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """Return consecutive stretches as one."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(**{field.name: _chain(parts, field.name) for field in fields(cls)})
+
+
+def _chain(parts: Sequence[Slices], name: str) -> Any:
+    columns = [getattr(part, name) for part in parts]
+    if all(column is None for column in columns):
+        return None
+    return np.concatenate(
+        [np.full(len(p), np.nan) if c is None else c for p, c in zip(parts, columns, strict=True)]
+    )
+
+
+def length_us(interval_us: Values | float) -> Times:
+    """Return how long a slice is: a whole number of samples, and at least one."""
+    wanted_us = np.clip(4 * interval_us, SHORTEST_US, USUAL_US)
+    return np.asarray(np.maximum(np.rint(wanted_us / interval_us), 1) * interval_us, np.int64)
+
+
+def slice_steps(steps: Steps) -> tuple[Slices, Tally]:
+    """Return the slices of some steps and their load spectrum, which share their products."""
+    firsts = _firsts(steps)
+
+    def total(values: Values) -> Values:
+        return values.copy() if len(firsts) == len(steps) else np.add.reduceat(values, firsts)
+
+    revolutions = steps.speed_rpm * steps.duration_s
+    revolutions *= 1 / 60
+    net_revolutions = total(revolutions)
+    np.abs(revolutions, out=revolutions)
+    product = steps.force_n * steps.duration_s
+    impulse_n_s = total(product)
+    np.abs(steps.force_n, out=product)
+    product *= revolutions
+    load = total(product)
+    product *= steps.force_n
+    product *= steps.force_n
+    position_mm, scale_mm = steps.position_mm, steps.scale_position_mm
+    deviation_mm_s = None
+    if position_mm is not None and scale_mm is not None:
+        deviation_mm_s = total((scale_mm - position_mm) * steps.duration_s)
+    interval_us = steps.force_interval_us
+    slices = Slices(
+        start_us=steps.start_us[firsts],
+        end_us=np.append(steps.end_us[firsts[1:] - 1], steps.end_us[-1]),
+        interval_us=interval_us[firsts]
+        if isinstance(interval_us, np.ndarray)
+        else np.full(len(firsts), interval_us),
+        net_revolutions=net_revolutions,
+        revolutions=total(revolutions),
+        impulse_n_s=impulse_n_s,
+        load=load,
+        cubed=total(product),
+        position_mm=None if position_mm is None else position_mm[firsts],
+        deviation_mm_s=deviation_mm_s,
+    )
+    return slices, sum_spectrum(steps.force_n, revolutions, product)
+
+
+def _firsts(steps: Steps) -> NDArray[np.intp]:
+    """Return the index of each slice's first step."""
+    number = steps.start_us // length_us(steps.force_interval_us)
+    opens = np.empty(len(steps), np.bool_)
+    opens[0] = True
+    np.not_equal(number[1:], number[:-1], out=opens[1:])
+    opens[1:] |= steps.start_us[1:] != steps.end_us[:-1]
+    opens[minute_firsts(steps.start_us)] = True
+    return opens.nonzero()[0]
+
+
+def minute_firsts(start_us: Times) -> NDArray[np.intp]:
+    """Return where in sorted times a new minute begins; an index may come more than once."""
+    first_us = ceil_us(int(start_us[0]), MINUTE_US)
+    return start_us.searchsorted(np.arange(first_us, int(start_us[-1]) + 1, MINUTE_US))

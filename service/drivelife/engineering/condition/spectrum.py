@@ -1,0 +1,65 @@
+"""The load spectrum: revolutions and Σ |F|³ · revolutions by force, with its sign.
+
+Bin 0 holds forces under 1 N. From there each doubling has four bins of equal width, numbered
+upward for positive force and downward for negative. The edges do not depend on the drive.
+"""
+
+import numpy as np
+
+from drivelife.engineering import flanks
+from drivelife.engineering.condition.tally import Keys, Tally, count
+from drivelife.engineering.drive import Drive
+from drivelife_connectors.samples import Values
+
+# A float's leading 14 bits are its sign, its exponent, and the quarter within the doubling.
+_SHIFT = np.uint64(50)
+_SIGN = 1 << 13
+_ONE_NEWTON = 1023 << 2
+
+
+def sum_spectrum(force_n: Values, revolutions: Values, cubed: Values) -> Tally:
+    """Sum the steps' revolutions and their |F|³ · revolutions by force."""
+    codes = (force_n.view(np.uint64) >> _SHIFT).view(np.int64)
+    turned = np.bincount(codes, revolutions)
+    used = (turned != 0).nonzero()[0]
+    size = np.maximum((used & (_SIGN - 1)) - (_ONE_NEWTON - 1), 0)
+    bins = np.where(used & _SIGN, -size, size)
+    return count(bins, np.array([turned[used], np.bincount(codes, cubed)[used]], np.float64))
+
+
+def with_wear(spectrum: Tally, drive: Drive) -> Tally:
+    """Return the spectrum with a third quantity: the damage, by the preload that holds."""
+    if not len(spectrum):
+        return spectrum
+    revolutions, cubed = spectrum.sums
+    return Tally(spectrum.keys, np.array([revolutions, cubed, wear_of(revolutions, cubed, drive)]))
+
+
+def edges_n(bins: Keys) -> tuple[Values, Values]:
+    """Return the lower and the upper edge of each bin."""
+    size = np.abs(bins)
+    outer_n = _inner_edge_n(size + 1)
+    inner_n = np.where(size == 0, -1.0, _inner_edge_n(size))
+    return np.where(bins < 0, -outer_n, inner_n), np.where(bins < 0, -inner_n, outer_n)
+
+
+def _inner_edge_n(size: Keys) -> Values:
+    doublings, quarters = np.divmod(size - 1, 4)
+    return np.asarray(2.0**doublings * (1 + quarters / 4))
+
+
+def mean_forces_n(spectrum: Tally) -> Values:
+    """Return each bin's cubic mean force, with its sign."""
+    revolutions, cubed = spectrum.sums[:2]
+    return np.asarray(np.copysign(np.cbrt(cubed / revolutions), spectrum.keys + 0.5))
+
+
+def wear_of(revolutions: Values, cubed: Values, drive: Drive) -> Values:
+    """Return Σ load³ · revolutions of both flanks together, from that of the force alone.
+
+    Without preload the two are the same. With it, each entry counts at its cubic mean force.
+    """
+    if not drive.preload_n:
+        return cubed
+    loads_n = flanks.flank_loads_n(np.cbrt(cubed / revolutions), drive.method, drive.preload_n)
+    return np.asarray(sum(n * n * n for n in loads_n if n is not None) * revolutions)
