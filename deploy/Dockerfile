@@ -9,6 +9,10 @@ RUN ["python", "-m", "venv", "/opt/drivelife"]
 RUN ["/opt/drivelife/bin/pip", "install", "--no-cache-dir", "."]
 
 FROM python:3.11.13-slim-bookworm
+# The font is for Chinese, Japanese and Korean names in PDF reports.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends fonts-droid-fallback \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/drivelife /opt/drivelife
 # A new volume takes its owner from the folder that it is mounted on.
 RUN useradd --uid 10001 --user-group --home-dir /var/lib/drivelife --no-create-home drivelife \

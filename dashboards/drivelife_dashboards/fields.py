@@ -124,7 +124,6 @@ _TEXTS = {
     "quarter": "Quarter",
     "month": "Month",
     "week": "Week from",
-    "band": "Band",
     "gap_reason": "Why silent",
 }
 _SENTENCES = {
@@ -170,7 +169,7 @@ FIELDS: dict[str, Field] = {
     "due_on": _date("Due on", "due_on"),
     "days_left": Field("Days left", "none", 0, steps=DAYS_LEFT, empty="no date"),
     "quantity_g": Field("Amount", "massg", 1, empty="not stated"),
-    "order_by": _date("Order by", "order_by"),
+    "order_by": replace(_date("Order by", "order_by"), empty="–"),
     # Load and speed
     "equivalent_load_24h_n": Field("Equivalent load, 24 h", "forceN", empty="no movement seen"),
     "load_1h_n": _line("Rolling 1 h", "forceN", "light-blue"),
@@ -186,6 +185,10 @@ FIELDS: dict[str, Field] = {
     "critical_speed_rpm": _line("Critical speed", "rotrpm", "red", dashed=True),
     "travel_km": _line("Travel", "lengthkm", "blue"),
     "revolutions_share": replace(_share("Revolutions"), colour="blue"),
+    "force_band": Field("Force", sql="format('%s to %s N', round(from_n), round(to_n))"),
+    "place": Field("Position", sql="from_mm || ' mm'"),
+    "effort_change": replace(_share("Change of effort"), colour="blue"),
+    "travel_share": replace(_share("Travel"), colour="blue"),
     "damage_share": replace(_share("Fatigue"), colour="orange"),
     # Raw signals
     "force": _line("Force", "forceN", "blue"),
@@ -212,6 +215,7 @@ FIELDS: dict[str, Field] = {
     "status_age_s": Field("Age of status", "s", 0, empty="never computed"),
     "missed_h": _line("Missed: use estimated", "suffix: h", "orange"),
     "off_h": _line("Off: no use", "suffix: h", GREY),
+    "silent_h": _line("Since the last sample", "suffix: h", "purple"),
     "lost_h": Field("Length", "suffix: h", 2),
     "clock_offset_s": Field("Clock offset", "s"),
     "sampling_s": Field("Sampling", "s"),

@@ -75,7 +75,12 @@ def numbers(about: About, fields: dict[str, Field], source: str) -> Panel:
 def table(about: About, columns: str, source: str) -> Panel:
     """Return a table of the named fields."""
     fields = named(columns)
-    panel = sdk_table.Panel().filterable(True).min_width(110)
+    panel = (
+        sdk_table.Panel()
+        .filterable(True)
+        .min_width(110)
+        .cell_options(common.TableAutoCellOptions())
+    )
     return _finish(panel, about, fields, [_select(fields, source)], _cell)
 
 
@@ -172,7 +177,7 @@ def _finish(
 
 def _cell(field: Field) -> Json:
     if field.hidden:
-        return {"custom.hideFrom.viz": True}
+        return {"custom.hideFrom": {"viz": True, "legend": False, "tooltip": False}}
     if field.wide:
         return {"custom.minWidth": 320, "custom.wrapText": True}
     if field.bar:

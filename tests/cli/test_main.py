@@ -61,3 +61,10 @@ def test_a_closed_pipe_ends_the_command_quietly():
     result = subprocess.run([*DRIVELIFE, "--version"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (result.returncode, result.stderr) == (1, b"")
+
+
+def test_a_terminal_without_our_characters_gets_escapes():
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    result = subprocess.run([*DRIVELIFE, "models"], env=environment, capture_output=True)
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert b"\\x" in result.stdout or b"\\u" in result.stdout

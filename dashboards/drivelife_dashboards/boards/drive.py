@@ -13,7 +13,15 @@ from drivelife_dashboards.panels import About, Panel, bars, curves, gauges, numb
 _ID = "${drive:sqlstring}"
 _STEP = "$__interval_ms * interval '1 ms'"
 _STATUS = f"drivelife_views.status WHERE drive = {_ID}"
+_CONDITION = f"drivelife_views.condition WHERE drive = {_ID}"
 _HISTORY = f"drivelife_views.history({_ID}, {RANGE}, {_STEP})"
+_LINES = {
+    "mean_load_limit_n": "mean_load",
+    "peak_force_limit_n": "peak_force",
+    "static_limit_n": "static_overload",
+    "speed_limit_rpm": "limit_speed",
+    "critical_speed_rpm": "critical_speed",
+}
 _UNSEEN = "Nothing was observed in this time range"
 _ZOOM = "Zoom in to a few minutes in which the drive has samples"
 
@@ -34,8 +42,8 @@ _WHY = About(
 _LOAD = About(
     "Rolling equivalent load and limits",
     "The cubic mean of the load over the revolutions in each window, with preload: the steady "
-    "load that would tire the screw as much. Peak is the highest force in each step, so zooming "
-    "out hides no overload. Limits are today's. Doubling the load cuts life to an eighth.",
+    "load that would tire the screw as much. Like the peak force, each is its step's highest, so "
+    "zooming out hides no overload. Limits are today's. Twice the load gives an eighth the life.",
     _UNSEEN,
     height=10,
 )
@@ -48,7 +56,7 @@ _SPEED = About(
 )
 _SPECTRUM = About(
     "Load spectrum",
-    "Each band of force's share of the revolutions and of the fatigue, over the hours that the "
+    "Each band of force's share of the revolutions and of the fatigue, over the UTC days that the "
     "time range touches. Lowering the force pays most in the bands with most fatigue.",
     "The screw did not turn in this time range",
     width=12,
@@ -73,6 +81,20 @@ _TRAVEL = About(
     "The nut's measured travel in each step, which is what uses grease up.",
     _UNSEEN,
     width=6,
+)
+_WEAR = About(
+    "Where the screw wears",
+    "Each stretch's share of the installed screw's travel and fatigue, whatever the time range. "
+    "Where one stretch takes most of it, moving the working stroke spreads the wear.",
+    "Needs a position signal",
+    width=12,
+)
+_EFFORT = About(
+    "Effort against the baseline",
+    "How much more force the same movements took than in the baseline, by day. A lasting rise "
+    "points to dry grease, dirt or misalignment: see `drivelife condition`.",
+    "No day in this time range can be compared with a baseline",
+    width=12,
 )
 _RAW = (
     "The source's samples in standard units, with the lowest and highest kept in each step. "
@@ -111,6 +133,16 @@ def build() -> Json:
         *_load_and_speed(),
         "Life and grease",
         *_life_and_grease(),
+        "Condition",
+        bars(
+            _WEAR,
+            "place travel_share damage_share",
+            f"drivelife_views.wear_map({_ID}) ORDER BY from_mm",
+        ),
+        curves(
+            _EFFORT,
+            {"effort_change": f"{_CONDITION} AND $__timeFilter(time)"},
+        ),
         "Raw signals",
         curves(_FORCE, _raw("force", "torque", "current"), raw=True),
         curves(_MOTION, _raw("speed", "velocity", "position"), raw=True),
@@ -136,7 +168,14 @@ def _load_and_speed() -> list[Panel]:
         f"AS rolling (time, load_{name}_n)"
         for name, window in {"1h": "1 hour", "24h": "24 hours", "7d": "7 days"}.items()
     }
-    limits = f"unnest(ARRAY[{RANGE}]) AS ends (time), {_STATUS}"
+    columns = ", ".join(
+        f"""max("limit") FILTER (WHERE kind = '{kind}') AS {name}"""
+        for name, kind in _LINES.items()
+    )
+    limits = (
+        f"unnest(ARRAY[{RANGE}]) AS ends (time), "
+        f"(SELECT {columns} FROM drivelife_views.limits WHERE drive = {_ID}) AS limits"
+    )
     load_limits = "mean_load_limit_n peak_force_limit_n static_limit_n"
     speed_limits = "speed_limit_rpm critical_speed_rpm"
     return [
@@ -144,7 +183,7 @@ def _load_and_speed() -> list[Panel]:
         curves(_SPEED, {"peak_speed_rpm mean_speed_rpm": _HISTORY, speed_limits: limits}),
         bars(
             _SPECTRUM,
-            "band revolutions_share damage_share",
+            "force_band revolutions_share damage_share",
             f"drivelife_views.load_spectrum({_ID}, {RANGE}) ORDER BY from_n",
         ),
     ]
@@ -186,7 +225,7 @@ def _annotations() -> list[AnnotationQuery]:
         ORDER BY started_at DESC LIMIT 500"""
     gaps = f"""
         SELECT started_at AS time, ended_at AS timeend, 'No data: ' || reason AS text,
-            CASE WHEN missed THEN 'missed' ELSE 'off' END AS tags
+            CASE WHEN missed THEN 'missed' WHEN NOT missed THEN 'off' ELSE 'lasting' END AS tags
         FROM drivelife_views.gaps({_ID}, {RANGE}) ORDER BY lost_h DESC LIMIT 200"""
     # Notes stay out: Grafana renders an annotation's text as HTML.
     maintenance = f"""

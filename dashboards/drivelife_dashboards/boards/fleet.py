@@ -58,8 +58,7 @@ def build() -> Json:
         table(
             _NEXT,
             "drive name task due_on days_left quantity_g",
-            f"drivelife_views.work WHERE {CHOSEN} AND due_on IS NOT NULL "
-            "ORDER BY days_left, name LIMIT 20",
+            f"drivelife_views.work WHERE {CHOSEN} ORDER BY days_left, name LIMIT 20",
         ),
         table(
             _EVENTS,

@@ -15,13 +15,14 @@ _HORIZONS_DAYS = ("7", "14", "30", "90", "365")
 _DEFAULT_DAYS = "30"
 _DAYS = "${days:sqlstring}::integer"
 _WORK = f"drivelife_views.work WHERE {CHOSEN}"
-_PLANNED = f"{_WORK} AND days_left <= {_DAYS}"
+_PLANNED = f"{_WORK} AND days_to_act <= {_DAYS}"
 _GREASING = "task IN ('relubricate', 'first_fill')"
-_COLUMNS = "drive due_on days_left site machine name task quantity_g grease"
+_COLUMNS = "drive due_on days_left site machine name task quantity_g grease model order_by"
 
 _SUMMARY = About(
     "Work",
-    "Tasks that are due, or fall due in the days ahead: those of `drivelife plan`. The grease is "
+    "Tasks that are overdue, fall due or need a spare ordered in the days ahead: those of "
+    "`drivelife plan`. The grease is "
     "the sum of the amounts that are known; state `lubrication.quantity` for the other jobs.",
     NO_DRIVES,
     width=17,
@@ -36,7 +37,7 @@ _BLIND = About(
     height=4,
 )
 _OVERDUE = About(
-    "Overdue or due today",
+    "Overdue",
     "Do these first. Log each job with `drivelife log`, or on the drive's page, and it leaves the "
     "list.",
     "Nothing is known to be due",
@@ -71,10 +72,8 @@ def build() -> Json:
     """Return the dashboard."""
     board = frame.board(frame.PLANNING_UID, "Overdue and coming work, with amounts of grease.")
     summary = {
-        "overdue": count(
-            "Overdue or due today", "count(*) FILTER (WHERE days_left <= 0)", "orange"
-        ),
-        "coming": count("Coming", "count(*) FILTER (WHERE days_left > 0)", "blue"),
+        "overdue": count("Overdue", "count(*) FILTER (WHERE overdue)", "orange"),
+        "coming": count("Coming", "count(*) FILTER (WHERE NOT overdue)", "blue"),
         "replacements": count("Replacements", "count(*) FILTER (WHERE task = 'replace')", "blue"),
         "grease_g": replace(FIELDS["quantity_g"], title="Grease", sql="sum(quantity_g)", empty="–"),
         "unstated": count(
@@ -97,8 +96,8 @@ def build() -> Json:
         board.with_variable(_horizon()),
         numbers(_SUMMARY, summary, _PLANNED),
         numbers(_BLIND, blind, STATUSES),
-        table(_OVERDUE, _COLUMNS, f"{_WORK} AND days_left <= 0 ORDER BY days_left, machine, name"),
-        table(_COMING, _COLUMNS, f"{_PLANNED} AND days_left > 0 ORDER BY days_left, machine, name"),
+        table(_OVERDUE, _COLUMNS, f"{_WORK} AND overdue ORDER BY days_left, machine, name"),
+        table(_COMING, _COLUMNS, f"{_PLANNED} AND NOT overdue ORDER BY days_left, machine, name"),
         bars(_WEEKS, "week jobs", weeks),
         table(_GREASE, "grease jobs quantity_g", greases),
         table(

@@ -74,8 +74,9 @@ def build() -> Json:
     }
     reasons = f"""(
         SELECT reason, sum(lost_h * missed::integer) AS missed_h,
-            sum(lost_h * (NOT missed)::integer) AS off_h
-        FROM {_GAPS} GROUP BY 1) AS reasons ORDER BY missed_h DESC, off_h DESC"""
+            sum(lost_h * (NOT missed)::integer) AS off_h,
+            sum(lost_h) FILTER (WHERE missed IS NULL) AS silent_h
+        FROM {_GAPS} GROUP BY 1) AS reasons ORDER BY missed_h DESC NULLS LAST, reason"""
     return frame.finish(
         frame.board(frame.QUALITY_UID, "Coverage, gaps, connections and lag."),
         numbers(_SUMMARY, summary, STATUSES),
@@ -85,7 +86,7 @@ def build() -> Json:
             "sample_age_s status_age_s",
             f"{STATUSES} ORDER BY data_state <> 'no_data', coverage_24h, name",
         ),
-        bars(_REASONS, "reason missed_h off_h", reasons, lying=True),
+        bars(_REASONS, "reason missed_h off_h silent_h", reasons, lying=True),
         table(
             _LONGEST,
             "drive from_ms to_ms started_at ended_at name reason lost_h",

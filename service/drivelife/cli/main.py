@@ -1,6 +1,7 @@
 """The entry point: gathers the commands, and turns errors into a sentence and an exit code."""
 
 import importlib
+import io
 import os
 import pkgutil
 import signal
@@ -55,6 +56,8 @@ def main(arguments: list[str] | None = None) -> None:
 
     Typer itself ends quietly on Ctrl-C (130) and on a closed pipe (1).
     """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has η
     try:
         with _stop_signals_as_interrupts():
             try:

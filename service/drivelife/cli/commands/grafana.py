@@ -18,7 +18,9 @@ app.add_typer(grafana, name="grafana", help="Set up Grafana's dashboards and ale
 
 _READER = "drivelife_reader"
 _FROM_URL = "Default: as in DRIVELIFE_DATABASE_URL."
-Role = Annotated[str, typer.Option(help="The database role that may read the views.")]
+Role = Annotated[
+    str, typer.Option(envvar="DRIVELIFE_READER_ROLE", help="The role that may read the views.")
+]
 Address = Annotated[
     str | None,
     typer.Option(metavar="HOST:PORT", help=f"The database as Grafana reaches it. {_FROM_URL}"),
