@@ -87,5 +87,5 @@ def test_a_fault_in_a_sheet_gives_its_row(rows, message, tmp_path):
 def test_a_cut_off_workbook_is_refused(tmp_path):
     path = save_workbook(tmp_path / "d.xlsx", ROWS)
     path.write_bytes(path.read_bytes()[:2000])
-    with pytest.raises(InputError, match="not a workbook"):
+    with pytest.raises(InputError, match="damaged"):
         read_fleet(path)

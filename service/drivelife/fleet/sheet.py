@@ -8,7 +8,7 @@ from typing import get_args
 
 from drivelife.engineering.limits import UNITS
 from drivelife.errors import InputError
-from drivelife.fleet.cells import Cell, read_rows
+from drivelife.fleet.cells import is_id_header, read_table
 from drivelife.fleet.document import Document, Node, load_document, plain
 from drivelife.fleet.plant import ControllerKeys
 from drivelife.fleet.problems import unknown
@@ -17,7 +17,6 @@ from drivelife.fleet.values import Section
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 
-_ID_HEADERS = ("id", "drive", "drive_id")
 _LISTS = ("schedule", "holidays", "shutdowns")
 _HEADER = re.compile(r"(?P<name>[^\[(]*)(?:[\[(](?P<unit>.*)[\])])?")
 _REMARK = re.compile("#|(remark|note|comment)s?$", re.IGNORECASE)
@@ -26,15 +25,16 @@ Entries = dict[str, Node]
 
 def load_sheet(path: Path) -> Document:
     """Return a spreadsheet as the fleet file that it stands for, with rows for lines."""
-    rows = enumerate(read_rows(path), start=1)
-    header = next(((n, row) for n, row in rows if any(map(_is_id_header, row))), None)
+    table = read_table(path)
+    rows = enumerate(table.rows, start=1)
+    header = next(((n, row) for n, row in rows if any(map(is_id_header, row))), None)
     if header is None:
         raise InputError(f"{path} has no header row with a column named id.")
     number, drives, controllers = header[0], Entries(), Entries()
     try:
         columns = _columns(header[1])
         for number, row in rows:
-            _add_drive(_cells(columns, row), number, drives, controllers)
+            _add_drive(_cells(columns, row, table.from_workbook), number, drives, controllers)
     except InputError as error:
         raise InputError(f"{path}, row {number}: {error}") from None
     if not drives:
@@ -46,10 +46,6 @@ def load_sheet(path: Path) -> Document:
 
 def _folded(header: str) -> str:
     return re.sub(r"[\s_.-]+", "_", header.strip().lower())
-
-
-def _is_id_header(cell: Cell) -> bool:
-    return _folded(cell.text) in _ID_HEADERS
 
 
 def _keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
@@ -68,36 +64,37 @@ def known_headers() -> dict[str, str]:
     keys = [*_keys_of(DriveKeys), *_keys_of(ControllerKeys, "controller.")]
     keys += [key for kind in UNITS for key in _keys_of(AcceptanceKeys, f"accept.{kind}.")]
     headers = {_folded(re.sub(r"^(screw|signals|controller)\.", "", key)): key for key in keys}
-    return headers | {_folded(key): key for key in keys} | dict.fromkeys(_ID_HEADERS, "id")
+    return headers | {_folded(key): key for key in keys}
 
 
-def _columns(header: list[Cell]) -> list[tuple[str, str]]:
+def _columns(header: list[str]) -> list[tuple[str, str]]:
     """Return each column's key and unit. The key is empty for an unnamed one, `#` for a remark."""
     columns: list[tuple[str, str]] = []
     for cell in header:
-        if not cell.text or _REMARK.match(cell.text):
-            columns.append(("#" if cell.text else "", ""))
+        if not cell or _REMARK.match(cell):
+            columns.append(("#" if cell else "", ""))
             continue
-        match = _HEADER.fullmatch(cell.text)
+        match = _HEADER.fullmatch(cell)
         key = known_headers().get(_folded(match["name"])) if match else None
+        key = "id" if is_id_header(cell) else key
         if match is None or key is None:
-            raise InputError(unknown("column", cell.text, known_headers().values()))
+            raise InputError(unknown("column", cell, known_headers().values()))
         if any(key == other for other, _ in columns):
             raise InputError(f"Two columns give {key}.")
         columns.append((key, match["unit"] or ""))
     return columns
 
 
-def _cells(columns: list[tuple[str, str]], row: list[Cell]) -> dict[str, str]:
+def _cells(columns: list[tuple[str, str]], row: list[str], from_workbook: bool) -> dict[str, str]:
     """Return a row's values by key. A bare number takes the unit in its column's header."""
     values = {}
-    for index, (text, is_number) in enumerate(row):
+    for index, text in enumerate(row):
         key, unit = columns[index] if index < len(columns) else ("", "")
         if not text or key == "#":
             continue
         if not key:
             raise InputError(f"Column {index + 1} has a value but no header.")
-        if unit == "%" and is_number and 0 < float(text) <= 1:
+        if unit == "%" and from_workbook and re.fullmatch(r"0\.[0-9]+|1", text):
             raise InputError(
                 f"{key}: A spreadsheet keeps {float(text):.0%} as {text}, so this cell is "
                 "ambiguous: type it as text with its percent sign."

@@ -1,0 +1,1 @@
+"""The calculation behind a status, as an engineer would write it down."""

@@ -1,0 +1,142 @@
+"""From the measured use to the equivalent load and the life."""
+
+import math
+from functools import partial
+
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.flanks import combine, lift_off_n
+from drivelife.engineering.reliability import RELIABILITY_FACTORS
+from drivelife.engineering.sums import Sums
+from drivelife.explain.model import Basis, Line, Section, figure, line
+from drivelife.status.model import Status
+
+_SOURCES = {
+    "iso3408": "ISO 3408-5",
+    "rollvis": "Rollvis",
+    "thk": "THK",
+    "magnitude": "Schaeffler, FAULHABER, Rexroth",
+}
+_BEFORE: dict[str, tuple[Basis, str]] = {
+    "stated": ("stated", "as stated; hours and strokes count at the measured rate"),
+    "estimated": ("estimated", "daily rate · days from installation to the first sample"),
+    "new": ("calculated", "the screw was new when monitoring began"),
+    "unknown": ("default", "history unknown: state installed_on or consumed_before"),
+}
+
+
+def usage_section(status: Status) -> Section:
+    """Return what was measured since the screw was installed."""
+    rows = (
+        ("Observed time", "observed_h", "h", "time that force and speed both cover"),
+        ("Coverage", "coverage", "fraction", "observed time / time that should be observed"),
+        ("Missed time", "missed_h", "h", "gaps in which the drive may have run"),
+        ("Operating time", "operating_h", "h", "time faster than standstill"),
+        ("Utilisation", "utilisation", "fraction", "operating time / observed time"),
+        ("Revolutions N", "revolutions", "", "Σ |n| · Δt"),
+        ("Strokes", "strokes", "", "movements between reversals"),
+        ("Travel", "travel_km", "km", "N · lead"),
+        ("Mean speed", "mean_speed_rpm", "rpm", "N / observed time"),
+        ("Peak load", "peak_load_n", "N", "max |F|, at standstill too"),
+    )
+    measured = partial(line, origin="measured")
+    lines = [
+        measured(name, getattr(status.usage, key), unit, key=f"usage.{key}", formula=formula)
+        for name, key, unit, formula in rows
+    ]
+    return Section(title="Measured use", lines=lines)
+
+
+def load_section(drive: Drive, status: Status, sums: Sums) -> Section:
+    """Return the way from the force to the equivalent load."""
+    source, turned = _SOURCES[drive.method], sums.revolutions > 0
+    lines = _split(drive)
+    for flank, sign, cubed in (("A", "positive", sums.cubed_a), ("B", "negative", sums.cubed_b)):
+        formula = f"Σ load³ · revolutions on the flank that {sign} force loads"
+        value = cubed if turned else None
+        lines.append(line(f"S_{flank}", value, "N³", origin="measured", formula=formula))
+        mean_n = math.cbrt(cubed / sums.revolutions) if turned else None
+        lines.append(line(f"Mean load, flank {flank}", mean_n, "N", formula=f"∛(S_{flank} / N)"))
+    cubed_n3 = _combined(drive, sums)
+    lines.append(line("S", cubed_n3, "N³", formula=_combination(drive), source=source))
+    numbers = f" = ∛({figure(cubed_n3)} / {figure(sums.revolutions)})" if turned else ""
+    load_n, key = status.usage.equivalent_load_n, "usage.equivalent_load_n"
+    lines.append(line("Equivalent load P", load_n, "N", key=key, formula=f"∛(S / N){numbers}"))
+    if (preload_n := status.life.recommended_preload_n) is not None:
+        name, key = "Preload for no backlash", "life.recommended_preload_n"
+        lines.append(line(name, preload_n, "N", key=key, formula="peak / 2.83", source="Rollvis"))
+    return Section(title="Equivalent load", lines=lines)
+
+
+def _combined(drive: Drive, sums: Sums) -> float | None:
+    if sums.revolutions <= 0:
+        return None
+    return combine(sums.cubed_a, sums.cubed_b, drive.method, drive.preload_n)
+
+
+def _combination(drive: Drive) -> str:
+    if drive.method == "thk":
+        return "max(S_A, S_B)"
+    if drive.method == "magnitude" or (drive.method == "rollvis" and not drive.preload_n):
+        return "S_A + S_B"
+    return "(S_A^(10/9) + S_B^(10/9))^(9/10)"
+
+
+def _split(drive: Drive) -> list[Line]:
+    if not drive.preload_n:
+        return [line("Flank loads", "no preload", formula="loaded: |F|; relieved: 0")]
+    factor, loaded, relieved = "2^1.5", "Fv · (1 + |F| / (2^1.5 · Fv))^1.5", "loaded − |F|"
+    source = "ISO 3408-5, applied to THK's method (ours)" if drive.method == "thk" else "ISO 3408-5"
+    if drive.method == "rollvis":
+        factor, loaded, relieved = "2.83", "Fv + 0.65 · |F|", "Fv − 0.35 · |F|"
+        source = "Rollvis, with its misprint corrected"
+    if drive.method == "magnitude":
+        relieved, source = "0", "Rexroth"
+    formula = f"below lift-off, loaded: {loaded}; relieved: {relieved}. Above it, |F| and 0"
+    lift_off = lift_off_n(drive.method, drive.preload_n)
+    return [
+        line("Lift-off", lift_off, "N", formula=f"{factor} · Fv"),
+        line("Flank loads", "with preload", formula=formula, source=source),
+    ]
+
+
+def life_section(drive: Drive, status: Status, sums: Sums) -> Section:
+    """Return the consumed life and L10."""
+    life, rating_n = status.life, drive.screw.dynamic_rating_n
+    if rating_n is None:
+        return Section(title="Life", lines=[], notes=["A sliding lead screw has no L10."])
+
+    def result(name: str, key: str, unit: str, formula: str, origin: Basis = "calculated") -> Line:
+        value = getattr(life, key)
+        return line(name, value, unit, origin=origin, key=f"life.{key}", formula=formula)
+
+    notes = [
+        "L10 is the life that 90 % of like screws reach: a statistic of the screw alone, "
+        "not a failure date."
+    ]
+    formula, cubed_n3 = "fw³ · S / (C³ · 10⁶)", _combined(drive, sums)
+    if cubed_n3 is not None and life.consumed is not None:
+        if math.isclose(life.consumed, (drive.load_factor / rating_n) ** 3 * cubed_n3 / 1e6):
+            factor, cubed, rating = map(figure, (drive.load_factor, cubed_n3, rating_n))
+            formula += f" = {factor}³ · {cubed} / ({rating}³ · 10⁶)"
+        else:
+            notes.append("Settings changed on this screw: each period counts with its own.")
+    origin, before = _BEFORE[life.before_source]
+    in_gaps = "missed time · mean observed rate"
+    lines = [
+        result("Consumed, measured", "consumed", "fraction", formula),
+        result("Consumed in gaps", "consumed_in_gaps", "fraction", in_gaps, "estimated"),
+        result("Consumed before", "consumed_before", "fraction", before, origin),
+        result("Consumed in all", "consumed_total", "fraction", "measured + in gaps + before"),
+        result("L10 in revolutions", "l10_revolutions", "", "N / consumed = (C / (fw · P))³ · 10⁶"),
+        result("L10 in machine hours", "l10_h", "h", "observed time / consumed"),
+        result("L10 in operating hours", "l10_operating_h", "h", "operating time / consumed"),
+        result("L10 in travel", "l10_km", "km", "travel / consumed"),
+        result("L10 in strokes", "l10_strokes", "", "strokes / consumed"),
+        result("Daily rate", "consumed_per_day", "fraction", "over up to 90 days", "estimated"),
+        result("L10 reached on", "reached_on", "", "when the total is 100 %", "estimated"),
+    ]
+    for percent, hours in (life.reliability_h or {}).items():
+        name, key = f"Life at {percent} % reliability", f"life.reliability_h.{percent}"
+        formula = f"L10 · {RELIABILITY_FACTORS[int(percent)]:g}"
+        lines.append(line(name, hours, "h", key=key, formula=formula, source="Rollvis"))
+    return Section(title="Life", lines=lines, notes=notes)

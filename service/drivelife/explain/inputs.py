@@ -1,0 +1,137 @@
+"""What goes into the calculation, and where each value came from."""
+
+from drivelife.engineering.accuracy import lead_tolerance_um
+from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role, Signal
+from drivelife.engineering.shaft import drive_torque_nm
+from drivelife.explain.model import Line, Section, Value, figure, line
+
+_TARGET_UNITS: dict[Role, str] = {
+    "force": "N",
+    "torque": "N·m",
+    "current": "N·m",
+    "speed": "rpm at the motor",
+    "velocity": "mm/s",
+    "position": "mm",
+    "temperature": "°C",
+    "brake": "",
+    "scale_position": "mm",
+}
+_SPEED_FORMULAS = {
+    "speed": "n = motor speed / ratio",
+    "velocity": "n = 60 · v / lead",
+    "position": "n = 60 · (x[i+1] − x[i]) / Δt / lead",
+}
+
+
+def given(
+    drive: Drive, name: str, key: str, value: Value, unit: str = "", formula: str | None = None
+) -> list[Line]:
+    """Return the line of an input, or none if the drive does not have it."""
+    if value is None:
+        return []
+    origin = drive.origins.get(key, "default")
+    source = drive.screw.model if origin == "catalogue" else None
+    return [line(name, value, unit, origin=origin, key=key, formula=formula, source=source)]
+
+
+def screw_section(drive: Drive) -> Section:
+    """Return the screw and how it is installed."""
+    screw = drive.screw
+    by_default = drive.preload_n and "preload" not in drive.origins
+    rows: list[tuple[str, str, Value, str]] = [
+        ("Model", "screw.model", screw.model, ""),
+        ("Maker", "screw.maker", screw.maker, ""),
+        ("Type", "screw.type", screw.type, ""),
+        ("Dynamic rating C", "screw.dynamic_rating", screw.dynamic_rating_n, "N"),
+        ("Static rating C0", "screw.static_rating", screw.static_rating_n, "N"),
+        ("Lead", "screw.lead", screw.lead_mm, "mm"),
+        ("Nominal diameter d0", "screw.diameter", screw.diameter_mm, "mm"),
+        ("Root diameter dr", "screw.root_diameter", screw.root_diameter_mm, "mm"),
+        ("Nut length", "screw.nut_length", screw.nut_length_mm, "mm"),
+        ("Bearing kits", "screw.bearing_kit", "yes" if screw.bearing_kit else None, ""),
+        ("Accuracy class", "screw.accuracy_class", screw.accuracy_class, ""),
+        ("Mounting", "mounting", drive.mounting, ""),
+        ("Free length a", "free_length", drive.free_length_mm, "mm"),
+        ("Stroke", "stroke", drive.stroke_mm, "mm"),
+        ("Method", "method", drive.method, ""),
+        ("Load factor fw", "load_factor", drive.load_factor, ""),
+        ("Static safety S0", "static_safety", drive.static_safety, ""),
+        ("Standstill up to", "standstill", drive.standstill_rpm, "rpm"),
+    ]
+    lines = [found for row in rows for found in given(drive, *row)]
+    rule = "Fv = 0.05 · C, as Rollvis preloads split and double nuts" if by_default else None
+    lines += given(drive, "Preload Fv", "preload", drive.preload_n, "N", rule)
+    if drive.stroke_mm and (ep_um := lead_tolerance_um(screw.accuracy_class, drive.stroke_mm)):
+        formula = f"class {screw.accuracy_class} over {figure(drive.stroke_mm)} mm"
+        lines.append(line("Lead tolerance ep", ep_um, "µm", formula=formula, source="Rollvis"))
+    return Section(title="Screw", lines=lines)
+
+
+def signal_section(drive: Drive) -> Section:
+    """Return how the signals become the force in the nut and the speed of the screw."""
+    roles = [role for role in _TARGET_UNITS if role in drive.signals]
+    lines = [found for role in roles for found in _signal(drive, role, drive.signals[role])]
+    from_torque = "torque" in roles or "current" in roles
+    if from_torque or "speed" in roles:
+        lines += given(drive, "Gear ratio", "drivetrain.ratio", drive.drivetrain.ratio)
+    if from_torque:
+        lines += _drivetrain(drive)
+    for role in roles:
+        if role in _SPEED_FORMULAS:
+            lines.append(line("Screw speed n", f"from {role}", formula=_SPEED_FORMULAS[role]))
+    if "force" in roles and drive.signals["force"].at == "tool":
+        lines += _tool(drive)
+    notes = []
+    if any(sum(role in group for role in roles) > 1 for group in (FORCE_ROLES, SPEED_ROLES)):
+        notes.append("Of several signals for force or speed, the first that covers a step is used.")
+    if from_torque and "brake" in roles:
+        notes.append("While the brake is on, force from torque is unknown.")
+    return Section(title="Force and speed", lines=lines, notes=notes)
+
+
+def _signal(drive: Drive, role: Role, signal: Signal) -> list[Line]:
+    bias = f" + {figure(signal.bias)}" if signal.bias else ""
+    unit = f" [{signal.unit}]" if signal.unit else ""
+    formula = f"value{unit} · {figure(signal.gain)}{bias} gives {_TARGET_UNITS[role]}"
+    where = signal.node or signal.column
+    return given(drive, f"Signal {role}", f"signals.{role}", where, "", formula if unit else None)
+
+
+def _drivetrain(drive: Drive) -> list[Line]:
+    train = drive.drivetrain
+    key, formula = "drivetrain.efficiency", None
+    if key not in drive.origins:
+        key = "drivetrain.screw_efficiency"
+        if train.gear_efficiency != 1:
+            screw_efficiency = figure(train.efficiency / train.gear_efficiency)
+            formula = f"screw · gear = {screw_efficiency} · {figure(train.gear_efficiency)}"
+    lines = given(drive, "Efficiency η", key, train.efficiency, "", formula)
+    estimate = "2 − 1/η" if train.back_efficiency == 2 - 1 / train.efficiency else None
+    rows: list[tuple[str, str, Value, str, str | None]] = [
+        ("Back efficiency", "back_efficiency", train.back_efficiency, "", estimate),
+        ("Torque constant", "torque_constant", train.torque_constant_nm_per_a, "N·m/A", None),
+        ("Rated torque", "rated_torque", train.rated_torque_nm, "N·m", None),
+        ("Rotating inertia J", "inertia", train.inertia_kg_m2, "kg·m²", None),
+        ("Drag torque Td", "drag_torque", train.drag_torque_nm, "N·m", None),
+    ]
+    for name, key, value, unit, formula in rows:
+        lines += given(drive, name, f"drivetrain.{key}", value, unit, formula)
+    signed = all(s.signed for r, s in drive.signals.items() if r in FORCE_ROLES + SPEED_ROLES)
+    net = "T − J · α − Td · sign(n)" if signed else "|T| − Td"
+    formula = f"F = 2π · η · ratio · ({net}) / lead"
+    if signed and train.back_efficiency is not None:
+        formula += "; 1 / back efficiency replaces η where the load drives"
+    nm_per_n = drive_torque_nm(
+        force_n=1.0, lead_mm=drive.screw.lead_mm, efficiency=train.efficiency
+    )
+    gain = train.ratio / nm_per_n
+    return [*lines, line("Force per net torque", gain, "N/(N·m)", formula=formula, source="THK")]
+
+
+def _tool(drive: Drive) -> list[Line]:
+    lines = given(drive, "Moved mass m", "moved_mass", drive.moved_mass_kg, "kg")
+    formula = "F = force at the tool + m · a"
+    if drive.vertical:
+        lines += given(drive, "Counterbalance", "counterbalance", drive.counterbalance_n, "N")
+        formula += " + m · g − counterbalance"
+    return [*lines, line("Force in the nut F", "from force", formula=formula, source="THK")]
