@@ -7,7 +7,7 @@ from datetime import date
 
 from drivelife.wording import one_line
 
-Cell = str | float | bool | date | None
+Cell = str | tuple[str, ...] | float | bool | date | None
 
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
@@ -22,6 +22,8 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
 
 
 def _written(cell: Cell) -> str | float | None:
+    if isinstance(cell, tuple):
+        cell = " ".join(cell)
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, date):

@@ -1,0 +1,89 @@
+"""Hands a message to Apprise. Only here is a route's URL expanded, and nothing here repeats it."""
+
+import hashlib
+import logging
+import re
+from typing import NamedTuple
+
+from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
+
+from drivelife.alerts.model import Message
+from drivelife.errors import InputError
+from drivelife.fleet.secrets import expand
+from drivelife.wording import SIMULATED, is_demo
+
+_TYPES = {
+    "notice": NotifyType.INFO,
+    "warning": NotifyType.WARNING,
+    "critical": NotifyType.FAILURE,
+}
+_TIMEOUT_S = 60
+
+logging.getLogger("apprise").propagate = False  # its lines quote hosts, paths and replies
+
+
+class Outcome(NamedTuple):
+    """How an attempt went."""
+
+    problem: str | None
+    reached: frozenset[str] = frozenset()
+    """After a failure, the mail recipients that have the message nonetheless."""
+
+
+def send(url: str, message: Message) -> Outcome:
+    """Try once. A mail goes to each recipient apart, so one refusal repeats it for no other."""
+    try:
+        service = _service(expand(url))
+    except InputError as error:
+        return Outcome(str(error), message.reached)
+    if service is None:
+        return Outcome("Apprise cannot use its URL.", message.reached)
+    recipients = getattr(service, "targets", None) if hasattr(service, "smtp_host") else None
+    if not recipients:
+        return Outcome(_notify(service, message))
+    problem, reached = None, set(message.reached)
+    for recipient in recipients:
+        key = hashlib.sha256(str(recipient).encode()).hexdigest()[:8]
+        if key in reached:
+            continue
+        service.targets = [recipient]  # type: ignore[attr-defined]
+        if failure := _notify(service, message):
+            problem = failure
+        else:
+            reached.add(key)
+    if problem and reached:
+        problem = "The mail server does not take the mail for every recipient."
+    return Outcome(problem, frozenset(reached))
+
+
+def _service(url: str) -> NotifyBase | None:
+    asset = AppriseAsset(
+        app_id="drivelife",
+        app_desc="drivelife",
+        app_url="",
+        image_url_mask="",
+        image_url_logo="",
+        async_mode=False,
+    )
+    try:
+        return Apprise.instantiate(url, asset=asset)
+    except Exception:  # a parser's complaint may quote the URL
+        return None
+
+
+def _notify(service: NotifyBase, message: Message) -> str | None:
+    """Return the problem in our own words, since Apprise's may hold a part of the URL."""
+    title, body = message.title, message.body
+    if is_demo():
+        title, body = f"[Simulated] {title}", f"{SIMULATED}.\n{body}"
+    with Apprise(service).notify(
+        body, title, _TYPES[message.severity], NotifyFormat.TEXT, timeout=_TIMEOUT_S
+    ) as result:
+        if result:
+            return None
+        said = " ".join(entry.message for entry in result.logs())
+    if status := re.search(r"error=([1-5]\d\d)\b", said):
+        return f"The service answered with HTTP status {status[1]}."
+    if "connection error" in said.lower():
+        return "The service cannot be reached, or refused the connection or the login."
+    return "The service did not accept the message."

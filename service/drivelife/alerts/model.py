@@ -1,0 +1,104 @@
+"""An alert, from its cause to the message that carries it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from drivelife.alerts.kinds import Topic
+from drivelife.engineering.drive import EventKind, Severity
+
+
+class Alert(NamedTuple):
+    """One piece of news about one drive."""
+
+    drive: str
+    site: str | None
+    topic: Topic
+    kind: str
+    """The kind of event or finding; otherwise the topic."""
+    severity: Severity
+    title: str
+    body: str
+    summary: str
+    event_id: int | None = None
+
+
+class Announced(NamedTuple):
+    """What was last said of one of a drive's subjects."""
+
+    level: int
+    cycle: float | None
+    alert_id: int | None
+
+
+class NewEvent(NamedTuple):
+    """A limit event that has not been announced."""
+
+    id: int
+    drive: str
+    name: str
+    site: str | None
+    machine: str | None
+    kind: EventKind
+    severity: Severity
+    started_at: datetime
+    excursions: int
+    peak: float
+    limit: float
+    unit: str
+
+
+class Waiting(NamedTuple):
+    """An alert in a route's outbox."""
+
+    id: int
+    topic: Topic
+    severity: Severity
+    title: str
+    body: str
+    summary: str
+    ended_at: datetime | None
+    reached: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Message:
+    """What is sent in one go: one alert, or several of a kind."""
+
+    title: str
+    body: str
+    severity: Severity
+    alert_ids: tuple[int, ...] = ()
+    reached: frozenset[str] = frozenset()
+    """The mail recipients that have it from an earlier attempt."""
+
+
+@dataclass(frozen=True)
+class AlertRecord:
+    """An alert that was raised, and to how many routes it has gone or has yet to go."""
+
+    id: int
+    raised_at: datetime
+    drive: str
+    topic: Topic
+    kind: str
+    severity: Severity
+    title: str
+    body: str
+    event_id: int | None
+    ended_at: datetime | None
+    delivered: int
+    pending: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteState:
+    """How one of the fleet's alert routes is doing."""
+
+    number: int
+    """Its place in the fleet file, from 1."""
+    label: str
+    pending: int
+    last_sent_at: datetime | None
+    failing_since: datetime | None
+    problem: str | None

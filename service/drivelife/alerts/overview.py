@@ -1,0 +1,79 @@
+"""What has been alerted, how the routes are doing, and a trial of them."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from drivelife.alerts.model import AlertRecord, Message, RouteState
+from drivelife.alerts.routes import route_key, route_label
+from drivelife.errors import InputError
+from drivelife.fleet.model import Plant
+from drivelife.links import page_url
+from drivelife.store import alerts, outbox
+from drivelife.store.fleet import get_drive, load_plant
+from drivelife.store.queries import Connection
+from drivelife.wording import counted
+
+MOST_ALERTS = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """The outcome of a test message."""
+
+    number: int
+    label: str
+    problem: str | None
+
+
+def recent_alerts(
+    conn: Connection, drive: str | None = None, limit: int = 100
+) -> list[AlertRecord]:
+    """Return the latest alerts of the fleet or of one drive, newest first."""
+    if not 1 <= limit <= MOST_ALERTS:
+        raise InputError(f"The limit must be from 1 to {MOST_ALERTS:,}, not {limit}.")
+    if drive is not None:
+        get_drive(conn, drive)
+    return alerts.recent(conn, drive, limit)
+
+
+def route_states(conn: Connection) -> list[RouteState]:
+    """Return the state of each route of the fleet. No part of it is a secret."""
+    routes = (load_plant(conn) or Plant()).alerts
+    records = outbox.route_records(conn, [route_key(route) for route in routes])
+    states = []
+    for number, route in enumerate(routes, 1):
+        record, label = records[route_key(route)], route_label(route)
+        if record.problem:
+            record = record._replace(
+                problem=f"Alert route {number} ({label}) is failing, with "
+                f"{counted(record.pending, 'alert')} waiting. {record.problem}"
+            )
+        states.append(RouteState(number=number, label=label, **record._asdict()))
+    return states
+
+
+def try_routes(conn: Connection, number: int | None = None) -> list[Trial]:
+    """Send a test message to one route or to all, past their filters and the outbox."""
+    from drivelife.alerts.channel import send  # Apprise is slow to import
+
+    plant = load_plant(conn) or Plant()
+    routes = dict(enumerate(plant.alerts, 1))
+    if not routes:
+        raise InputError("The fleet has no alert routes: add one under alerts, and apply it.")
+    if number is not None:
+        if number not in routes:
+            raise InputError(f"There is no route {number}: the fleet has {len(routes)}.")
+        routes = {number: routes[number]}
+    message = Message(
+        title="Test of drivelife's alerts",
+        body=f"This route works. There is nothing to do.\n{page_url(plant.public_url)}",
+        severity="notice",
+    )
+    with ThreadPoolExecutor() as pool:
+        problems = list(pool.map(lambda route: send(route.url, message).problem, routes.values()))
+    trials = []
+    for (place, route), problem in zip(routes.items(), problems, strict=True):
+        if problem is None:
+            outbox.resume(conn, route_key(route))
+        trials.append(Trial(number=place, label=route_label(route), problem=problem))
+    return trials

@@ -1,0 +1,45 @@
+"""Which alert goes to which route, and when. Pure."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from drivelife.alerts.kinds import ALIASES, SEVERITIES
+from drivelife.alerts.model import Alert
+from drivelife.fleet.model import AlertRoute
+
+DIGEST_TIME = time(7)
+
+
+def route_key(route: AlertRoute) -> str:
+    """Return what the outbox knows a route by. Routes with one URL share it, and get one copy."""
+    return hashlib.sha256(route.url.encode()).hexdigest()[:16]
+
+
+def route_label(route: AlertRoute) -> str:
+    """Return a name to show: the service or the variable, since any other part may be a token."""
+    start = re.match(r"[A-Za-z][A-Za-z0-9+.-]*(?=://)|\$\{\w+\}", route.url)
+    return start[0] if start else "unknown service"
+
+
+def keys_for(alert: Alert, routes: Iterable[AlertRoute]) -> set[str]:
+    """Return the keys of the routes whose filters let an alert through."""
+    return {route_key(route) for route in routes if _wants(route, alert)}
+
+
+def next_digest(now: datetime, timezone: str) -> datetime:
+    """Return when notices are next sent."""
+    local = now.astimezone(ZoneInfo(timezone))
+    day = local.date() + timedelta(days=local.time() >= DIGEST_TIME)
+    return datetime.combine(day, DIGEST_TIME, local.tzinfo)
+
+
+def _wants(route: AlertRoute, alert: Alert) -> bool:
+    kinds = {ALIASES.get(kind, kind) for kind in route.kinds}
+    return (
+        (not route.sites or alert.site in route.sites)
+        and (not kinds or alert.topic in kinds or alert.kind in kinds)
+        and SEVERITIES.index(alert.severity) >= SEVERITIES.index(route.severity)
+    )

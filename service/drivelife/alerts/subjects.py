@@ -1,0 +1,102 @@
+"""How bad each of a drive's subjects is, and when a change in that is news. Pure."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from drivelife.alerts.model import Announced
+from drivelife.plan.tasks import today_of
+from drivelife.status.model import Health, Status
+
+WELL, WATCH, USED_UP = 0, 1, 2
+SILENT_IN_SHIFT_S = 15 * 60
+SILENT_UNSCHEDULED_S = 3 * 86_400
+OUTAGE_SPREAD_S = 5 * 60
+"""Drives that fall silent within this time of one another are one outage."""
+FINDING = "finding:"
+
+_LEVELS: Mapping[Health | None, int] = {"watch": WATCH, "maintenance_required": USED_UP}
+_WATCH_FROM = 0.8
+# Estimates move a little both ways. A state ends only this far below where it began.
+_MARGIN = 0.03
+_MARGIN_DAYS = 30
+
+
+class Condition(NamedTuple):
+    """A subject at present."""
+
+    level: int
+    holds: int = WELL
+    """An announced level up to this one is not over yet, though `level` may be lower."""
+    cycle: float | None = None
+    """Rises with each job that re-arms the alert."""
+
+
+def conditions_of(status: Status, *, in_outage: bool = False) -> dict[str, Condition]:
+    """Return a drive's subjects. One that is absent is well."""
+    return {
+        **_grease(status),
+        "life": _life(status),
+        "data": _silence(status, OUTAGE_SPREAD_S if in_outage else 0),
+        **{FINDING + finding.kind: Condition(WATCH) for finding in status.findings},
+    }
+
+
+def advance(before: Announced | None, now: Condition) -> tuple[int, bool]:
+    """Return the level to remember, and whether it is news: worse, or bad again after a job."""
+    if before is None or _rose(before.cycle, now.cycle):
+        return now.level, now.level > WELL
+    return max(now.level, min(before.level, now.holds)), now.level > before.level
+
+
+def _rose(before: float | None, now: float | None) -> bool:
+    return before is not None and now is not None and now > before
+
+
+def _grease(status: Status) -> dict[str, Condition]:
+    """Tell grease that runs out from a default interval that does not suit the load."""
+    grease = status.lubrication
+    level, used = _LEVELS.get(status.states.lubrication, WELL), grease.used or 0
+    deferred = grease.deferred_until is not None
+    soon = grease.due_on is not None and (grease.due_on - today_of(status)).days <= 14
+    unsuitable = level == WATCH and not deferred and not (used >= _WATCH_FROM and soon)
+    return {
+        "lubrication": Condition(
+            WELL if unsuitable or (deferred and level == WATCH) else level,
+            _holds(used, excused=deferred),
+            grease.since.timestamp() if grease.since else None,
+        ),
+        "interval": Condition(WATCH if unsuitable else WELL, holds=min(level, WATCH)),
+    }
+
+
+def _life(status: Status) -> Condition:
+    life, screw = status.life, status.screw
+    level, used = _LEVELS.get(status.states.life, WELL), life.consumed_total or 0
+    excused = life.deferred_until is not None or (used >= 1 and level < USED_UP)
+    holds = _holds(used, excused=excused)
+    days_left = (life.reached_on - today_of(status)).days if life.reached_on else None
+    lead_days = screw.spare_lead_time_days
+    if days_left is not None and lead_days and days_left <= lead_days + _MARGIN_DAYS:
+        holds = max(holds, WATCH)
+    nearing = used >= _WATCH_FROM or (days_left is not None and days_left <= (lead_days or 0))
+    if level == WATCH and (excused or not nearing):  # someone's decision, or a finding's doing
+        level = WELL
+    return Condition(level, holds, screw.number)
+
+
+def _holds(used: float, *, excused: bool) -> int:
+    if used >= 1 - _MARGIN and not excused:
+        return USED_UP
+    return WATCH if used >= _WATCH_FROM - _MARGIN else WELL
+
+
+def _silence(status: Status, early_s: float) -> Condition:
+    """Judge a controller's drive. One that is fed by files is expected to be silent."""
+    data = status.data
+    if data.controller is None or data.silent_s is None:
+        return Condition(WELL)
+    limit_s = SILENT_IN_SHIFT_S if data.scheduled else SILENT_UNSCHEDULED_S
+    return Condition(
+        WATCH if data.silent_s >= limit_s - early_s else WELL,
+        holds=WATCH if data.silent_s >= 60 else WELL,
+    )

@@ -1,0 +1,87 @@
+"""`plan`."""
+
+import sys
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drivelife.cli.common import JsonFlag, print_json, print_table
+from drivelife.errors import InputError
+
+if TYPE_CHECKING:
+    from drivelife.plan.tasks import WorkItem
+
+app = typer.Typer()
+
+
+@app.command()
+def plan(
+    within: Annotated[str, typer.Option(help="How far to look ahead: 14d, 6w, 3mo, 1y.")] = "30d",
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Plan as of this time. Default: now.")
+    ] = None,
+    site: Annotated[str | None, typer.Option(help="Only this site's drives.")] = None,
+    as_json: JsonFlag = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    as_calendar: Annotated[bool, typer.Option("--ics", help="Print an iCalendar file.")] = False,
+) -> None:
+    """Show the work list: what is overdue or falls due, machine by machine."""
+    from drivelife.fleet.model import Plant
+    from drivelife.plan.listing import parse_within, work_list
+    from drivelife.store.database import open_database
+    from drivelife.store.fleet import load_plant
+    from drivelife.times import parse_time
+
+    if as_json + as_csv + as_calendar > 1:
+        raise InputError("Choose one of --json, --csv and --ics.")
+    days = parse_within(within)
+    with open_database() as database, database.connect() as conn:
+        plant = load_plant(conn) or Plant()
+        moment = None if at is None else parse_time(at, plant.timezone)
+        items = work_list(conn, days, moment, site)
+    if as_json:
+        print_json(items)
+    elif as_csv or as_calendar:
+        from drivelife.plan.export import to_calendar, to_csv
+
+        _print_file(
+            to_csv(items)
+            if as_csv
+            else to_calendar(items, public_url=plant.public_url, stamp=datetime.now(UTC))
+        )
+    else:
+        _print_list(items, days)
+
+
+def _print_file(content: bytes) -> None:
+    """Bypass the terminal's encoding and line ends, where there is a way past them."""
+    if buffer := getattr(sys.stdout, "buffer", None):
+        buffer.write(content)
+    else:
+        sys.stdout.write(content.decode())
+
+
+def _print_list(items: "list[WorkItem]", days: int) -> None:
+    from drivelife.plan.tasks import by_machine
+    from drivelife.wording import counted
+
+    if not items:
+        print(f"Nothing is due within {counted(days, 'day')}.")
+        return
+    rows = [
+        ["" if index else machine.title, str(item.due_on), item.drive, item.action, _remark(item)]
+        for machine in by_machine(items)
+        for index, item in enumerate(machine.items)
+    ]
+    print_table(["Machine", "Due", "Drive", "Task", "Note"], rows)
+
+
+def _remark(item: "WorkItem") -> str:
+    remarks = (
+        "Overdue." if item.overdue else None,
+        "Deferred." if item.deferred else None,
+        item.reason,
+        f"Order by {item.order_by}." if item.order_by else None,
+    )
+    return " ".join(filter(None, remarks))

@@ -1,0 +1,47 @@
+"""The report as a file. Each format imports its library only when it is asked for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, fields
+from typing import NamedTuple
+
+from drivelife.report.model import DriveLine, Report, Stamp
+from drivelife.spreadsheet import csv_bytes
+
+
+class Format(NamedTuple):
+    """A kind of file."""
+
+    media_type: str
+    render: Callable[[Report], bytes]
+
+
+def file_name(report: Report, extension: str) -> str:
+    """Return the name under which a report is downloaded."""
+    return f"fleet-lifetime-{report.stamp.first_day}-to-{report.stamp.last_day}.{extension}"
+
+
+def _pdf(report: Report) -> bytes:
+    from drivelife.report.pdf.document import render
+
+    return render(report)
+
+
+def _xlsx(report: Report) -> bytes:
+    from drivelife.report.xlsx import render
+
+    return render(report)
+
+
+def _csv(report: Report) -> bytes:
+    """One row a drive. Each carries the stamp, so that files can be joined and still traced."""
+    stamped = [field.name for field in fields(Stamp) if field.name != "site"]
+    stamp = [getattr(report.stamp, name) for name in stamped]
+    header = [*(field.name for field in fields(DriveLine)), *stamped]
+    return csv_bytes(header, ([*astuple(line), *stamp] for line in report.drives))
+
+
+FORMATS: Mapping[str, Format] = {
+    "pdf": Format("application/pdf", _pdf),
+    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _xlsx),
+    "csv": Format("text/csv; charset=utf-8", _csv),
+}

@@ -1,0 +1,116 @@
+"""The report's figures. Life is in fractions of L10, and None is unknown, never zero."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from drivelife.status.model import Health
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriveLine:
+    """One drive. What is not `period_` or a count is the installed screw's at the period's end."""
+
+    drive: str
+    name: str
+    site: str | None
+    machine: str | None
+    model: str
+    health: Health
+    period_consumed: float | None
+    """Measured, on every screw that the drive had in the period."""
+    period_consumed_in_gaps: float | None
+    period_coverage: float | None
+    period_operating_h: float | None
+    period_travel_km: float | None
+    consumed: float | None
+    consumed_in_gaps: float | None
+    consumed_before: float | None
+    before_source: str
+    consumed_total: float | None
+    reached_on: date | None
+    replace_on: date | None
+    """As the work list has it: `reached_on`, unless a deferral or an inspection has moved it."""
+    order_by: date | None
+    fatigue_probability: float | None
+    """Within a year of the period's end."""
+    equivalent_load_n: float | None
+    l10_h: float | None
+    events_critical: int
+    events_warning: int
+    events_notice: int
+    relubricated_on_time: int
+    relubricated_late: int
+    relubricated_unjudged: int
+    """Jobs before which nothing was known of the grease."""
+    lubrication_used: float | None
+    lubrication_due_on: date | None
+    screws_replaced: int
+    caveats: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacedScrew:
+    """A screw that was taken out in the period, with the life that it reached."""
+
+    drive: str
+    name: str
+    model: str
+    serial: str | None
+    installed_on: date | None
+    replaced_on: date
+    reason: str | None
+    consumed: float | None
+    consumed_in_gaps: float | None
+    consumed_before: float | None
+    consumed_total: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quarter:
+    """The replacements that fall due in a calendar quarter, or that are overdue."""
+
+    quarter: str
+    replacements: int
+    drives: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spares:
+    """One model's needs in the year after the period."""
+
+    model: str
+    installed: int
+    replacements: int
+    """Due within the year, or overdue."""
+    first_order_by: date | None
+    expected_failures: float | None
+    """If no screw is replaced beforehand."""
+    spares_for_failures: int | None
+    without_forecast: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stamp:
+    """What a report covers, and what made it."""
+
+    first_day: date
+    last_day: date
+    as_of: datetime
+    timezone: str
+    site: str | None
+    made_at: datetime
+    fleet_version: int
+    software_version: str
+    simulated: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The fleet lifetime report."""
+
+    stamp: Stamp
+    drives: list[DriveLine]
+    worst: list[DriveLine]
+    quarters: list[Quarter]
+    spares: list[Spares]
+    replaced: list[ReplacedScrew]

@@ -1,0 +1,65 @@
+"""What a reader needs in order to trust the figures: the stamp, and how to read them."""
+
+from drivelife.report.model import Stamp
+from drivelife.wording import local_time
+
+TITLE = "Fleet lifetime report"
+NOTES = (
+    (
+        "L10",
+        "The life that 90 % of like screws reach without fatigue. It is a statistic, not a failure "
+        "date, and covers the screw alone, not its bearings, gear or motor. Sliding lead screws "
+        "have none.",
+    ),
+    (
+        "Measured and estimated",
+        "Measured life comes from recorded force and speed. Life in gaps is an estimate for time "
+        "that was missed, at the drive's mean observed rate. Life before monitoring is stated by "
+        "the plant, or estimated from the installation date. Where it is unknown, the total is a "
+        "lower bound.",
+    ),
+    (
+        "In the period, and in all",
+        "Life in the period counts every screw that a drive had in it. Life in all, health and "
+        "all dates are those of the screw installed at the period's end, by today's knowledge.",
+    ),
+    (
+        "L10 date",
+        "When the total reached 100 %, or will at the daily rate of the last 90 days of data. "
+        "There is none without a rate, or if it is over 100 years off.",
+    ),
+    (
+        "Replacements",
+        "The work list's dates: the L10 date, unless it was deferred or an inspection moved it.",
+    ),
+    (
+        "Fatigue risk and expected failures",
+        "The probability that a screw which is sound at the period's end shows fatigue within a "
+        "year at its daily rate, from the Weibull curve that Rollvis' reliability factors imply. "
+        "Its sum over the fleet assumes that no screw is replaced beforehand. Wear, crashes and "
+        "lost lubrication are not in it.",
+    ),
+    (
+        "Coverage",
+        "Observed time over the period, from the drive's first sample on. A schedule's off time "
+        "is left out.",
+    ),
+    (
+        "Relubrications",
+        "A job is on time if it was done by the end of the day on which it fell due. One before "
+        "which nothing was known of the grease is not judged.",
+    ),
+    ("Limit events", "Those that began in the period, without any that a correction removed."),
+)
+
+
+def stamp_lines(stamp: Stamp) -> list[tuple[str, str]]:
+    """Return the stamp as labels and values."""
+    return [
+        ("Period", f"{stamp.first_day} to {stamp.last_day} ({stamp.timezone})"),
+        ("Site", stamp.site or "all"),
+        ("State as of", local_time(stamp.as_of, stamp.timezone)),
+        ("Made", local_time(stamp.made_at, stamp.timezone)),
+        ("Fleet version", str(stamp.fleet_version)),
+        ("Software", f"drivelife {stamp.software_version}"),
+    ]

@@ -1,0 +1,76 @@
+"""What the drives' lines add up to: the worst, replacements by quarter, spares by model. Pure."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+
+from drivelife.report.model import DriveLine, Quarter, Spares
+
+HORIZON_DAYS = 365
+SPARES_CONFIDENCE = 0.95
+_QUARTERS = 8
+
+
+def worst_ten(lines: Sequence[DriveLine]) -> list[DriveLine]:
+    """Return the drives whose screws have consumed most of their L10."""
+    known = [line for line in lines if line.consumed_total is not None]
+    return sorted(known, key=lambda line: -(line.consumed_total or 0))[:10]
+
+
+def by_quarter(lines: Sequence[DriveLine], last_day: date) -> list[Quarter]:
+    """Return the replacements due by the period's last day, and in each of the next quarters."""
+    first = _quarter(last_day + timedelta(days=1))
+    overdue: list[str] = []
+    ahead: dict[int, list[str]] = {first + offset: [] for offset in range(_QUARTERS)}
+    for day, drive in sorted((line.replace_on, line.drive) for line in lines if line.replace_on):
+        if day <= last_day:
+            overdue.append(drive)
+        elif _quarter(day) in ahead:
+            ahead[_quarter(day)].append(drive)
+    named = {"Overdue": overdue} | {f"Q{q % 4 + 1} {q // 4}": ids for q, ids in ahead.items()}
+    return [
+        Quarter(quarter=name, replacements=len(drives), drives=tuple(drives))
+        for name, drives in named.items()
+    ]
+
+
+def by_model(lines: Sequence[DriveLine], last_day: date) -> list[Spares]:
+    """Return each model's needs in the year after the period, the greatest first."""
+    models: dict[str, list[DriveLine]] = defaultdict(list)
+    for line in lines:
+        models[line.model].append(line)
+    horizon = last_day + timedelta(days=HORIZON_DAYS)
+    spares = [_spares(model, group, horizon) for model, group in models.items()]
+    return sorted(spares, key=lambda s: (-s.replacements, -(s.expected_failures or 0), s.model))
+
+
+def spares_to_cover(probabilities: Sequence[float]) -> int:
+    """Return the fewest spares that independent failures exceed in at most one year of twenty."""
+    chance_of_count = np.ones(1)
+    for probability in probabilities:
+        chance_of_count = np.convolve(chance_of_count, (1 - probability, probability))
+    return int(np.searchsorted(np.cumsum(chance_of_count), SPARES_CONFIDENCE))
+
+
+def _spares(model: str, lines: list[DriveLine], horizon: date) -> Spares:
+    due = [
+        line.order_by or line.replace_on
+        for line in lines
+        if line.replace_on and line.replace_on <= horizon
+    ]
+    risks = [line.fatigue_probability for line in lines if line.fatigue_probability is not None]
+    return Spares(
+        model=model,
+        installed=len(lines),
+        replacements=len(due),
+        first_order_by=min(due, default=None),
+        expected_failures=sum(risks) if risks else None,
+        spares_for_failures=spares_to_cover(risks) if risks else None,
+        without_forecast=len(lines) - len(risks),
+    )
+
+
+def _quarter(day: date) -> int:
+    return day.year * 4 + (day.month - 1) // 3

@@ -1,0 +1,123 @@
+"""The fleet in a few figures and sentences. Pure."""
+
+from collections.abc import Iterable
+from statistics import fmean
+from typing import NamedTuple
+
+from drivelife.report.model import DriveLine, Report
+from drivelife.wording import UNKNOWN, counted, number, percent
+
+_BANDS = ("under 20", "20–40", "40–60", "60–80", "80–100", "100 and over")
+_LOW_COVERAGE = 0.9
+
+
+class KeyFigure(NamedTuple):
+    """A headline figure, and what it is a part of."""
+
+    label: str
+    value: str
+    detail: str
+
+
+def key_figures(report: Report) -> list[KeyFigure]:
+    """Return what a manager asks first."""
+    drives = report.drives
+    on_time = sum(line.relubricated_on_time for line in drives)
+    judged = on_time + sum(line.relubricated_late for line in drives)
+    critical = sum(line.events_critical for line in drives)
+    coverages = _known(line.period_coverage for line in drives)
+    failures = _known(model.expected_failures for model in report.spares)
+    forecasts = len(_known(line.fatigue_probability for line in drives))
+    return [
+        KeyFigure(
+            "Drives in good health",
+            f"{sum(line.health == 'good' for line in drives):,}",
+            f"of {counted(len(drives), 'drive')}",
+        ),
+        KeyFigure(
+            "Replacements due",
+            f"{sum(model.replacements for model in report.spares):,}",
+            f"in a year, {report.quarters[0].replacements:,} overdue",
+        ),
+        KeyFigure(
+            "Expected failures",
+            failure_count(sum(failures) if failures else None),
+            f"in a year, of {counted(forecasts, 'screw')}",
+        ),
+        KeyFigure(
+            "Greased on time",
+            percent(on_time / judged) if judged else "no jobs",
+            f"{on_time:,} of {counted(judged, 'job')}" if judged else "to judge in the period",
+        ),
+        KeyFigure(
+            "Limit events",
+            f"{critical + sum(line.events_warning for line in drives):,}",
+            f"{critical:,} critical; notices apart",
+        ),
+        KeyFigure(
+            "Data coverage",
+            percent(fmean(coverages)) if coverages else UNKNOWN,
+            f"mean of {counted(len(coverages), 'drive')}",
+        ),
+    ]
+
+
+def conclusions(report: Report) -> list[str]:
+    """Return what calls for a decision, and where the figures are weak; the weightiest first."""
+    drives, today = report.drives, report.stamp.last_day
+    upcoming = sorted(
+        (line.replace_on, line.name)
+        for line in drives
+        if line.replace_on and line.replace_on > today
+    )
+    groups = (
+        ("Due for replacement", [d for d in drives if d.replace_on and d.replace_on <= today]),
+        ("Overdue for grease", [d for d in drives if (d.lubrication_used or 0) >= 1]),
+        ("Critical limit events in the period", [d for d in drives if d.events_critical]),
+        (
+            "Not reporting, so the figures may be behind",
+            [d for d in drives if d.health == "no_data"],
+        ),
+        (
+            f"Coverage under {percent(_LOW_COVERAGE)}",
+            [d for d in drives if (d.period_coverage or 1) < _LOW_COVERAGE],
+        ),
+        ("History unknown, so life is a lower bound", [d for d in drives if is_lower_bound(d)]),
+    )
+    sentences = [f"{label}: {_some(lines)}." for label, lines in groups if lines]
+    if upcoming:
+        position = 1 if groups[0][1] else 0
+        sentences.insert(position, f"Next replacement: {upcoming[0][1]}, on {upcoming[0][0]}.")
+    return sentences or ["Nothing is overdue, and no replacement is in sight."]
+
+
+def life_bands(drives: list[DriveLine]) -> dict[str, int]:
+    """Return how many screws have consumed how much of their L10, in percent."""
+    bands = dict.fromkeys(_BANDS, 0)
+    totals = _known(line.consumed_total for line in drives)
+    for total in totals:
+        bands[_BANDS[int(min(total, 1) * 5)]] += 1
+    return bands | {"no figure": len(drives) - len(totals)}
+
+
+def is_lower_bound(line: DriveLine) -> bool:
+    """Tell whether a total lacks the use before monitoring."""
+    return line.consumed_total is not None and line.consumed_before is None
+
+
+def failure_count(expected: float | None) -> str:
+    """Return an expected number of failures, no finer than it deserves."""
+    if expected is None:
+        return UNKNOWN
+    return "< 0.01" if 0 < expected < 0.01 else number(round(expected, 2 if expected < 1 else 1))
+
+
+def _known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
+
+
+def _some(lines: list[DriveLine]) -> str:
+    """Name the three most worn."""
+    named = sorted(lines, key=lambda line: -(line.consumed_total or 0))[:3]
+    names = ", ".join(line.name for line in named)
+    return names if len(lines) <= 3 else f"{counted(len(lines), 'drive')}, among them {names}"

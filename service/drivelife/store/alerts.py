@@ -1,0 +1,103 @@
+"""Alerts that have been raised, and what they are raised from."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import datetime
+
+from pydantic import TypeAdapter
+
+from drivelife.alerts.kinds import SEVERITIES
+from drivelife.alerts.model import Alert, AlertRecord, Announced, NewEvent
+from drivelife.status.model import Status
+from drivelife.store.queries import Connection, load
+
+_SQL = load("alerts")
+_STATUS = TypeAdapter(Status)
+
+
+def limit_stalls(conn: Connection) -> None:
+    """Keep a worker that freezes with a lock from holding up the others for long."""
+    conn.execute(_SQL["limit_stalls"])
+
+
+def lock_raising(conn: Connection) -> bool:
+    """Try to become the one worker that raises alerts, until the transaction ends."""
+    return bool(conn.execute(_SQL["lock_raising"]).fetchall()[0][0])
+
+
+def cursor(conn: Connection) -> tuple[datetime | None, int | None]:
+    """Return when events were last looked for, and the fleet version that was routed."""
+    row = conn.execute(_SQL["cursor"]).fetchone()
+    return (row[0], row[1]) if row else (None, None)
+
+
+def move_cursor(conn: Connection, fleet_version: int) -> None:
+    """Note that everything up to now has been raised."""
+    conn.execute(_SQL["move_cursor"], {"fleet_version": fleet_version})
+
+
+def status_marks(conn: Connection) -> dict[str, str]:
+    """Return, for each drive that is or was unwell, a mark that changes with its status."""
+    return dict(conn.execute(_SQL["status_marks"]).fetchall())
+
+
+def statuses(conn: Connection, drives: Collection[str]) -> list[Status]:
+    """Return the stored statuses of some drives."""
+    rows = conn.execute(_SQL["statuses"], {"drives": [*drives]})
+    return [_STATUS.validate_json(text) for (text,) in rows]
+
+
+def announced(conn: Connection, drives: Collection[str]) -> dict[str, dict[str, Announced]]:
+    """Return what was last announced, by drive and subject."""
+    states: dict[str, dict[str, Announced]] = defaultdict(dict)
+    for drive, subject, *state in conn.execute(_SQL["states"], {"drives": [*drives]}):
+        states[drive][subject] = Announced(*state)
+    return states
+
+
+def remember(conn: Connection, drive: str, subject: str, state: Announced) -> None:
+    """Store what has been announced of a subject. Level 0 re-arms it."""
+    query = _SQL["set_state" if state.level else "clear_state"]
+    conn.execute(query, {"drive": drive, "subject": subject, **state._asdict()})
+
+
+def new_events(conn: Connection, seen_at: datetime | None) -> list[NewEvent]:
+    """Return the events that are news."""
+    parameters = {"seen_at": seen_at, "severities": [*SEVERITIES]}
+    return [NewEvent(*row) for row in conn.execute(_SQL["new_events"], parameters)]
+
+
+def add(conn: Connection, alert: Alert) -> int:
+    """Store an alert and return its id."""
+    return int(conn.execute(_SQL["add"], alert._asdict()).fetchall()[0][0])
+
+
+def end(conn: Connection, alert_id: int, *, superseded: bool) -> None:
+    """Note that an alert's state is over. One that a newer alert supersedes is no longer sent."""
+    conn.execute(_SQL["end"], {"id": alert_id})
+    if superseded:
+        conn.execute(_SQL["withdraw"], {"id": alert_id})
+
+
+def end_archived(conn: Connection) -> None:
+    """End the alerts of drives that have left the fleet."""
+    conn.execute(_SQL["end_archived"])
+
+
+def enqueue(conn: Connection, alert_id: int, route: str, not_before: datetime | None) -> None:
+    """Put an alert into a route's outbox, unless it has been there."""
+    conn.execute(_SQL["enqueue"], {"id": alert_id, "route": route, "not_before": not_before})
+
+
+def reroute(conn: Connection, routes: Collection[str]) -> dict[int, Alert]:
+    """Forget all routes but these, and return by id the alerts that a new one should hear of."""
+    parameters = {"routes": [*routes]}
+    rows = conn.execute(_SQL["still_to_tell"], parameters).fetchall()
+    conn.execute(_SQL["drop_other_routes"], parameters)
+    return {row[0]: Alert(*row[1:]) for row in rows}
+
+
+def recent(conn: Connection, drive: str | None, limit: int) -> list[AlertRecord]:
+    """Return the latest alerts, newest first."""
+    rows = conn.execute(_SQL["recent"], {"drive": drive, "limit": limit})
+    return [AlertRecord(*row) for row in rows]

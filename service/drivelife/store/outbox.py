@@ -1,0 +1,65 @@
+"""The outbox: which alerts each route has yet to deliver, and how the route is doing."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from drivelife.alerts.model import Waiting
+from drivelife.store.queries import Connection, load
+
+_SQL = load("outbox")
+
+
+class RouteRecord(NamedTuple):
+    """What is known of a route's deliveries."""
+
+    last_sent_at: datetime | None
+    failing_since: datetime | None
+    problem: str | None
+    pending: int
+
+
+def due_routes(conn: Connection) -> list[str]:
+    """Return the routes that should send now."""
+    return [route for (route,) in conn.execute(_SQL["due_routes"], {"route": None})]
+
+
+def claim(conn: Connection, route: str) -> list[Waiting]:
+    """Take a route until `conn` closes, and return what it should send: nothing, if it is taken."""
+    parameters = {"route": route}
+    if not conn.execute(_SQL["lock_route"], parameters).fetchall()[0][0]:
+        return []
+    if not conn.execute(_SQL["due_routes"], parameters).fetchall():
+        return []
+    return [Waiting(*row) for row in conn.execute(_SQL["waiting"], parameters)]
+
+
+def mark_delivered(conn: Connection, route: str, alert_ids: Collection[int]) -> None:
+    """Note that a route has taken these alerts."""
+    with conn.transaction():
+        conn.execute(_SQL["delivered"], {"route": route, "ids": [*alert_ids]})
+        conn.execute(_SQL["recovered"], {"route": route})
+
+
+def mark_tried(
+    conn: Connection, route: str, alert_ids: Collection[int], reached: Collection[str]
+) -> None:
+    """Count a failed attempt, and note the recipients that it reached nonetheless."""
+    conn.execute(_SQL["tried"], {"route": route, "ids": [*alert_ids], "reached": [*reached]})
+
+
+def pause(conn: Connection, route: str, problem: str, alert_ids: Collection[int]) -> None:
+    """Record a route's problem, and let these alerts wait for its next try."""
+    conn.execute(_SQL["failed"], {"route": route, "problem": problem, "ids": [*alert_ids]})
+
+
+def resume(conn: Connection, route: str) -> None:
+    """Let a route that has proved to work try again at once."""
+    conn.execute(_SQL["retry_now"], {"route": route})
+    conn.execute(_SQL["recovered"], {"route": route})
+
+
+def route_records(conn: Connection, routes: Collection[str]) -> dict[str, RouteRecord]:
+    """Return the record of each route, also of one that has never been used."""
+    rows = conn.execute(_SQL["route_records"], {"routes": [*routes]})
+    return {row[0]: RouteRecord(*row[1:]) for row in rows}

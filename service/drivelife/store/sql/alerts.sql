@@ -1,0 +1,120 @@
+-- name: lock_raising
+-- Let one worker at a time raise alerts, until its transaction ends.
+SELECT pg_try_advisory_xact_lock(hashtextextended('drivelife.alerts', 0));
+
+-- name: limit_stalls
+-- End the session of a worker that froze while it held a lock, so that the others carry on.
+SELECT set_config('idle_in_transaction_session_timeout', '120s', false),
+    set_config('idle_session_timeout', '300s', false);
+
+-- name: cursor
+-- When events were last looked for, and for which fleet the outbox was last routed.
+SELECT events_seen_at, fleet_version FROM alert_cursor;
+
+-- name: move_cursor
+-- Note how far alerts have been raised; only once a minute, so that an idle worker writes little.
+INSERT INTO alert_cursor AS c (events_seen_at, fleet_version) VALUES (now(), %(fleet_version)s)
+ON CONFLICT (only_row) DO UPDATE SET events_seen_at = now(), fleet_version = excluded.fleet_version
+WHERE c.fleet_version <> excluded.fleet_version OR c.events_seen_at < now() - interval '1 minute';
+
+-- name: status_marks
+-- For each trustworthy status that may matter, a mark that changes whenever its row does.
+SELECT s.drive_id, s.xmin::text || s.as_of::text
+FROM drive_status AS s
+JOIN drive AS d ON d.id = s.drive_id
+WHERE d.archived_at IS NULL AND s.valid_until > now()
+    AND (s.health <> 'good' OR s.drive_id IN (SELECT drive_id FROM alert_state));
+
+-- name: statuses
+-- The stored statuses of some drives.
+SELECT status::text FROM drive_status WHERE drive_id = ANY (%(drives)s) ORDER BY drive_id;
+
+-- name: states
+-- What was last announced of some drives.
+SELECT drive_id, subject, level, cycle, alert_id FROM alert_state WHERE drive_id = ANY (%(drives)s);
+
+-- name: set_state
+-- Remember what has been announced.
+INSERT INTO alert_state VALUES (%(drive)s, %(subject)s, %(level)s, %(cycle)s, %(alert_id)s)
+ON CONFLICT (drive_id, subject) DO UPDATE
+SET level = excluded.level, cycle = excluded.cycle, alert_id = excluded.alert_id;
+
+-- name: clear_state
+-- Re-arm a subject that is well again.
+DELETE FROM alert_state WHERE drive_id = %(drive)s AND subject = %(subject)s;
+
+-- name: end_archived
+-- End the alerts of drives that have left the fleet.
+WITH gone AS (
+    DELETE FROM alert_state
+    WHERE drive_id IN (SELECT id FROM drive WHERE archived_at IS NOT NULL)
+    RETURNING alert_id
+)
+UPDATE alert SET ended_at = now() WHERE id IN (SELECT alert_id FROM gone);
+
+-- name: end
+-- Note that the state which an alert announced is over.
+UPDATE alert SET ended_at = now() WHERE id = %(id)s;
+
+-- name: withdraw
+-- Take an alert out of the outbox, because a newer one says more.
+DELETE FROM alert_delivery WHERE alert_id = %(id)s AND delivered_at IS NULL;
+
+-- name: new_events
+-- Events that were news when they were found, and have not been announced at this severity. The
+-- look goes back an hour, for slow transactions and for events that later data has prolonged.
+SELECT e.id, e.drive_id, d.name, d.site, d.machine, e.kind, e.severity, e.started_at, e.count,
+    e.peak, e."limit", e.unit
+FROM event AS e
+JOIN drive AS d ON d.id = e.drive_id
+WHERE e.computed_at > coalesce(%(seen_at)s::timestamptz - interval '1 hour', '-infinity')
+    AND e.ended_at >= e.computed_at - interval '1 hour'
+    AND e.superseded_at IS NULL AND e.acknowledged_at IS NULL AND d.archived_at IS NULL
+    AND NOT EXISTS (
+        SELECT FROM alert AS a
+        WHERE a.event_id = e.id
+            AND array_position(%(severities)s::text[], a.severity)
+                >= array_position(%(severities)s::text[], e.severity))
+ORDER BY e.started_at, e.id;
+
+-- name: add
+-- Raise an alert.
+INSERT INTO alert (drive_id, site, topic, kind, severity, title, body, summary, event_id)
+VALUES (%(drive)s, %(site)s, %(topic)s, %(kind)s, %(severity)s, %(title)s, %(body)s, %(summary)s,
+    %(event_id)s)
+RETURNING id;
+
+-- name: enqueue
+-- Put an alert into a route's outbox, unless it has been there.
+INSERT INTO alert_delivery (alert_id, route, not_before)
+VALUES (%(id)s, %(route)s, coalesce(%(not_before)s, now()))
+ON CONFLICT DO NOTHING;
+
+-- name: still_to_tell
+-- Alerts of present states, and those of events that wait for a route which the fleet has lost.
+SELECT id, drive_id, site, topic, kind, severity, title, body, summary, event_id
+FROM alert
+WHERE id IN (SELECT alert_id FROM alert_state)
+    OR event_id IS NOT NULL AND id IN (
+        SELECT alert_id FROM alert_delivery
+        WHERE delivered_at IS NULL AND route <> ALL (%(routes)s::text[]))
+ORDER BY id;
+
+-- name: drop_other_routes
+-- Forget routes that have left the fleet, and what waited for them.
+WITH forgotten AS (DELETE FROM alert_route WHERE route <> ALL (%(routes)s::text[]))
+DELETE FROM alert_delivery WHERE delivered_at IS NULL AND route <> ALL (%(routes)s::text[]);
+
+-- name: recent
+-- The latest alerts, with how far their delivery has come.
+SELECT a.id, a.raised_at, a.drive_id, a.topic, a.kind, a.severity, a.title, a.body, a.event_id,
+    a.ended_at, d.delivered, d.pending
+FROM (
+    SELECT * FROM alert WHERE %(drive)s::text IS NULL OR drive_id = %(drive)s
+    ORDER BY id DESC LIMIT %(limit)s
+) AS a,
+LATERAL (
+    SELECT count(delivered_at) AS delivered, count(*) - count(delivered_at) AS pending
+    FROM alert_delivery WHERE alert_id = a.id
+) AS d
+ORDER BY a.id DESC;
