@@ -137,7 +137,7 @@ class _TagReader:
     def add(self, batch: Batch, times: Times, valid: arrays.Mask) -> None:
         cells, cell_of = arrays.distinct(batch.columns[self._columns.tag])
         lines = np.asarray(batch.lines)
-        tags = [cell.strip() for cell in cells]
+        tags = [cell.strip().strip("\0") for cell in cells]
         for tag in dict.fromkeys(tags):
             if track := self._track_of(tag):
                 is_tag = np.array([other == tag for other in tags])
@@ -148,7 +148,7 @@ class _TagReader:
 
     def best_tags(self) -> dict[str, str]:
         """Return the tag of each wanted name that has one."""
-        tags = [tag for tag, track in self.tracks.items() if not track.is_empty]
+        tags = [tag for tag, track in self.tracks.items() if track.rows]
         keys = [Heading(tag).keys() for tag in tags]
         found = {name: [tags[i] for i in candidates(name, keys)] for name in self._job.wanted}
         for name, fitting in found.items():
@@ -156,7 +156,12 @@ class _TagReader:
                 raise BadInputError(
                     f"{quote(name)} fits several tags ({listing(fitting)}): give the whole name."
                 )
-        return {name: fitting[0] for name, fitting in found.items() if fitting}
+        best = {name: fitting[0] for name, fitting in found.items() if fitting}
+        for tag in tags:
+            if tag not in best.values() and letters(tag) in map(letters, best.values()):
+                reason = "a tag that is spelled nearly like a wanted one"
+                self._job.findings.skip(reason, quote(tag), self.tracks[tag].rows)
+        return best
 
     def _track_of(self, tag: str) -> Track | None:
         if tag not in self.seen:

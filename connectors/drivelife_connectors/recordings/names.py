@@ -13,7 +13,7 @@ _SPELLINGS = {
     "N": "n newton newtons",
     "kN": "kn kilonewton",
     "daN": "dan",
-    "kgf": "kgf kp",
+    "kgf": "kgf kp kg",
     "lbf": "lbf lb lbs",
     "N*m": "nm",
     "N*cm": "ncm",

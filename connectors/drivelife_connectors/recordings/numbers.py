@@ -128,7 +128,7 @@ class NumberColumn:
         usual: Mark = "," if self._hint.delimiter == ";" else "."
         # Where 950 stands beside 1.050, the point may well separate thousands.
         has_whole = pc.any(pc.match_substring_regex(cells, r"^-?[1-9]\d{0,2}$")).as_py()
-        if self._hint.mark == seen or (seen == usual and not self._hint.mark and not has_whole):
+        if self._hint.native == seen or (seen == usual and not self._hint.mark and not has_whole):
             return seen
         if self._hint.mark and (self._hint.mark == usual or has_whole):
             return self._hint.mark

@@ -128,25 +128,27 @@ def is_json(file: TextFile) -> bool:
     return bool(re.match(rb'\s*(\[\s*)*\{\s*["}]|\s*\[\s*\[', next(file.blocks(), b"")))
 
 
+def _member(file: TextFile, name: str) -> _Json:
+    """Return the text, read up to the value of one of its outermost keys."""
+    text = _Json(file)
+    for _ in text.members("{", "}"):
+        key = text.value()
+        text.expect(":")
+        if key == name:
+            return text
+        for _ in text.members("[", "]") if key == "Payload" else [None]:
+            text.value()
+    raise BadInputError(_NOT_A_CAPTURE)
+
+
 def read_sinumerik(file: TextFile, job: Job) -> Recording:
     """Read the wanted signals. Time is the cycle counter's, so a jump in it is a pause."""
-    text = _Json(file)
-    capture = None
     try:
-        for _ in text.members("{", "}"):
-            key = text.value()
-            text.expect(":")
-            if key == "Header":
-                capture = _Capture(text.value(), job)
-            elif key == "Payload" and capture:
-                capture.read(text)
-            else:
-                text.value()
+        capture = _Capture(_member(file, "Header").value(), job)
+        capture.read(_member(file, "Payload"))
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError):
         raise BadInputError(_NOT_A_CAPTURE) from None
-    if capture is None:
-        raise BadInputError(_NOT_A_CAPTURE)
-    if capture.track.is_empty:
+    if not capture.track.rows:
         raise BadInputError("The capture has no rows of HFData.")
     job.findings.dialect.append("SINUMERIK Edge capture")
     job.findings.time = "the cycle counter"

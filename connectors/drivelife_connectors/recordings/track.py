@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 
 from drivelife_connectors.errors import BadInputError
-from drivelife_connectors.recordings import order, zones
+from drivelife_connectors.recordings import limits, order, zones
 from drivelife_connectors.recordings.dates import DAY_US, SECOND_US
 from drivelife_connectors.recordings.findings import Findings, quote
 from drivelife_connectors.recordings.names import StatedUnit
@@ -53,9 +53,9 @@ class Track:
         self._spill = Spill(job.scratch, len(sources))
 
     @property
-    def is_empty(self) -> bool:
-        """Whether no row has been added."""
-        return not self._spill.rows
+    def rows(self) -> int:
+        """How many rows have been added."""
+        return self._spill.rows
 
     def add(self, times: Times, columns: Sequence[Values]) -> None:
         """Add rows, with a column for each source."""
@@ -81,11 +81,8 @@ class Track:
             self._change_only,
             self._job.findings,
         )
-        period = options.period_us or period_us or order.median_spacing_us(spill)
-        if period is None and not self._change_only:
-            raise BadInputError("One row does not say how long it lasts: give --period.")
-        period = max(1, round(period or SECOND_US))
-        return [
+        period = self._checked(options.period_us or period_us or order.median_spacing_us(spill))
+        channels = [
             Channel(
                 name=source.numbers.name,
                 units=[*source.units, *map(StatedUnit, sorted(source.numbers.units))],
@@ -101,6 +98,22 @@ class Track:
             )
             for index, source in enumerate(self.sources)
         ]
+        if self._change_only:
+            _refuse_an_endless_value(*channels)
+        return channels
+
+    def _checked(self, period_us: float | None) -> int:
+        longest_us = limits.PERIOD_DAYS * DAY_US
+        if self._change_only:
+            return round(min(period_us or SECOND_US, longest_us))
+        if period_us is None:
+            raise BadInputError("One row does not say how long it lasts: give --period.")
+        if period_us > longest_us:
+            raise BadInputError(
+                f"The rows are {period_us / DAY_US:.3g} days apart, over the limit of a day: "
+                "check --time-unit and --date-order."
+            )
+        return round(period_us)
 
     def _check_values(self, source: Source) -> None:
         name, unreadable = quote(source.numbers.name), source.numbers.unreadable
@@ -109,6 +122,17 @@ class Track:
             raise BadInputError(f"Most values of {name} are not numbers, first {unreadable.first}.")
         if not known:
             raise BadInputError(f"{name} has no values.")
+
+
+def _refuse_an_endless_value(channel: Channel) -> None:
+    """Refuse a log whose clock was unset at first: its value would hold for decades."""
+    for times, values, following_us in channel.samples():
+        held_us = np.diff(times, append=following_us)[values != UNAVAILABLE]
+        if (held_us > limits.HELD_DAYS * DAY_US).any():
+            raise BadInputError(
+                f"A value of {quote(channel.name)} would hold for {held_us.max() // DAY_US:,} "
+                f"days, over the limit of {limits.HELD_DAYS}: look for a row with a wrong date."
+            )
 
 
 def on_one_scale(spill: Spill, base: Base, timezone: str) -> Spill:

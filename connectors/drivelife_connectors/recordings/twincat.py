@@ -1,5 +1,6 @@
 """A TwinCAT Scope export: a row for each property, then a time column before each group."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,19 +21,15 @@ from drivelife_connectors.recordings.wide import source_of
 
 _TIME_HEADING = "Name"
 _START = "Starttime of export"
-_MARKERS = (_START, "SampleTime[ms]", "SymbolName", "Data-Type")
+_PROPERTY = re.compile(rf'"?({_TIME_HEADING}|{_START}|SampleTime\[ms]|SymbolName)"? ?([\t;,|])')
 _FILETIME_DIGITS = 18
 
 
 def twincat_delimiter(lines: Sequence[str]) -> str | None:
     """Return the delimiter of a Scope export, or None for any other file."""
-    first = lines[0].lstrip('"') if lines else ""
-    if first.startswith(_TIME_HEADING) and any(
-        line.lstrip('"').startswith(_MARKERS) for line in lines[:30]
-    ):
-        delimiter = first.removeprefix(_TIME_HEADING).lstrip('"')[:1]
-        return delimiter if delimiter and delimiter in "\t;,|" else None
-    return None
+    starts = [match for line in lines[:40] if (match := _PROPERTY.match(line))]
+    keys = {match[1] for match in starts}
+    return starts[-1][2] if _TIME_HEADING in keys and len(keys) > 1 else None
 
 
 def read_twincat(file: TextFile, lines: Sequence[str], delimiter: str, job: Job) -> Recording:

@@ -1,15 +1,17 @@
 """Which column of a recording feeds which signal, and whether their units agree."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from heapq import merge
+from typing import Any
 
-from drivelife.engineering.drive import Drive, Role, Signal
+from drivelife.engineering.drive import Drive, Role
 from drivelife.errors import InputError
 from drivelife.fleet.units import Conversion, first_conversion, is_unit
+from drivelife.fleet.values import number
 from drivelife_connectors.recordings.findings import quote
-from drivelife_connectors.recordings.names import StatedUnit, fold, known_unit
+from drivelife_connectors.recordings.names import StatedUnit, fold, known_unit, letters, split_unit
 from drivelife_connectors.recordings.reader import no_such_column
 from drivelife_connectors.recordings.recording import Recording
 from drivelife_connectors.samples import Block, Gap
@@ -40,15 +42,40 @@ class Target:
                     f"{role}{ways}."
                 )
         for role, name in fed.items():
-            channel = recording.channels[name]
-            for unit in channel.units:
-                if _contradicts(unit, drive.signals[role], self.scales.get(role, 1.0)):
-                    raise InputError(
-                        f"{recording.name} gives {quote(channel.name)} in {quote(unit.text)}, but "
-                        f"{drive.id}'s {role} has the unit {drive.signals[role].unit}: correct "
-                        "that unit, or the file's."
-                    )
+            self._check_units(recording, role, name)
         return fed
+
+    def _check_units(self, recording: Recording, role: Role, name: str) -> None:
+        channel, signal = recording.channels[name], self.drive.signals[role]
+        scale = self.scales.get(role, 1.0)
+        for unit in channel.units:
+            if signal.unit is None or fold(unit.text) == fold(signal.unit):
+                continue
+            spelling = spelling_of(unit)
+            found = first_conversion(spelling, signal.unit) if spelling else None
+            if found:
+                agrees = any(_is_factor(found[1], factor) for factor in (1.0, scale))
+            else:  # a scale turns volts into newtons
+                agrees = scale != 1 or not (spelling and (unit.certain or _is_plain(spelling)))
+            if not agrees:
+                raise InputError(
+                    f"{recording.name} gives {quote(channel.name)} in {quote(unit.text)}, but "
+                    f"{self.drive.id}'s {role} has the unit {signal.unit}: correct that unit, or "
+                    "the file's."
+                )
+            is_label = not (found or unit.certain) and scale == 1  # the A of `force_A` is an axis
+            if is_label and letters(name) == letters(split_unit(channel.name)[0]):
+                raise InputError(
+                    f"{recording.name} has no column {quote(name)}, only {quote(channel.name)}: "
+                    f"if that is {self.drive.id}'s {role}, give its whole name as the column."
+                )
+
+
+def target_of(drive: Drive, stated: Mapping[str, Any]) -> Target:
+    """Return a drive, given its keys as they were written."""
+    signals = stated.get("signals", {}).items()
+    scales = {role: keys.get("scale") for role, keys in signals if isinstance(keys, dict)}
+    return Target(drive, {role: abs(number()(scale)) for role, scale in scales.items() if scale})
 
 
 def wanted_columns(targets: Sequence[Target]) -> list[str]:
@@ -64,24 +91,12 @@ def samples_of(recording: Recording, drive: str, feeds: dict[Role, str]) -> Iter
 
 def spelling_of(unit: StatedUnit) -> str | None:
     """Return a file's unit as the fleet file would spell it, or None if it is no unit."""
-    usual = known_unit(unit.text)
-    return usual or (unit.text if unit.certain and is_unit(unit.text) else None)
+    is_rare_unit = unit.certain and not unit.text.isdigit() and not known_unit(unit.text)
+    return unit.text if is_rare_unit and is_unit(unit.text) else known_unit(unit.text)
 
 
-def _contradicts(unit: StatedUnit, signal: Signal, scale: float) -> bool:
-    if signal.unit is None or fold(unit.text) == fold(signal.unit):
-        return False
-    spelling = spelling_of(unit)
-    if spelling is None:
-        return False
-    found = first_conversion(spelling, signal.unit)
-    if found is None:
-        # A scale turns volts into newtons, and the A of `force_A` may be an axis.
-        return scale == 1 and (unit.certain or _is_plainly_a_unit(spelling))
-    return not any(_is_factor(found[1], factor) for factor in (1.0, scale))
-
-
-def _is_plainly_a_unit(spelling: str) -> bool:
+def _is_plain(spelling: str) -> bool:
+    """Tell whether a spelling can hardly be anything but a unit."""
     return spelling in ("rpm", "%", "N*m") or "/" in spelling
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Self
 
 from drivelife.errors import InputError
 from drivelife.times import END_OF_TIME_US, LAST_YEAR
@@ -27,6 +29,11 @@ class File:
     path: Path
     name: str
 
+    @classmethod
+    def at(cls, path: Path) -> Self:
+        """Return a file that goes by its path."""
+        return cls(path, str(path))
+
 
 def placed_recordings(
     files: Sequence[File],
@@ -39,11 +46,9 @@ def placed_recordings(
     """Yield every recording. Those without dates follow one another from the start given."""
     next_us = options.start_us or 0
     for file in files:
-
-        def tell(fraction: float, name: str = file.name) -> None:
-            progress(f"Reading {name}", fraction)
-
-        for recording in read_recordings(file.path, wanted, options, name=file.name, progress=tell):
+        name = "".join(c if c.isprintable() else "?" for c in file.name)
+        tell = partial(progress, f"Reading {name}")
+        for recording in read_recordings(file.path, wanted, options, name=name, progress=tell):
             if recording.channels and not recording.absolute:
                 if options.start_us is None and needs_start:
                     raise InputError(

@@ -95,6 +95,8 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(tmp_path, kind):
         (lambda: '{"Header": "' + "x" * (21 << 20), "limit of 16 MiB"),
         (lambda: '{"Header": ' + "[" * 100_000, "not a whole SINUMERIK"),
         (lambda: with_sheet(lambda xml: xml.replace(b'"B3"', b'"XFD1048576"')), "cells"),
+        (lambda: "time,Force\n0,1\n900000,2\n", "limit of a day"),
+        (lambda: "1970-01-01T00:00Z|Force|1\n2026-01-15T08:00Z|Force|2\n", "limit of 366"),
         (lambda: gzip.compress(zipped(CSV)), "packed twice"),
     ],
 )

@@ -1,3 +1,4 @@
+import json
 import math
 import zipfile
 
@@ -126,6 +127,16 @@ def test_a_jump_in_sinumerik_s_counter_is_a_gap(tmp_path, monkeypatch, piece_byt
     assert result.values == pytest.approx([1.5, -2.5, 3, 4, math.nan], nan_ok=True)
     covered = [(start - START_US, end - START_US) for start, end in result.covered]
     assert covered == [(2000, 8000), (2_006_000, 2_010_000)]
+
+
+def test_a_capture_s_header_may_follow_its_payload(tmp_path):
+    content = json.dumps(dict(reversed(json.loads(SINUMERIK).items())))
+    assert read(tmp_path, content, ["ENC_POS|1"]).values == [0, 0.1, 0.2, 9, 9.1]
+
+
+def test_rows_of_a_tag_in_another_spelling_are_reported(tmp_path):
+    result = read(tmp_path, "time,tag,value\n0,Force,1\n1,FORCE,2\n2,Force\0,3\n")
+    assert (result.values, list(result.skipped.values())) == ([1, 3], [1])
 
 
 def test_columns_can_be_read_for_replay(tmp_path):
