@@ -17,8 +17,12 @@ def grease(used, days=5, **more):
     )
 
 
-def silent(seconds, **more):
-    return a_status(data={"silent_s": seconds, **more})
+def silent(seconds, observed_h=100, **more):
+    return a_status(
+        states={"data": "no_data" if seconds >= 60 else "good"},
+        usage={"observed_h": observed_h},
+        data={"silent_s": seconds, **more},
+    )
 
 
 def news(subject, *statuses):
@@ -76,9 +80,15 @@ def test_life_alerts_within_the_spares_lead_time_and_again_for_the_next_screw():
 
 @pytest.mark.parametrize(("scheduled", "limit_s"), [(True, 900), (False, 3 * 86400)])
 def test_silence_alerts_at_its_limit_and_again_only_after_data_has_come(scheduled, limit_s):
-    short, long, over = (silent(s, scheduled=scheduled) for s in (limit_s - 1, limit_s, 0))
+    short, long = (silent(s, scheduled=scheduled) for s in (limit_s - 1, limit_s))
+    over = silent(0, observed_h=101, scheduled=scheduled)
     assert news("data", short) == []
     assert news("data", short, long, long, over, long) == [WATCH, WATCH]
+
+
+def test_neither_the_end_of_a_shift_nor_old_data_ends_a_silence():
+    long, after_the_shift = silent(1000, scheduled=True), silent(0, scheduled=True)
+    assert news("data", long, after_the_shift, long, silent(950, 101, scheduled=True)) == [WATCH]
 
 
 def test_a_drive_fed_by_files_is_not_silent():

@@ -23,6 +23,7 @@ _LINE = DriveLine(
     consumed_before=0.4,
     before_source="stated",
     consumed_total=0.65,
+    coverage=0.95,
     reached_on=in_days(900),
     replace_on=in_days(900),
     order_by=None,

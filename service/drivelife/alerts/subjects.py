@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from drivelife.alerts.model import Announced
 from drivelife.plan.tasks import today_of
+from drivelife.status.health import GREASE_WATCH_DAYS, WATCH_FROM
 from drivelife.status.model import Health, Status
 
 WELL, WATCH, USED_UP = 0, 1, 2
@@ -15,7 +16,6 @@ OUTAGE_SPREAD_S = 5 * 60
 FINDING = "finding:"
 
 _LEVELS: Mapping[Health | None, int] = {"watch": WATCH, "maintenance_required": USED_UP}
-_WATCH_FROM = 0.8
 # Estimates move a little both ways. A state ends only this far below where it began.
 _MARGIN = 0.03
 _MARGIN_DAYS = 30
@@ -29,6 +29,8 @@ class Condition(NamedTuple):
     """An announced level up to this one is not over yet, though `level` may be lower."""
     cycle: float | None = None
     """Rises with each job that re-arms the alert."""
+    unbroken: bool = False
+    """Whether this is the announced state still, even if `cycle` has risen."""
 
 
 def conditions_of(status: Status, *, in_outage: bool = False) -> dict[str, Condition]:
@@ -43,7 +45,7 @@ def conditions_of(status: Status, *, in_outage: bool = False) -> dict[str, Condi
 
 def advance(before: Announced | None, now: Condition) -> tuple[int, bool]:
     """Return the level to remember, and whether it is news: worse, or bad again after a job."""
-    if before is None or _rose(before.cycle, now.cycle):
+    if before is None or (_rose(before.cycle, now.cycle) and not now.unbroken):
         return now.level, now.level > WELL
     return max(now.level, min(before.level, now.holds)), now.level > before.level
 
@@ -57,8 +59,10 @@ def _grease(status: Status) -> dict[str, Condition]:
     grease = status.lubrication
     level, used = _LEVELS.get(status.states.lubrication, WELL), grease.used or 0
     deferred = grease.deferred_until is not None
-    soon = grease.due_on is not None and (grease.due_on - today_of(status)).days <= 14
-    unsuitable = level == WATCH and not deferred and not (used >= _WATCH_FROM and soon)
+    soon = (
+        grease.due_on is not None and (grease.due_on - today_of(status)).days <= GREASE_WATCH_DAYS
+    )
+    unsuitable = level == WATCH and not deferred and not (used >= WATCH_FROM and soon)
     return {
         "lubrication": Condition(
             WELL if unsuitable or (deferred and level == WATCH) else level,
@@ -78,7 +82,7 @@ def _life(status: Status) -> Condition:
     lead_days = screw.spare_lead_time_days
     if days_left is not None and lead_days and days_left <= lead_days + _MARGIN_DAYS:
         holds = max(holds, WATCH)
-    nearing = used >= _WATCH_FROM or (days_left is not None and days_left <= (lead_days or 0))
+    nearing = used >= WATCH_FROM or (days_left is not None and days_left <= (lead_days or 0))
     if level == WATCH and (excused or not nearing):  # someone's decision, or a finding's doing
         level = WELL
     return Condition(level, holds, screw.number)
@@ -87,7 +91,7 @@ def _life(status: Status) -> Condition:
 def _holds(used: float, *, excused: bool) -> int:
     if used >= 1 - _MARGIN and not excused:
         return USED_UP
-    return WATCH if used >= _WATCH_FROM - _MARGIN else WELL
+    return WATCH if used >= WATCH_FROM - _MARGIN else WELL
 
 
 def _silence(status: Status, early_s: float) -> Condition:
@@ -98,5 +102,7 @@ def _silence(status: Status, early_s: float) -> Condition:
     limit_s = SILENT_IN_SHIFT_S if data.scheduled else SILENT_UNSCHEDULED_S
     return Condition(
         WATCH if data.silent_s >= limit_s - early_s else WELL,
-        holds=WATCH if data.silent_s >= 60 else WELL,
+        holds=WATCH,  # it is over when data comes, not when the shift ends
+        cycle=status.usage.observed_h,
+        unbroken=status.states.data != "good",
     )

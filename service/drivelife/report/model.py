@@ -27,6 +27,7 @@ class DriveLine:
     consumed_before: float | None
     before_source: str
     consumed_total: float | None
+    coverage: float | None
     reached_on: date | None
     replace_on: date | None
     """As the work list has it: `reached_on`, unless a deferral or an inspection has moved it."""

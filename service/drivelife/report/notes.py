@@ -46,8 +46,8 @@ NOTES = (
     ),
     (
         "Relubrications",
-        "A job is on time if it was done by the end of the day on which it fell due. One before "
-        "which nothing was known of the grease is not judged.",
+        "A job is late if it came after the day on which it fell due, or with 110 % of the "
+        "interval used. One before which nothing was known of the grease is not judged.",
     ),
     ("Limit events", "Those that began in the period, without any that a correction removed."),
 )

@@ -16,6 +16,12 @@ class Period:
     last_day: date
     start: datetime
     end: datetime
+    closed_at: datetime | None
+    """Its end, or None while it is running: the moment to ask a status for."""
+
+    def holds(self, moment_us: int) -> bool:
+        """Tell whether a moment lies within it."""
+        return self.start_us <= moment_us < self.end_us
 
     @property
     def start_us(self) -> int:
@@ -46,7 +52,13 @@ def period_of(
         localise(datetime.combine(day, time()), timezone)
         for day in (first_day, last_day + timedelta(days=1))
     )
-    return Period(first_day=first_day, last_day=last_day, start=start, end=min(end, now))
+    return Period(
+        first_day=first_day,
+        last_day=last_day,
+        start=start,
+        end=min(end, now),
+        closed_at=end if end <= now else None,
+    )
 
 
 def parse_day(text: str | None) -> date | None:

@@ -80,7 +80,7 @@ def conclusions(report: Report) -> list[str]:
         ),
         (
             f"Coverage under {percent(_LOW_COVERAGE)}",
-            [d for d in drives if (d.period_coverage or 1) < _LOW_COVERAGE],
+            [d for d in drives if _is_patchy(d)],
         ),
         ("History unknown, so life is a lower bound", [d for d in drives if is_lower_bound(d)]),
     )
@@ -110,6 +110,10 @@ def failure_count(expected: float | None) -> str:
     if expected is None:
         return UNKNOWN
     return "< 0.01" if 0 < expected < 0.01 else number(round(expected, 2 if expected < 1 else 1))
+
+
+def _is_patchy(line: DriveLine) -> bool:
+    return line.period_coverage is not None and line.period_coverage < _LOW_COVERAGE
 
 
 def _known(values: Iterable[float | None]) -> list[float]:

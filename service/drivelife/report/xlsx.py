@@ -32,6 +32,7 @@ _COLUMNS: Mapping[str, tuple[str, int, str | None]] = {  # heading, width, numbe
     "consumed_before": ("Life before monitoring", 13, _LIFE),
     "before_source": ("Life before is", 12, None),
     "consumed_total": ("Life consumed in all", 12, _LIFE),
+    "coverage": ("Coverage in all", 12, _SHARE),
     "reached_on": ("L10 date", 12, _DATE),
     "replace_on": ("Replace on", 12, _DATE),
     "order_by": ("Order by", 12, _DATE),

@@ -19,11 +19,13 @@ WHERE c.fleet_version <> excluded.fleet_version OR c.events_seen_at < now() - in
 
 -- name: status_marks
 -- For each trustworthy status that may matter, a mark that changes whenever its row does.
+-- One whose history is being computed may show a state that it only passes through, and waits.
 SELECT s.drive_id, s.xmin::text || s.as_of::text
 FROM drive_status AS s
 JOIN drive AS d ON d.id = s.drive_id
 WHERE d.archived_at IS NULL AND s.valid_until > now()
-    AND (s.health <> 'good' OR s.drive_id IN (SELECT drive_id FROM alert_state));
+    AND (s.health <> 'good' OR s.drive_id IN (SELECT drive_id FROM alert_state))
+    AND NOT EXISTS (SELECT FROM stale WHERE drive_id = s.drive_id AND kind <> 'live' OFFSET 0);
 
 -- name: statuses
 -- The stored statuses of some drives.

@@ -1,0 +1,48 @@
+"""The fleet's work list."""
+
+import math
+import re
+from datetime import datetime
+
+from drivelife.errors import InputError, NotFoundError
+from drivelife.fleet.units import parse_quantity
+from drivelife.plan.tasks import WorkItem, due_within
+from drivelife.status.compute import statuses_of
+from drivelife.status.listing import list_statuses
+from drivelife.store.queries import Connection
+from drivelife.store.statuses import DriveFilter, places
+
+MOST_DAYS = 36_600
+"""A hundred years, beyond which a status gives no dates."""
+
+
+def work_list(
+    conn: Connection, within_days: int = 30, at: datetime | None = None, site: str | None = None
+) -> list[WorkItem]:
+    """Return by date what is overdue or falls due, now or as of another time."""
+    _check_days(within_days)
+    check_site(conn, site)
+    if at is None:
+        statuses = list_statuses(conn, DriveFilter(site=site)).statuses()
+    else:
+        statuses = [status for status in statuses_of(conn, at=at) if site in (None, status.site)]
+    return due_within(statuses, within_days)
+
+
+def parse_within(text: str) -> int:
+    """Read how far to look ahead, in whole days: `30d`, `6w`, `3 months`, `1y`, or just `30`."""
+    text = re.sub(r"(?<=[\d ])w$", " weeks", text.strip())
+    days = parse_quantity(f"{text} d" if text.isdecimal() else text, "d")
+    _check_days(days)
+    return math.ceil(round(days, 6))
+
+
+def check_site(conn: Connection, site: str | None) -> None:
+    """Refuse a site that no drive has: an empty list would read as nothing to do."""
+    if site is not None and all(site != known for known, _ in places(conn)):
+        raise NotFoundError(f"No drive stands at the site {site[:80]!r}.")
+
+
+def _check_days(days: float) -> None:
+    if not 0 <= days <= MOST_DAYS:
+        raise InputError("The work list looks ahead by 0 days at least and 100 years at most.")

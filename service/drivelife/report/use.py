@@ -1,0 +1,73 @@
+"""What each drive did within the period, over all the screws that it had in it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+from typing import NamedTuple
+
+from drivelife.engineering.sums import consumed, has_life, total
+from drivelife.record.history import History, effective_us
+from drivelife.record.model import Entry
+from drivelife.report.period import Period
+from drivelife.status.facts import Stretch, Subject, stretches, subjects_at
+from drivelife.status.model import Usage
+from drivelife.status.rates import Rates
+from drivelife.status.usage import window_usage
+from drivelife.store.queries import Connection
+
+
+class PeriodUse(NamedTuple):
+    """Life is summed over the screws, each as a fraction of its own L10."""
+
+    usage: Usage
+    consumed: float | None
+    consumed_in_gaps: float | None
+
+
+def swaps_within(history: History, period: Period) -> list[Entry]:
+    """Return the replacements that took effect in the period."""
+    return [swap for swap in history.of_kind("replaced") if period.holds(effective_us(swap))]
+
+
+def use_within(
+    conn: Connection, histories: Sequence[History], period: Period, now: datetime
+) -> dict[str, PeriodUse]:
+    """Return each drive's use. The histories end with the period."""
+    ends: list[tuple[History, datetime | None]] = []
+    for history in histories:
+        ends += [(history.before(effective_us(s)), s.at) for s in swaps_within(history, period)]
+        ends.append((history, period.closed_at))
+    subjects = subjects_at(conn, ends, now)
+    wanted = [(s, max(period.start_us, s.era.screw_from_us), s.as_of_us) for s in subjects]
+    screws: dict[str, list[tuple[Subject, Stretch]]] = defaultdict(list)
+    for subject, stretch in zip(subjects, stretches(conn, wanted), strict=True):
+        screws[subject.history.id].append((subject, stretch))
+    return {drive: _use(own) for drive, own in screws.items()}
+
+
+def _use(screws: list[tuple[Subject, Stretch]]) -> PeriodUse:
+    last = screws[-1][0]
+    start_us = min(
+        max(screws[0][1].start_us, last.standing.first_us or last.as_of_us), last.as_of_us
+    )
+    whole = Stretch(
+        start_us,
+        last.as_of_us,
+        total(stretch.sums for _, stretch in screws),
+        sum(stretch.missed_s for _, stretch in screws),
+    )
+    measured, estimated = [], []
+    for subject, stretch in screws:
+        if not has_life(subject.drive):
+            continue
+        measure = partial(consumed, drive=subject.drive)
+        if stretch.sums.observed_s:
+            measured.append(measure(stretch.sums))
+        if stretch.sums.observed_s or (stretch.missed_s and subject.whole.sums.observed_s):
+            estimated.append(Rates(subject, stretch).in_gaps(measure, stretch.missed_s))
+    return PeriodUse(
+        window_usage(last, whole),
+        sum(measured) if measured else None,
+        sum(estimated) if estimated else None,
+    )
