@@ -126,7 +126,7 @@ class NumberClock:
     def _guess_unit(self, size: float, step: float) -> str:
         name = quote(self._numbers.name)
         if _SERIAL_DAYS[0] <= size < _SERIAL_DAYS[1]:
-            if step < _FINEST_SECONDS or (not self._has_start and _is_step_in_days(step)):
+            if step < _FINEST_SECONDS or _is_step_in_days(step):
                 return "days"
             if not self._has_start:
                 raise BadInputError(

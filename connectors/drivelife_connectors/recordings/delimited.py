@@ -19,6 +19,7 @@ from drivelife_connectors.recordings.text import LINE, TextFile
 
 _FOOTER_LINES = 100
 _HINT_CELLS = 3_000
+_COMMENT = re.compile(rb"(?:\A|[\r\n])(?:#|//)")
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
 
@@ -55,12 +56,16 @@ class DelimitedTable:
         for piece, following in pairwise(pieces):
             if not following:
                 piece, footer = self._cut_footer(piece)
-            batch = self._parse_whole(piece, line, types())
+            typed, tidy = types(), self._tidied(piece)
+            as_text = dict.fromkeys(typed, pa.utf8())
+            batch = self._parse_whole(tidy, line, typed)
+            if not batch and typed != as_text:
+                batch = self._parse_whole(tidy, line, as_text)
             if batch:
                 self._skipped_in_a_row = 0
                 line += len(batch.lines)
             else:
-                batch = self._parse_rows(piece, line, types())
+                batch = self._parse_rows(piece, line, typed)
                 line += _count_lines(piece)
             if len(batch.lines):
                 yield batch
@@ -91,12 +96,20 @@ class DelimitedTable:
             end -= len(line)
         return piece[:end], reasons
 
+    def _tidied(self, piece: bytes) -> bytes:
+        """Return a piece with one space between cells, if spaces are what separates them."""
+        if self._layout.delimiter != " ":
+            return piece
+        codes = np.frombuffer(piece.replace(b"\t", b" ") + b"\n", np.uint8)
+        codes = codes[:-1][(codes[:-1] != ord(" ")) | (codes[1:] > ord(" "))]
+        return bytes(codes).replace(b"\n ", b"\n").replace(b"\r ", b"\r").removeprefix(b" ")
+
     def _parse_whole(self, piece: bytes, line: int, types: Types) -> Batch | None:
         """Return a piece whose every line is a row that Arrow reads as it should, else None."""
         delimiter = self._layout.delimiter
         if self._width > len(self.headings) and not self._ends_rows_with_delimiter(piece):
             return None
-        if delimiter == " " or self._has_odd_lines(piece, types):
+        if self._has_odd_lines(piece, types):
             return None
         try:
             table = pyarrow.csv.read_csv(
@@ -129,12 +142,16 @@ class DelimitedTable:
     def _has_odd_lines(self, piece: bytes, types: Types) -> bool:
         """Return whether a piece has what Arrow would take for a row, or would split wrongly."""
         delimiter = self._layout.delimiter
-        if b'"' in piece and (piece.count(b'"') % 2 or f'{delimiter} "'.encode() in piece):
+        if b'"' in piece and (
+            delimiter == " " or piece.count(b'"') % 2 or f'{delimiter} "'.encode() in piece
+        ):
             return True
         if any(kind != pa.utf8() for kind in types.values()):
             return False  # a comment or a repeated header fails to convert
-        header = delimiter.join(self._layout.header or ["\n#"]).encode()
-        return header in piece or b"\n#" in piece
+        header = self._layout.header
+        if header and delimiter.join(header).encode() in piece:
+            return True
+        return (b"#" in piece or b"//" in piece) and bool(_COMMENT.search(piece))
 
     def _parse_rows(self, piece: bytes, first_line: int, types: Types) -> Batch:
         cells: dict[int, list[str]] = {column: [] for column in types}

@@ -162,10 +162,8 @@ def _find_header(rows: list[Row], profile: Profile, wanted: Sequence[str]) -> in
     for index, row in enumerate(rows):
         if profile.is_data(row):
             run += len(row) >= profile.width
-            if best and (best[0] or run > _SAMPLE_ROWS):
+            if run > _SAMPLE_ROWS or (best and best[0] and len(row) >= profile.width):
                 break
-            if not best and run > _SAMPLE_ROWS:
-                return None
             continue
         matches = _matches(row, wanted)
         if not matches and (run > 2 or (best and _is_unit_row(row))):

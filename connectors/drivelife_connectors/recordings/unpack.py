@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BufferedIOBase
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Literal
 
 from drivelife_connectors.errors import BadInputError
@@ -17,8 +17,11 @@ from drivelife_connectors.recordings import limits
 
 Kind = Literal["text", "gzip", "zip", "xlsx", "parquet"]
 
-_RECORDING_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".log", ".json", ".xlsx", ".parquet"}
-_ABOUT = re.compile(r"readme|licen[cs]e", re.IGNORECASE)
+_NO_RECORDING = re.compile(
+    r"(^|/)(__MACOSX/|\.[^./]|readme|licen[cs]e|thumbs\.db)"
+    r"|(/|\.(png|jpe?g|gif|svg|bmp|pdf|docx?|pptx?|md|html?|xml|ini|ya?ml))$",
+    re.IGNORECASE,
+)
 
 
 @contextmanager
@@ -79,16 +82,7 @@ def unpack_zip(path: Path, target: Path) -> Iterator[str]:
 
 def _recordings_in(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     """Return an archive's recordings by name, with run 2 before run 10."""
-    paths = {member: PurePosixPath(member.filename) for member in archive.infolist()}
-    files = [
-        member
-        for member, path in paths.items()
-        if not member.filename.endswith("/")
-        and not any(part.startswith((".", "__MACOSX")) and part != ".." for part in path.parts)
-        and not _ABOUT.match(path.name)
-    ]
-    if len(files) > 1:
-        files = [member for member in files if paths[member].suffix.lower() in _RECORDING_SUFFIXES]
+    files = [member for member in archive.infolist() if not _NO_RECORDING.search(member.filename)]
     if not files:
         raise BadInputError("The archive holds no recording.")
     return sorted(files, key=lambda m: re.sub(r"\d+", lambda n: n[0].zfill(20), m.filename.lower()))

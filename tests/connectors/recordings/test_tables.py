@@ -114,6 +114,17 @@ def test_without_a_time_column_only_samples_take_time(tmp_path):
     }
 
 
+def test_details_above_the_table_may_name_a_column_and_hold_numbers(tmp_path):
+    content = "Force,kN\nRate,100\nStep,time,Force,Speed\nfeed,0,1,5\npress,1,2,6\n"
+    assert read(tmp_path, content).values == [1, 2]
+
+
+@pytest.mark.parametrize("note", ["", "#  cooling  on\n"])
+def test_columns_may_be_aligned_with_spaces(tmp_path, note):
+    content = f"#  time [s]   Force [N]\n   0.0 \t  -1.5  \n{note}  10.0    12.5\n"
+    assert read(tmp_path, content).values == [-1.5, 12.5]
+
+
 def test_an_empty_line_of_a_single_column_is_no_sample(tmp_path):
     assert read(tmp_path, "Force\n1,5\n\n2,5\n", period_us=1000).values == [1.5, 2.5]
 
