@@ -93,7 +93,8 @@ class Machine:
         bits = (numbers.astype(np.uint64) + seed) * np.uint64(0x9E3779B97F4A7C15)
         bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
         bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        return (bits >> np.uint64(11)).astype(np.float64) / 2.0**53
+        fractions: Values = (bits >> np.uint64(11)) / 2.0**53
+        return fractions
 
     def _force_n(self, times_us: Times, motion: "_Motion") -> Values:
         cycles = times_us // self.cycle_us
@@ -105,10 +106,11 @@ class Machine:
         friction_n = (
             self.coulomb_n * direction + self.viscous_n_s_per_m * motion.velocity_mm_s / 1e3
         )
+        trend = np.array(self.friction_trend)
         noise_n = self.noise_n * (2 * self.chance("noise", times_us // 1000) - 1)
         force_n: Values = (
             self.mass_kg * (motion.acceleration_mm_s2 / 1e3 + self.vertical * _GRAVITY_M_S2)
-            + friction_n * np.interp(times_us, *zip(*self.friction_trend, strict=True))
+            + friction_n * np.interp(times_us, trend[:, 0], trend[:, 1])
             + motion.work_n * work
             + noise_n * np.abs(direction)
         )
@@ -134,7 +136,8 @@ class Machine:
                 lag_mm = motion.heading * self.backlash_mm / 2 + force_n / self.stiffness_n_per_mm
                 return motion.position_mm - lag_mm
             case "temperature":  # the hall is warmest at 15:00 UTC
-                return 36 + 4 * np.cos(2 * math.pi * (times_us % _DAY_US / _DAY_US - 15 / 24))
+                warmth: Values = np.cos(2 * math.pi * (times_us % _DAY_US / _DAY_US - 15 / 24))
+                return 36 + 4 * warmth
 
     def _torque_nm(self, motion: "_Motion", force_n: Values) -> Values:
         m_per_rad = self.lead_mm / 1e3 / (2 * math.pi * self.ratio)

@@ -91,7 +91,7 @@ WELDING_GUN = Machine(
     id="welder-5-gun",
     cycle=(
         Move(36, 2.4),
-        Move(40, 2.4, work_n=900, builds_up=True),
+        Move(40, 2.4, work_n=3800, builds_up=True),
         Move(0, 2.4),
         Move(0, 8.8),
     ),

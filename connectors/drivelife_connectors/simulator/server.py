@@ -60,7 +60,7 @@ async def _serve(
     try:
         await server.start()
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise ConnectorError(f"Cannot listen on {host}, port {port}: {cause}.") from None
     try:
         served: dict[Variable, float] = {}

@@ -85,7 +85,9 @@ def renew(connection: Connection, collector: str, report: SpoolReport, lease_s: 
 def take(connection: Connection, collector: str, controllers: Collection[str]) -> dict[str, bytes]:
     """Lease controllers to a registered collector, and return the checkpoints left with them."""
     parameters = {"collector": collector, "controllers": [*controllers]}
-    checkpoints = dict(connection.execute(_SQL["checkpoints"], parameters).fetchall())
+    checkpoints: dict[str, bytes] = dict(
+        connection.execute(_SQL["checkpoints"], parameters).fetchall()
+    )
     connection.execute(_SQL["take"], parameters)
     return checkpoints
 

@@ -1,0 +1,41 @@
+"""`drivelife collect`."""
+
+import math
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def collect(
+    spool_limit_mb: Annotated[
+        float,
+        typer.Option(
+            min=0.01,
+            max=1e7,
+            envvar="DRIVELIFE_SPOOL_LIMIT_MB",
+            help="How much to keep on disk while the database is down.",
+        ),
+    ] = 2000,
+) -> None:
+    """Read the controllers and store their samples. Several collectors share them."""
+    import asyncio
+    import signal
+
+    from drivelife.collect.collector import collect
+    from drivelife.logs import configure_logging
+    from drivelife.store.database import Database, open_database
+
+    async def until_stopped(database: Database) -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        await collect(database, stop, round(spool_limit_mb * 1e6))
+
+    if math.isnan(spool_limit_mb):
+        raise typer.BadParameter("it must be a number.", param_hint="--spool-limit-mb")
+    configure_logging()
+    with open_database(lazy=True) as database:
+        asyncio.run(until_stopped(database))

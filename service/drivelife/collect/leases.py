@@ -1,0 +1,144 @@
+"""Keeps a collector's leases, follows the fleet, and reports on its connections."""
+
+import logging
+import time
+from collections.abc import Callable
+from datetime import timedelta
+
+from drivelife.collect.assignment import Assignment, Job, remember
+from drivelife.collect.errand import Errand
+from drivelife.collect.sharing import to_take
+from drivelife.collect.shipper import collector_id
+from drivelife.collect.sources import items_by_controller
+from drivelife.store import collectors
+from drivelife.store.collectors import ControllerState, LinkReport, SpoolReport
+from drivelife.store.database import Database
+from drivelife.store.fleet import fleet_version, load_fleet
+from drivelife.store.queries import Connection
+from drivelife_connectors.spool.folder import Spool
+
+log = logging.getLogger(__name__)
+
+LEASE_S = 15.0
+_PERIOD_S = 1.0
+_OVERLAP = timedelta(seconds=3)
+"""How long both collectors read a controller that changes hands, so that no time is missed."""
+_LONGEST_HANDOVER_S = 20.0
+
+
+class LeaseKeeper(Errand):
+    """Calls `assign` when the controllers to read change. Without the database, they never do."""
+
+    def __init__(
+        self,
+        database: Database,
+        spool: Spool,
+        *,
+        assign: Callable[[Assignment], None],
+        observe: Callable[[], tuple[SpoolReport, dict[str, LinkReport]]],
+    ) -> None:
+        super().__init__(database, _PERIOD_S)
+        self._id = collector_id(spool)
+        self._spool = spool
+        self._assign = assign
+        self._observe = observe
+        self._fleet_version: int | None = None
+        self._fleet: dict[str, Job] = {}
+        self._assigned: dict[str, Job] | None = None
+        self._checkpoints: dict[str, bytes] = {}
+        self._reported: dict[str, LinkReport] = {}
+        self._lost_at: dict[str, float] = {}
+        self._wary_until = 0.0
+
+    def step(self, connection: Connection) -> None:
+        spool_report, links = self._observe()
+        collectors.renew(connection, self._id, spool_report, LEASE_S)
+        self._follow_fleet(connection)
+        states = collectors.controller_states(connection)
+        # Mostly there is nothing to change, and then the others are not locked out.
+        if self._wanted(connection, states) or states.keys() - self._fleet.keys():
+            self._share_out(connection)
+            states = collectors.controller_states(connection)
+        self._update_assignment(connection, states)
+        changed = {name: link for name, link in links.items() if self._reported.get(name) != link}
+        collectors.report_links(connection, self._id, changed)
+        self._reported = links
+
+    def finish(self, connection: Connection) -> None:
+        collectors.resign(connection, self._id, self._spool.checkpoints())
+
+    def failed(self, sentence: str) -> None:
+        # The others may have been cut off too. They get the time to renew before we take over.
+        self._wary_until = time.monotonic() + LEASE_S / 2
+        log.debug("The leases were not renewed. %s", sentence)
+
+    def _follow_fleet(self, connection: Connection) -> None:
+        if (version := fleet_version(connection)) == self._fleet_version:
+            return
+        fleet = load_fleet(connection)
+        self._fleet = (
+            {
+                name: Job(fleet.plant.controllers[name], items)
+                for name, items in items_by_controller(fleet).items()
+            }
+            if fleet
+            else {}
+        )
+        self._fleet_version = version
+        if not self._fleet:
+            log.info("No drive has a controller yet. Waiting for `drivelife apply`.")
+
+    def _wanted(self, connection: Connection, states: dict[str, ControllerState]) -> list[str]:
+        holders = {name: state.collector for name, state in states.items()}
+        living = {collector.id for collector in collectors.living_collectors(connection)}
+        wanted = to_take(self._id, self._fleet, holders, living)
+        if time.monotonic() < self._wary_until:
+            wanted = [name for name in wanted if name not in holders or holders[name] in living]
+        if self._assigned is None:  # taking our own again clears what our last process reported
+            wanted += [name for name in self._fleet if holders.get(name) == self._id]
+        return wanted
+
+    def _share_out(self, connection: Connection) -> None:
+        with collectors.sharing_out(connection):
+            self._follow_fleet(connection)  # or we might drop what a newer fleet has added
+            states = collectors.controller_states(connection)
+            collectors.drop_leases(connection, states.keys() - self._fleet.keys())
+            wanted = self._wanted(connection, states)
+            self._checkpoints |= collectors.take(connection, self._id, wanted)
+        # A checkpoint of our own is good only if nobody else has held the controller since.
+        ours = {name for name, state in states.items() if state.collector == self._id}
+        self._checkpoints |= {
+            name: kept for name, kept in self._spool.checkpoints().items() if name in ours
+        }
+        self._reported = {}
+
+    def _update_assignment(
+        self, connection: Connection, states: dict[str, ControllerState]
+    ) -> None:
+        before = self._assigned or {}
+        self._lost_at = {
+            name: self._lost_at.get(name, time.monotonic())
+            for name in before.keys() & states.keys()
+            if states[name].collector != self._id
+        }
+        jobs = {
+            name: job
+            for name, job in self._fleet.items()
+            if name in states
+            and (states[name].collector == self._id or self._is_handing_over(name, states[name]))
+        }
+        if jobs != self._assigned:
+            drives = {item.drive for name in jobs.keys() - before for item in jobs[name].items}
+            ends_us = collectors.covered_until_us(connection, drives)
+            self._assign(Assignment(jobs, self._checkpoints, ends_us))
+            self._assigned = jobs
+            remember(self._spool.folder, jobs)
+        self._checkpoints = {}
+
+    def _is_handing_over(self, name: str, successor: ControllerState) -> bool:
+        if (
+            name not in self._lost_at
+            or time.monotonic() > self._lost_at[name] + _LONGEST_HANDOVER_S
+        ):
+            return False
+        return successor.state == "connecting" or successor.updated_at - successor.since < _OVERLAP

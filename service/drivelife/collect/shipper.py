@@ -1,0 +1,94 @@
+"""Moves spooled samples into the database: its own collector's, and those of ended ones."""
+
+import logging
+import socket
+from contextlib import suppress
+
+from drivelife.collect.errand import Errand
+from drivelife.collect.problems import Problems
+from drivelife.collect.salvage import salvage
+from drivelife.store import collectors
+from drivelife.store.database import Database
+from drivelife.store.queries import Connection
+from drivelife_connectors.spool.folder import Spool, SpoolFullError
+from drivelife_connectors.spool.frames import Batch, NewerSpoolError
+from drivelife_connectors.spool.writer import Losses, gaps_for
+
+log = logging.getLogger(__name__)
+
+_PERIOD_S = 0.5
+
+
+def collector_id(spool: Spool) -> str:
+    """Name a collector after its spool, so that a restarted one finds its leases still held."""
+    return f"{socket.gethostname()}/{spool.folder.name}"
+
+
+class Shipper(Errand):
+    """Stores a segment in one transaction, and only then deletes it."""
+
+    def __init__(
+        self, database: Database, spool: Spool, losses: Losses, problems: Problems
+    ) -> None:
+        super().__init__(database, _PERIOD_S)
+        self._spool = spool
+        self._losses = losses
+        self._problems = problems
+
+    def step(self, connection: Connection) -> None:
+        self.finish(connection)
+        if self._problems.clear("stuck"):
+            log.info("The database takes samples again, and the spool is stored.")
+        for orphan in Spool.orphans(self._spool.folder.parent):
+            try:
+                self._adopt(connection, orphan)
+            except NewerSpoolError as error:
+                self._problems.note("newer", str(error))
+            finally:
+                orphan.close(remove_if_empty=True)
+
+    def finish(self, connection: Connection) -> None:
+        # Losses go first, or the store would take their time for that of a stopped collector.
+        if lost := self._losses.take():
+            try:
+                self._store(connection, Batch(gaps=lost))
+            except BaseException:
+                self._losses.add(lost)
+                raise
+        self._drain(connection, self._spool)
+
+    def failed(self, sentence: str) -> None:
+        self._problems.note("stuck", f"{sentence} Samples wait in the spool meanwhile.")
+
+    def _adopt(self, connection: Connection, orphan: Spool) -> None:
+        """Finish the work of a collector whose free lock proves that it has ended."""
+        collectors.resign(connection, collector_id(orphan), orphan.read_checkpoints())
+        if orphan.size_bytes:
+            log.info("Storing what an ended collector left in %s.", orphan.folder)
+        self._drain(connection, orphan)
+
+    def _drain(self, connection: Connection, spool: Spool) -> None:
+        """Store what the spool holds now. What arrives meanwhile waits for the next step."""
+        for segment in spool.seal():
+            contents = spool.read(segment)
+            if contents.damaged_bytes:
+                self._problems.note(
+                    "damaged",
+                    f"{contents.damaged_bytes} bytes of the spool in {spool.folder} were damaged, "
+                    "and their samples are lost: check that disk.",
+                )
+            self._store(connection, contents.batch)
+            spool.discard(segment)
+
+    def _store(self, connection: Connection, batch: Batch) -> None:
+        """Store a batch. What the database will never take is set aside and noted as a gap."""
+        refused, cause = salvage(connection, batch)
+        if cause is None:
+            return
+        fate = "is lost"
+        with suppress(SpoolFullError, OSError):
+            fate = f"is kept in {self._spool.set_aside(refused)}"
+        drive = (refused.blocks or refused.gaps)[0].drive
+        self._problems.note("rejected", f"Data of {drive} cannot be stored ({cause}) and {fate}.")
+        gaps = gaps_for(refused.blocks, "spool_damaged", "The database refused the samples.")
+        salvage(connection, Batch(gaps=gaps))

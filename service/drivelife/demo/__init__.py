@@ -1,0 +1,1 @@
+"""A simulated plant, with history, that runs through the whole service."""

@@ -1,0 +1,77 @@
+"""`drivelife run`: a fleet file is applied, and then the service runs."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import psycopg
+
+from drivelife.collect.assignment import can_start_without_database
+from drivelife.errors import DatabaseUnavailableError, DrivelifeError
+from drivelife.fleet.apply import apply_fleet
+from drivelife.fleet.file import read_fleet
+from drivelife.fleet.model import Fleet
+from drivelife.listening import listen
+from drivelife.run.service import run_service
+from drivelife.store.database import Database, open_database
+from drivelife.store.fleet import fleet_version
+from drivelife.wording import counted
+
+log = logging.getLogger(__name__)
+
+_RETRY_S = 2.0
+
+
+def run_fleet(file: Path | None, host: str, port: int, *, by: str) -> None:
+    """Apply a fleet file, if one is given, and run the service until interrupted.
+
+    If the database is down but a collector has run here before, collecting starts at once, and the
+    file is applied when the database answers.
+    """
+    fleet = read_fleet(file) if file else None
+    listen(host, port).close()
+    ended = threading.Event()
+    with open_database(lazy=True) as database:
+        prepare = partial(_prepare, database, fleet, by)
+        try:
+            prepare()
+        except DatabaseUnavailableError as error:
+            if not can_start_without_database():
+                raise
+            log.warning("%s The last known fleet is collected until it answers.", error)
+            threading.Thread(target=_retry, args=(prepare, ended), daemon=True).start()
+        try:
+            run_service(host, port, environment=os.environ, on_ready=_announce)
+        finally:
+            ended.set()
+
+
+def _prepare(database: Database, fleet: Fleet | None, by: str) -> None:
+    with database.connect() as connection:
+        if fleet is None:
+            if not fleet_version(connection):
+                log.warning("There is no fleet yet: give one to `drivelife apply`.")
+            return
+        applied = apply_fleet(connection, fleet, by=by)
+    for change in applied.changes:
+        if change.action != "added":
+            log.info("Drive %s is %s. %s", change.drive, change.action, change.warning or "")
+    log.info("Applied a fleet of %s.", counted(len(fleet.drives), "drive"))
+
+
+def _retry(prepare: Callable[[], None], ended: threading.Event) -> None:
+    while not ended.wait(_RETRY_S):
+        try:
+            prepare()
+        except (DatabaseUnavailableError, psycopg.OperationalError):
+            continue
+        except DrivelifeError as error:  # no reason to stop the samples that are flowing by now
+            log.error("The fleet file was not applied. %s", error)
+        return
+
+
+def _announce(url: str) -> None:
+    print(f"The fleet is at {url} (Ctrl-C stops).", flush=True)
