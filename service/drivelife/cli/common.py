@@ -6,6 +6,10 @@ import typer
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 DriveId = Annotated[str, typer.Argument(metavar="DRIVE", help="The drive's id in the fleet file.")]
+OptionalDriveId = Annotated[
+    str | None, typer.Argument(metavar="[DRIVE]", help="One drive's id. Default: all drives.")
+]
+NoteOption = Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the record.")]
 ByOption = Annotated[
     str | None, typer.Option("--by", help="Who did it, for the audit log. Default: your login.")
 ]

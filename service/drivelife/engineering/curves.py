@@ -1,4 +1,4 @@
-"""A signal as a step function in fixed units, and the speed and acceleration that follow from it."""
+"""A signal as a step function in fixed units, and the rates of change that follow from it."""
 
 import math
 from collections.abc import Sequence

@@ -41,7 +41,7 @@ def classify(
     if schedule is not None:
         on = ranges.union(shifts.on_ranges(schedule, int(unobserved[0, 0]), int(unobserved[-1, 1])))
     explained: dict[str, Ranges] = {}
-    for reason in sorted(causes, key=_precedence):
+    for reason in sorted(causes, key=precedence):
         explained[reason], unobserved = ranges.split(unobserved, causes[reason])
     explained[NO_RECORDING] = unobserved
     gaps: list[Unobserved] = []
@@ -55,7 +55,8 @@ def classify(
     return sorted(gaps)
 
 
-def _precedence(reason: str) -> tuple[int, str]:
+def precedence(reason: str) -> tuple[int, str]:
+    """Sort the reason that wins first."""
     if reason in WEAK_REASONS:
         return 1 + WEAK_REASONS.index(reason), reason
     return (-1 if reason == "excluded" else 0), reason

@@ -99,7 +99,7 @@ def _sum_use(
     table["operating_s"] = table["grease_operating_s"] = table.sum(operating_s)
     table["revolutions"] = table["grease_revolutions"] = table.sum(revolutions)
     if steps.temperature_c is not None and drive.signals["temperature"].at == "nut":
-        factor = temperature_factor(np.fmax(steps.temperature_c, 0.0))  # unknown counts once
+        factor = temperature_factor(steps.temperature_c)
         table["grease_operating_s"] = table.sum(operating_s * factor)
         table["grease_revolutions"] = table.sum(revolutions * factor)
     table["travel_mm"] = table["revolutions"] * drive.screw.lead_mm

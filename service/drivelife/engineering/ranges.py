@@ -44,4 +44,4 @@ def length_us(ranges: Ranges) -> int:
 def where(edges_us: NDArray[np.int64], chosen: NDArray[np.bool_]) -> Ranges:
     """Return the chosen steps as ranges. Step i runs from edge i to edge i + 1."""
     padded = np.concatenate(([False], chosen, [False]))
-    return edges_us[(padded[1:] != padded[:-1]).nonzero()[0]].reshape(-1, 2)
+    return edges_us.take(np.flatnonzero(padded[1:] != padded[:-1])).reshape(-1, 2)

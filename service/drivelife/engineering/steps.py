@@ -254,7 +254,7 @@ def _force(
                 signed=signal.signed and signed_speed,
             )
             if "brake" in known:
-                on = np.abs(grid.read(known["brake"])) > 0
+                on = np.abs(grid.read(known["brake"])) > 0  # unknown counts as released
                 values[on] = math.nan
                 braked = ranges.where(grid.edges_us, on)
         elif signal.at == "tool":

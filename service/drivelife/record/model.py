@@ -1,14 +1,13 @@
 """Entries of the service record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Literal
 
 from drivelife.engineering.drive import EventKind
 
-EntryKind = Literal[
-    "relubricated", "inspected", "replaced", "deferred", "accepted", "excluded", "baseline"
-]
+MaintenanceKind = Literal["relubricated", "inspected", "replaced"]
+EntryKind = Literal[MaintenanceKind, "deferred", "accepted", "excluded", "baseline"]
 InspectionResult = Literal["sound", "worn", "failed"]
 Task = Literal["relubricate", "first_fill", "replace", "inspect"]
 
@@ -57,6 +56,10 @@ class Entry(NewEntry):
     recorded_at: datetime
     voided_by: str | None = None
     voided_at: datetime | None = None
+
+    def as_new(self) -> NewEntry:
+        """Return what the entry says, without when and by whom it was recorded."""
+        return NewEntry(**{field.name: getattr(self, field.name) for field in fields(NewEntry)})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -125,6 +125,8 @@ class InstalledScrew:
     inspection_result: str | None = None
     inspect_on: date | None = None
     """When the next inspection is due, by the last one's date or by a finding."""
+    cleared_until: date | None = None
+    """Until when the last inspection lets a screw run past its L10."""
     spare_lead_time_days: float | None = None
 
 

@@ -24,6 +24,7 @@ CREATE TABLE drive (
     site text,
     machine text,
     controller text,
+    added_at timestamptz NOT NULL DEFAULT now(),
     archived_at timestamptz,
     revision integer NOT NULL DEFAULT 1 -- rises with each change to its versions or entries
 );
@@ -102,7 +103,7 @@ CREATE TABLE import (
 -- How far a drive's samples reach. Whoever changes the drive's blocks locks this row first.
 CREATE TABLE stream (
     drive_id text COLLATE "C" PRIMARY KEY REFERENCES drive,
-    extents jsonb NOT NULL DEFAULT '{}', -- {signal: [start_us, end_us]}
+    extents jsonb NOT NULL DEFAULT '{}', -- {signal: [start_us, end_us, latest interval_us]}
     interval_us bigint NOT NULL DEFAULT 0, -- the longest sampling interval of its motion and force
     live_until_us bigint, -- up to when a collector has accounted for the time
     raw_from_us bigint NOT NULL DEFAULT 0 -- retention has dropped the samples before this
@@ -155,7 +156,8 @@ CREATE TABLE stale (
     drive_id text COLLATE "C" NOT NULL,
     start_us bigint NOT NULL,
     end_us bigint NOT NULL,
-    live boolean NOT NULL DEFAULT false -- a collector's mark, not yet widened to its neighbours
+    -- 'live' and 'samples' say where samples changed, and the worker widens them by their reach
+    kind text NOT NULL CHECK (kind IN ('live', 'samples', 'exact', 'leftover'))
 ) WITH (
     autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 2000,
     autovacuum_vacuum_cost_delay = 0, vacuum_truncate = false
@@ -172,7 +174,7 @@ CREATE TABLE progress (
     unsettled_from_us bigint, -- live time whose blocks are not merged and details not summed
     settle_at timestamptz,
     events_from_us bigint, -- excursions have changed from here, and events have not followed yet
-    computed_at timestamptz
+    computed_at timestamptz -- when live samples were last summed
 ) WITH (fillfactor = 30);
 
 -- Results -----------------------------------------------------------------------------------------
@@ -249,7 +251,7 @@ CREATE TABLE excursion (
     quantity text NOT NULL,
     start_us bigint NOT NULL,
     end_us bigint NOT NULL,
-    count integer NOT NULL,
+    runs integer NOT NULL,
     peak float8 NOT NULL,
     peak_us bigint NOT NULL,
     severity text NOT NULL,

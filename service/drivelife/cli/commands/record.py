@@ -1,0 +1,121 @@
+"""`drivelife record`, which lists and corrects the service record, and `drivelife audit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from drivelife.cli.common import ByOption, JsonFlag, OptionalDriveId, actor, print_json, print_table
+
+app = typer.Typer()
+record = typer.Typer(no_args_is_help=True)
+app.add_typer(record, name="record", help="List, correct and import the service record.")
+
+EntryId = Annotated[int, typer.Argument(metavar="ENTRY", help="The entry's id.")]
+
+
+@record.command("list")
+def list_(drive: OptionalDriveId = None, json: JsonFlag = False) -> None:
+    """List entries, oldest first, with those that were voided."""
+    from drivelife.cli.show import show_entries
+    from drivelife.store import entries, fleet
+    from drivelife.store.database import open_database
+
+    with open_database() as database, database.connect() as conn:
+        found = entries.list_entries(conn, drive and fleet.get_history(conn, drive).id)
+        zone = fleet.timezone_of(conn)
+    if json:
+        print_json(found)
+    else:
+        show_entries(found, zone)
+
+
+@record.command()
+def void(
+    entry: EntryId,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why.")] = None,
+    by: ByOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Take back an entry, such as an exclusion. It stays on record."""
+    from drivelife.record.entries import void_entry
+    from drivelife.store.database import open_database
+
+    with open_database() as database, database.connect() as conn:
+        voided = void_entry(conn, entry, by=actor(by), reason=reason)
+    if json:
+        print_json(voided)
+    else:
+        print(f"Voided entry {voided.id}: {voided.drive} {voided.kind}.")
+
+
+@record.command()
+def correct(
+    entry: EntryId,
+    changes: Annotated[
+        list[str],
+        typer.Argument(metavar="FIELD=VALUE...", help="Such as at=2026-03-02T14:00 quantity=2g."),
+    ],
+    by: ByOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Void an entry, and log it again with some fields changed. An empty value clears one."""
+    from drivelife.cli.show import show_logged
+    from drivelife.record.entries import correct_entry, get_entry
+    from drivelife.record.typed import changed_entry
+    from drivelife.store import fleet
+    from drivelife.store.database import open_database
+
+    with open_database() as database, database.connect() as conn:
+        old = get_entry(conn, entry)
+        drive = fleet.get_drive(conn, old.drive)
+        logged = correct_entry(conn, entry, changed_entry(old, changes, drive), by=actor(by))
+    show_logged([logged], drive.timezone, json=json)
+
+
+@record.command("import")
+def import_(
+    file: Annotated[Path, typer.Argument(help="A CSV or XLSX file: drive, kind, at, and more.")],
+    by: ByOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Log past maintenance from a table: all of its rows, or none."""
+    from drivelife.record.table import import_maintenance
+    from drivelife.store.database import open_database
+    from drivelife.wording import counted
+
+    with open_database() as database, database.connect() as conn:
+        logged = import_maintenance(conn, file, by=actor(by))
+    known = sum(one.repeated for one in logged)
+    if json:
+        print_json(logged)
+    else:
+        print(f"Logged {counted(len(logged) - known, 'job')}; {known} were on record already.")
+
+
+@app.command()
+def audit(
+    drive: OptionalDriveId = None,
+    limit: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many to show.")] = 100,
+    json: JsonFlag = False,
+) -> None:
+    """List who changed what and when, the latest last."""
+    from json import dumps
+
+    from drivelife.store import fleet
+    from drivelife.store.audit import list_records
+    from drivelife.store.database import open_database
+    from drivelife.wording import local_time
+
+    with open_database() as database, database.connect() as conn:
+        found, _ = list_records(
+            conn, drive=drive and fleet.get_history(conn, drive).id, limit=limit
+        )
+        zone = fleet.timezone_of(conn)
+    if json:
+        return print_json(found[::-1])
+    rows = [
+        [local_time(r.at, zone), r.by, r.action, r.drive or "", dumps(r.detail, ensure_ascii=False)]
+        for r in reversed(found)
+    ]
+    return print_table(["When", "Who", "Action", "Drive", "Detail"], rows)

@@ -1,0 +1,164 @@
+"""Stores a fleet: all of it or nothing, with results that are current on return."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from typing import Literal
+
+from drivelife.engineering.drive import Drive
+from drivelife.errors import ConflictError, InputError
+from drivelife.fleet.model import Fleet
+from drivelife.fleet.versions import Difference, differences, first_change_us, revise
+from drivelife.record.history import History, Version
+from drivelife.status.compute import statuses_of
+from drivelife.store import audit, progress, statuses, streams
+from drivelife.store import fleet as store
+from drivelife.store.queries import Connection
+from drivelife.times import END_OF_TIME_US, from_us, to_us
+from drivelife.worker.recompute import catch_up
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriveChange:
+    """What an apply did to one drive."""
+
+    drive: str
+    action: Literal["added", "corrected", "changed", "restored", "archived"]
+    differences: list[Difference] = field(default_factory=list)
+    consumed_total_before: float | None = None
+    consumed_total_after: float | None = None
+    warning: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Applied:
+    """What an apply did."""
+
+    fleet_version: int
+    changes: list[DriveChange]
+    unchanged: int
+    settings_changed: bool
+    """Whether the time zone, controllers, alert routes or other shared settings changed."""
+
+
+def apply_fleet(
+    conn: Connection, fleet: Fleet, *, by: str, since: datetime | None = None, correct: bool = False
+) -> Applied:
+    """Store a fleet. A change corrects the installed screw's history, or holds from `since`.
+
+    A drive with data may get another `screw` only with `correct`. One left out is archived.
+    """
+    if since is not None and since > datetime.now(UTC):
+        raise InputError(f"A change cannot hold from {since.isoformat()}, which is in the future.")
+    with conn.transaction():
+        store.lock(conn)
+        active = {history.id for history in store.load_histories(conn)}
+        known = {h.id: h for h in store.load_histories(conn, [*active, *fleet.drives])}
+        lines: dict[str, list[Version]] = {}
+        for drive in fleet.drives.values():
+            history = known.get(drive.id)
+            line = _new_line(conn, history, drive, fleet, since, correct)
+            if history is None or history.archived or line != list(history.versions):
+                lines[drive.id] = line
+        gone = sorted(active - fleet.drives.keys())
+        settings_changed = store.load_plant(conn) != fleet.plant
+        before = _consumed(conn, [id_ for id_ in lines if id_ in known])
+        changes = [DriveChange(drive=id_, action="archived") for id_ in gone]
+        if lines or gone or settings_changed:
+            version = store.add_version(conn, fleet.plant, by)
+            streams.lock(conn, [*gone, *(id_ for id_ in lines if id_ in known)])
+            store.archive(conn, gone)
+            changes += [save_line(conn, known.get(i), lines[i], version, since) for i in lines]
+        result = Applied(
+            fleet_version=store.fleet_version(conn),
+            changes=sorted(changes, key=lambda change: change.drive),
+            unchanged=len(fleet.drives) - len(lines),
+            settings_changed=settings_changed,
+        )
+        _audit(conn, result, by, since)
+    catch_up(conn, sorted({*lines, *progress.drives_with_stale_history(conn)}))
+    after = _consumed(conn, list(before))
+    changes = [
+        replace(
+            c, consumed_total_before=before.get(c.drive), consumed_total_after=after.get(c.drive)
+        )
+        for c in result.changes
+    ]
+    return replace(result, changes=changes)
+
+
+def _new_line(
+    conn: Connection,
+    history: History | None,
+    drive: Drive,
+    fleet: Fleet,
+    since: datetime | None,
+    correct: bool,
+) -> list[Version]:
+    refuse_future_dates(drive)
+    stated = store.as_stored(fleet.stated[drive.id])
+    if history is None:
+        return [Version(0, drive, stated)]
+    if (history.latest, history.versions[-1].stated) == (drive, stated):
+        return list(history.versions)
+    if not correct and drive.screw != history.latest.screw and streams.read(conn, drive.id).extents:
+        raise ConflictError(
+            f"The screw of {drive.id} has changed, and the drive has data: give --correct if its "
+            f"description was wrong, or run `drivelife log {drive.id} replaced --fleet FILE` if "
+            "another screw was put in."
+        )
+    start_us = to_us(since) if since else history.eras[-1].screw_from_us
+    return revise(
+        history.versions, drive, stated, fleet.plant, from_us=start_us, first_screw_too=True
+    )
+
+
+def refuse_future_dates(drive: Drive) -> None:
+    """Raise if a drive is said to have been installed or greased in the future."""
+    dates = {"installed_on": drive.installed_on, "lubrication.last_on": drive.lubrication.last_on}
+    for key, moment in dates.items():
+        if moment and (moment - datetime.now(UTC)).days > 0:
+            raise InputError(f"The {key} of {drive.id}, {moment.date()}, is in the future.")
+
+
+def save_line(
+    conn: Connection,
+    history: History | None,
+    line: Sequence[Version],
+    fleet_version: int,
+    since: datetime | None = None,
+) -> DriveChange:
+    """Store a drive's descriptions, and mark as stale the time whose sums they change."""
+    drive_id = line[-1].drive.id
+    store.save_drive(conn, drive_id, line, fleet_version)
+    if history is None:
+        return DriveChange(drive=drive_id, action="added")
+    warning = None
+    statuses.expire(conn, drive_id)
+    if (start_us := first_change_us(history.versions, line)) is not None:
+        progress.mark_stale(conn, [(drive_id, start_us, END_OF_TIME_US)], "exact")
+        if start_us < (raw_from_us := streams.read(conn, drive_id).raw_from_us):
+            warning = (
+                f"Retention has dropped the samples before {from_us(raw_from_us).date()}, so the "
+                "load, life, gaps and events until then keep the settings that they had."
+            )
+    return DriveChange(
+        drive=drive_id,
+        action="restored" if history.archived else "changed" if since else "corrected",
+        differences=list(differences(history.versions[-1].stated, line[-1].stated)),
+        warning=warning,
+    )
+
+
+def _consumed(conn: Connection, drive_ids: list[str]) -> dict[str, float | None]:
+    return {status.id: status.life.consumed_total for status in statuses_of(conn, drive_ids)}
+
+
+def _audit(conn: Connection, applied: Applied, by: str, since: datetime | None) -> None:
+    common: dict[str, object] = {"fleet_version": applied.fleet_version, "since": since}
+    for change in applied.changes:
+        detail = common | {"change": change.action, "differences": change.differences}
+        audit.record(conn, by=by, action="apply", drive=change.drive, detail=detail)
+    if applied.settings_changed or not applied.changes:
+        detail = common | {"change": "settings" if applied.settings_changed else "none"}
+        audit.record(conn, by=by, action="apply", detail=detail)

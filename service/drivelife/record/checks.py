@@ -1,0 +1,114 @@
+"""What makes an entry of the service record valid."""
+
+import math
+from dataclasses import fields, replace
+from datetime import datetime, timedelta
+
+from drivelife.errors import ConflictError, InputError
+from drivelife.record.history import History, effective_us
+from drivelife.record.model import EntryKind, NewEntry
+from drivelife.times import MINUTE_US, floor_us, to_us
+
+LONGEST_TEXT = 2000
+_CLOCK_TOLERANCE = timedelta(minutes=1)
+_NEEDS: dict[EntryKind, tuple[str, ...]] = {
+    "deferred": ("task", "until", "reason"),
+    "accepted": ("limit_kind", "up_to", "reason"),
+    "excluded": ("at", "until", "reason"),
+    "baseline": ("at", "until"),
+}
+_MAY_HAVE: dict[EntryKind, tuple[str, ...]] = {
+    "relubricated": ("quantity_g", "grease"),
+    "inspected": ("result", "until"),
+    "replaced": ("reason", "serial", "consumed_before"),
+    "accepted": ("until",),
+}
+
+
+def check_text(name: str, text: str | None) -> str | None:
+    """Return a user's text trimmed, or None if it is empty. Raise if it cannot be stored."""
+    if text is None or not (text := text.strip()):
+        return None
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"The {name} is longer than {LONGEST_TEXT} characters.")
+    if any(c == "\0" or "\ud800" <= c <= "\udfff" for c in text):
+        raise InputError(f"The {name} holds characters that are not text.")
+    return text
+
+
+def checked(new: NewEntry, history: History, now: datetime) -> NewEntry:
+    """Return the entry with its time filled in, or raise an error that says what is wrong."""
+    new = replace(
+        new,
+        note=check_text("note", new.note),
+        grease=check_text("grease", new.grease),
+        reason=check_text("reason", new.reason),
+        serial=check_text("serial number", new.serial),
+    )
+    _check_fields(new)
+    _check_amounts(new)
+    at = new.at or now
+    if at > now + _CLOCK_TOLERANCE:
+        raise InputError(f"The time {at.isoformat()} is in the future: log what has been done.")
+    if new.until is not None and new.until <= at:
+        raise InputError(f"The end, {new.until.isoformat()}, must be after {at.isoformat()}.")
+    new = replace(new, at=min(at, now))
+    if new.kind == "replaced" and new.reason:
+        if new.reason.lower() not in ("failed", "preventive"):
+            raise InputError(f"A replacement's reason is failed or preventive, not {new.reason!r}.")
+        new = replace(new, reason=new.reason.lower())
+    if new.kind == "accepted":
+        _check_level(new, history)
+    return new
+
+
+def _check_fields(new: NewEntry) -> None:
+    needed = _NEEDS.get(new.kind, ())
+    allowed = ("kind", "at", "note", *needed, *_MAY_HAVE.get(new.kind, ()))
+    for name in (field.name for field in fields(NewEntry)):
+        if getattr(new, name) is None and name in needed:
+            raise InputError(f"An entry of the kind {new.kind} needs `{name}`.")
+        if getattr(new, name) is not None and name not in allowed:
+            raise InputError(f"An entry of the kind {new.kind} has no `{name}`.")
+
+
+def _check_amounts(new: NewEntry) -> None:
+    if new.quantity_g is not None and not 0 < new.quantity_g <= 1e5:
+        raise InputError(f"The quantity must be above 0 g and at most 100 kg: {new.quantity_g} g.")
+    if new.consumed_before is not None and not 0 <= new.consumed_before <= 100:
+        raise InputError(f"The life used before must be from 0 to 100 L10: {new.consumed_before}.")
+    if new.up_to is not None and not math.isfinite(new.up_to):
+        raise InputError(f"The accepted level must be a number: {new.up_to}.")
+
+
+def _check_level(new: NewEntry, history: History) -> None:
+    if new.limit_kind is None or new.up_to is None:
+        return
+    limit = history.versions[-1].limits[new.limit_kind]
+    if limit.limit is None:
+        raise InputError(
+            f"{new.limit_kind} is not checked on {history.id}: it needs {limit.needs}."
+        )
+    if not any(new.up_to / check.scale > check.threshold for check in limit.checks):
+        raise InputError(
+            f"{new.up_to:g} {limit.unit} is within the {new.limit_kind} limit of "
+            f"{limit.limit:g} {limit.unit}, so there is nothing to accept."
+        )
+
+
+def check_order(at: datetime, history: History) -> None:
+    """Raise unless a replacement at this time follows the installation of the present screw."""
+    minute_us = floor_us(to_us(at), MINUTE_US)
+    if (swaps := history.of_kind("replaced")) and minute_us <= effective_us(swaps[-1]):
+        raise ConflictError(
+            f"The screw of {history.id} was last replaced at {swaps[-1].at.isoformat()}, "
+            "and a new replacement must come after that."
+        )
+    installed = history.latest.installed_on
+    if not swaps and installed and at < installed:
+        raise ConflictError(
+            f"The first screw of {history.id} was installed on {installed.date()}, "
+            "so it cannot have been replaced before that."
+        )
+    if minute_us <= 0:
+        raise InputError("A replacement must be later than 1970-01-01.")

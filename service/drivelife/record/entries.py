@@ -1,0 +1,209 @@
+"""Logging, correcting and voiding entries. Each call changes all that it should, or nothing."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+
+from drivelife.errors import ConflictError, InputError, NotFoundError
+from drivelife.fleet.model import Fleet
+from drivelife.record import replacement
+from drivelife.record.checks import check_order, check_text, checked
+from drivelife.record.history import History, effective_us
+from drivelife.record.model import Entry, Logged, NewEntry
+from drivelife.status.refresh import refresh_statuses
+from drivelife.store import audit, entries, fleet, progress, statuses, streams
+from drivelife.store.queries import Connection
+from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us, from_us, to_us
+from drivelife.worker.details import refresh_findings
+from drivelife.worker.recompute import catch_up
+
+
+def add_entry(
+    conn: Connection,
+    drive_id: str,
+    new: NewEntry,
+    *,
+    by: str,
+    key: str | None = None,
+    new_fleet: Fleet | None = None,
+) -> Logged:
+    """Log an entry, with results that are current on return.
+
+    The same entry in the same minute, or one with the same `key`, is logged once. For a
+    replacement, `new_fleet` describes the new screw.
+    """
+    return add_entries(conn, [(drive_id, new)], by=by, key=key, new_fleet=new_fleet)[0]
+
+
+def add_entries(
+    conn: Connection,
+    wanted: Sequence[tuple[str, NewEntry]],
+    *,
+    by: str,
+    key: str | None = None,
+    new_fleet: Fleet | None = None,
+    places: Sequence[str] = (),
+) -> list[Logged]:
+    """Log entries for any drives, all or none. An error starts with its entry's place, if given."""
+    logged = []
+    with conn.transaction():
+        fleet.lock(conn)
+        for index, (drive_id, new) in enumerate(wanted):
+            try:
+                logged.append(_add(conn, drive_id, new, _name(by), key, new_fleet))
+            except InputError as error:
+                if not places:
+                    raise
+                raise type(error)(f"{places[index]}: {error}") from None
+    _bring_up_to_date(conn, {drive_id for drive_id, _ in wanted})
+    return logged
+
+
+def drives_of_machine(conn: Connection, machine: str, site: str | None = None) -> list[str]:
+    """Return the ids of a machine's drives, to log one job for them all."""
+    drives = [history.latest for history in fleet.load_histories(conn)]
+    own = [d for d in drives if d.machine == machine and site in (None, d.site)]
+    if not own:
+        known = ", ".join(sorted({d.machine for d in drives if d.machine})[:10]) or "none"
+        raise NotFoundError(f"No drive is on a machine {machine[:80]!r}; the fleet has: {known}.")
+    if len({drive.site for drive in own}) > 1:
+        raise InputError(f"Several sites have a machine {machine!r}: name the site.")
+    return [drive.id for drive in own]
+
+
+def void_entry(conn: Connection, entry_id: int, *, by: str, reason: str | None = None) -> Entry:
+    """Take back an entry, such as an exclusion. It stays on record."""
+    with conn.transaction():
+        fleet.lock(conn)
+        entry = get_entry(conn, entry_id)
+        if entry.kind == "replaced":
+            replacement.take_back(conn, fleet.get_history(conn, entry.drive), entry, by)
+        voided = _void(conn, entry, _name(by), reason, "void")
+    _bring_up_to_date(conn, {entry.drive})
+    return voided
+
+
+def correct_entry(conn: Connection, entry_id: int, new: NewEntry, *, by: str) -> Logged:
+    """Void an entry and log the right one in its place."""
+    with conn.transaction():
+        fleet.lock(conn)
+        old = get_entry(conn, entry_id)
+        if new.kind != old.kind:
+            raise InputError(f"Entry {old.id} is of the kind {old.kind}: void it, and log anew.")
+        new = replace(new, at=new.at or old.at)
+        _void(conn, old, _name(by), None, "correct")
+        if (
+            old.kind == "replaced"
+            and new.at
+            and floor_us(to_us(new.at), MINUTE_US) != effective_us(old)
+        ):
+            logged = _add(conn, old.drive, new, _name(by), None, None)
+            replacement.move(conn, fleet.get_history(conn, old.drive), old, logged.entry, by)
+        else:
+            logged = _add(conn, old.drive, new, _name(by), None, None, in_order=False)
+    _bring_up_to_date(conn, {old.drive})
+    return logged
+
+
+def get_entry(conn: Connection, entry_id: int) -> Entry:
+    """Return an entry, or raise."""
+    if not 0 < entry_id < 2**63 or (entry := entries.find(conn, entry_id)) is None:
+        raise NotFoundError(f"There is no entry {entry_id} in the service record.")
+    return entry
+
+
+def _name(by: str) -> str:
+    return check_text("name", by) or "unknown"
+
+
+def _add(
+    conn: Connection,
+    drive_id: str,
+    new: NewEntry,
+    by: str,
+    key: str | None,
+    new_fleet: Fleet | None,
+    *,
+    in_order: bool = True,
+) -> Logged:
+    history = fleet.get_history(conn, drive_id)
+    new = checked(new, history, datetime.now(UTC))
+    if new_fleet is not None and new.kind != "replaced":
+        raise InputError("A fleet file describes a new screw, so it goes only with `replaced`.")
+    key = check_text("request key", key)
+    known = entries.find_request(conn, drive_id, key) if key else None
+    if known := known or (None if new_fleet else _twin(history, new)):
+        return Logged(entry=known, warnings=[], repeated=True)
+    if new.kind == "replaced" and new.at and in_order:
+        check_order(new.at, history)
+    entry = entries.add(conn, drive_id, new, by, key)
+    warnings = _warnings(history, entry)
+    if new_fleet is not None:
+        warnings += replacement.describe(conn, history, entry, new_fleet, by)
+    _take_effect(conn, entry)
+    detail = {name: value for name, value in asdict(new).items() if value is not None}
+    audit.record(conn, by=by, action=new.kind, drive=drive_id, detail=detail | {"entry": entry.id})
+    return Logged(entry=entry, warnings=warnings)
+
+
+def _twin(history: History, new: NewEntry) -> Entry | None:
+    """Return the entry that says the same of the same minute, if there is one."""
+    exact = new.kind in ("excluded", "baseline")
+    for entry in history.of_kind(new.kind):
+        same_minute = new.at and floor_us(to_us(new.at), MINUTE_US) == effective_us(entry)
+        if same_minute and entry.as_new() == (new if exact else replace(new, at=entry.at)):
+            return entry
+    return None
+
+
+def _void(conn: Connection, entry: Entry, by: str, reason: str | None, action: str) -> Entry:
+    if entry.voided_at:
+        raise ConflictError(f"Entry {entry.id} was voided already, by {entry.voided_by}.")
+    voided = entries.void(conn, entry, by)
+    _take_effect(conn, entry)
+    detail = {"entry": entry.id, "kind": entry.kind, "reason": check_text("reason", reason)}
+    audit.record(conn, by=by, action=action, drive=entry.drive, detail=detail)
+    return voided
+
+
+def _take_effect(conn: Connection, entry: Entry) -> None:
+    """Mark as stale the time whose sums depend on the entry."""
+    statuses.expire(conn, entry.drive)
+    if entry.kind not in ("excluded", "accepted", "replaced"):
+        return
+    start_us = effective_us(entry)
+    end_us = to_us(entry.until) + 1 if entry.until else END_OF_TIME_US
+    raw_from_us = streams.read(conn, entry.drive).raw_from_us
+    if entry.kind == "excluded" and start_us < raw_from_us:
+        raise ConflictError(
+            f"Retention has dropped the samples of {entry.drive} before "
+            f"{from_us(raw_from_us).date()}, so exclusions before that cannot be changed."
+        )
+    progress.mark_stale(conn, [(entry.drive, start_us, end_us)], "exact")
+
+
+def _warnings(history: History, entry: Entry) -> list[str]:
+    lubrication, found = history.version_at(to_us(entry.at)).drive.lubrication, []
+    earlier = [e.grease for e in history.of_kind("relubricated") if e.grease and e.at <= entry.at]
+    usual = earlier[-1] if earlier else lubrication.grease
+    if entry.grease and usual and entry.grease.casefold() != usual.casefold():
+        found.append(
+            f"The grease changes from {usual} to {entry.grease}: check that the two may be mixed, "
+            "or clean out the old one."
+        )
+    given, full = entry.quantity_g, lubrication.quantity_g
+    if given and full and given < full:
+        found.append(f"{given:g} g is a partial top-up: the full amount is {full:g} g.")
+    if entry.kind == "inspected" and entry.result in ("sound", "worn") and not entry.until:
+        found.append("Without a date for the next inspection, a screw past its L10 stays due.")
+    return found
+
+
+def _bring_up_to_date(conn: Connection, drive_ids: set[str]) -> None:
+    for history in fleet.load_histories(conn, list(drive_ids)):
+        with conn.transaction():
+            progress.claim(conn, [history.id], wait=True)
+            refresh_findings(conn, history.eras[-1].drive, history.eras[-1].screw_from_us)
+    stale = drive_ids.intersection(progress.drives_with_stale_history(conn))
+    catch_up(conn, sorted(stale))
+    refresh_statuses(conn, sorted(drive_ids - stale))

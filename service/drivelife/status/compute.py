@@ -1,0 +1,211 @@
+"""Puts statuses together."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from itertools import islice
+
+from drivelife.engineering.caveats import caveats_of
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.sums import Sums
+from drivelife.record.history import History
+from drivelife.status import health
+from drivelife.status.data import data_caveats, data_of
+from drivelife.status.facts import Stretch, Subject, stretches, subjects_at
+from drivelife.status.life import life_of
+from drivelife.status.limits import limits_of
+from drivelife.status.lubrication import CALENDAR, Greasing, grease_of, jobs_of, ranges_of
+from drivelife.status.model import Finding, Grease, Health, Life, States, Status
+from drivelife.status.rates import Rates, rate_window
+from drivelife.status.screw import open_findings, screw_of
+from drivelife.status.usage import (
+    WINDOWS,
+    counts_strokes,
+    whole_usage,
+    window_starts_us,
+    window_usage,
+)
+from drivelife.store import collectors, fleet, queries, statuses, sums
+from drivelife.store.collectors import ControllerState
+from drivelife.store.queries import Connection
+from drivelife.store.statuses import OpenEvents
+from drivelife.times import from_us
+
+Wanted = Sequence[tuple[History, datetime | None]]
+"""Drives, each with a moment, or None for now."""
+
+
+def status_of(conn: Connection, drive_id: str, at: datetime | None = None) -> Status:
+    """Return a drive's status now, or at a moment rounded down to the minute."""
+    return statuses_at(conn, [(fleet.get_history(conn, drive_id), at)])[0]
+
+
+def status_with_basis(
+    conn: Connection, drive_id: str, at: datetime | None = None
+) -> tuple[Status, Drive, Sums]:
+    """Return a status with the description and the installed screw's sums that it rests on."""
+    now = datetime.now(UTC)
+    with queries.snapshot(conn):
+        wanted = [(fleet.get_history(conn, drive_id), at)]
+        (subject,), (status,) = subjects_at(conn, wanted, now), statuses_at(conn, wanted, now)
+    return status, subject.drive, subject.whole.sums
+
+
+def statuses_of(
+    conn: Connection, drive_ids: Sequence[str] | None = None, at: datetime | None = None
+) -> list[Status]:
+    """Return the statuses of some drives, or of all that are not archived, by id."""
+    return statuses_at(conn, [(history, at) for history in fleet.load_histories(conn, drive_ids)])
+
+
+def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -> list[Status]:
+    """Return a status for each drive and moment."""
+    if not wanted:
+        return []
+    now = now or datetime.now(UTC)
+    with queries.snapshot(conn):
+        subjects = subjects_at(conn, wanted, now)
+        windows = [(s, a, s.as_of_us) for s in subjects for a in window_starts_us(s.as_of_us)]
+        rolling = iter(stretches(conn, windows))
+        events = statuses.open_events(conn, [(s.history.id, *s.whole[:2]) for s in subjects])
+        findings = statuses.findings(conn, [s.history.id for s in subjects])
+        connected = any(subject.live and subject.is_now for subject in subjects)
+        states = collectors.controller_states(conn) if connected else {}
+        return [
+            _status(
+                conn,
+                greasing,
+                list(islice(rolling, len(WINDOWS))),
+                open_events,
+                findings.get(history.id, []),
+                states.get(history.latest.controller or "") if at is None else None,
+            )
+            for greasing, open_events, (history, at) in zip(
+                _greasings(conn, subjects), events, wanted, strict=True
+            )
+        ]
+
+
+def grease_used_at(conn: Connection, wanted: Wanted) -> list[float | None]:
+    """Return `lubrication.used` for each drive and moment, at a fraction of a status's cost."""
+    if not wanted:
+        return []
+    with queries.snapshot(conn):
+        greasings = _greasings(conn, subjects_at(conn, wanted, datetime.now(UTC)))
+    return [max(greasing.fractions().values(), default=None) for greasing in greasings]
+
+
+def _greasings(conn: Connection, subjects: Sequence[Subject]) -> list[Greasing]:
+    jobs = [jobs_of(subject) for subject in subjects]
+    wanted = [
+        (subject, *time)
+        for subject, own in zip(subjects, jobs, strict=True)
+        for time in (rate_window(subject), *ranges_of(subject, own))
+    ]
+    found = iter(stretches(conn, wanted))
+    return [
+        Greasing(Rates(subject, next(found)), own, list(islice(found, len(own))))
+        for subject, own in zip(subjects, jobs, strict=True)
+    ]
+
+
+def _status(
+    conn: Connection,
+    greasing: Greasing,
+    windows: list[Stretch],
+    open_events: list[OpenEvents],
+    all_findings: list[Finding],
+    state: ControllerState | None,
+) -> Status:
+    subject = greasing.rates.subject
+    latest = subject.history.latest
+    usage, life, grease = (
+        whole_usage(subject),
+        life_of(conn, greasing.rates),
+        grease_of(conn, greasing),
+    )
+    findings = open_findings(subject, all_findings)
+    screw = screw_of(subject, findings)
+    last_us, last_sample_us = _last_observed_us(conn, subject)
+    data = data_of(subject, last_us, state)
+    limits = limits_of(subject, open_events)
+
+    verdicts = (
+        list(health.on_limits(open_events)),
+        list(health.on_life(subject, life, screw, findings)),
+        list(health.on_grease(subject, grease, usage)),
+        list(health.on_data(subject, data, last_us)),
+    )
+    unjudged: Health = "no_data" if last_us is None else "good"
+    checked = any(limit.limit is not None for limit in limits.values())
+    states = States(
+        limits=health.worst(verdicts[0], unjudged if checked else None),
+        life=health.worst(verdicts[1], unjudged if life.method else None),
+        lubrication=health.worst(verdicts[2], unjudged),
+        data=health.worst(verdicts[3], None) or "good",
+    )
+    ordered = health.worst_first([verdict for own in verdicts for verdict in own])
+    return Status(
+        id=subject.history.id,
+        name=latest.name,
+        site=latest.site,
+        machine=latest.machine,
+        timezone=latest.timezone,
+        archived=subject.history.archived,
+        as_of=from_us(subject.as_of_us),
+        last_sample_at=None if last_sample_us is None else from_us(last_sample_us),
+        health=ordered[0][0] if ordered else "good",
+        states=states,
+        reasons=[reason for _, reason in ordered],
+        caveats=[*data_caveats(subject, usage, state), *_caveats(greasing, life, grease)],
+        usage=usage,
+        rolling={name: window_usage(subject, w) for name, w in zip(WINDOWS, windows, strict=True)},
+        life=life,
+        lubrication=grease,
+        limits=limits,
+        findings=findings,
+        screw=screw,
+        data=data,
+    )
+
+
+def _last_observed_us(conn: Connection, subject: Subject) -> tuple[int | None, int | None]:
+    """Return the end of the drive's last observed time and its last sample, on any screw."""
+    seen = subject.whole.sums
+    if not seen.observed_s and subject.era.screw_from_us:
+        (seen,) = sums.totals(conn, [(subject.history.id, 0, subject.era.screw_from_us)])
+    if not seen.observed_s:
+        return None, None
+    return int(seen.last_us), int(seen.last_sample_us)
+
+
+def _caveats(greasing: Greasing, life: Life, grease: Grease) -> Iterator[str]:
+    subject = greasing.rates.subject
+    drive, whole = subject.drive, subject.whole.sums
+    if life.method and life.consumed_before is None:
+        if life.before_source == "stated":
+            advice = "consumed_before can be converted only once the screw has been seen at work"
+        elif drive.installed_on or subject.era.screw_from_us:
+            advice = "estimating it takes seven days of data or a schedule"
+        else:
+            advice = "state installed_on or consumed_before"
+        yield f"The life used before monitoring is left out (history unknown): {advice}."
+    unrated = set(grease.criteria or ()) - {CALENDAR, *(grease.used_per_day or ())}
+    if grease.mode != "for_life" and (not greasing.jobs or greasing.jobs[0].assumed):
+        yield (
+            "No relubrication is on record, so grease counts from the first sample: "
+            "state lubrication.last_on, or log the last job."
+        )
+    elif unrated and greasing.unmonitored_days(greasing.after[0]) >= 1:
+        yield (
+            "Use between the last relubrication and the first sample is left out: "
+            "estimating it takes seven days of data or a schedule."
+        )
+    strokes = whole.strokes if counts_strokes(drive) else 0
+    yield from caveats_of(
+        drive,
+        equivalent_load_n=whole_usage(subject).equivalent_load_n,
+        mean_stroke_mm=whole.travel_mm / strokes if strokes else None,
+        max_temperature_c=whole.hot_c if math.isfinite(whole.hot_c) else None,
+        schaeffler=greasing.schaeffler,
+    )

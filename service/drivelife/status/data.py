@@ -1,0 +1,79 @@
+"""Whether a drive's samples are coming, and how far they can be trusted."""
+
+from collections.abc import Iterator
+
+from drivelife.engineering import ranges, shifts
+from drivelife.engineering.gaps import precedence
+from drivelife.engineering.sums import Sums
+from drivelife.status.facts import SILENT_AFTER_US, Subject
+from drivelife.status.model import DataStatus, Usage
+from drivelife.store.collectors import ControllerState
+from drivelife.times import from_us
+
+_LOW_COVERAGE = 0.9
+_FEW_SAMPLES_A_STROKE = 6
+_FEW_SAMPLES_A_PEAK = 4
+
+
+def data_of(subject: Subject, last_us: int | None, state: ControllerState | None) -> DataStatus:
+    """Return where the samples come from. `last_us` is the end of the last observed time."""
+    reason = None
+    if subject.live and subject.noted:
+        present = [r for r, time in subject.noted.items() if _reaches(time, subject.as_of_us)]
+        reason = min(present, key=precedence, default=None)
+    return DataStatus(
+        controller=subject.history.latest.controller,
+        first_sample_at=None if subject.first_us is None else from_us(subject.first_us),
+        connection=(state.state if state else "unknown")
+        if subject.live and subject.is_now
+        else None,
+        connection_detail=(state.detail or None) if state else None,
+        silent_s=_silent_s(subject, last_us or subject.standing.added_us) if subject.live else None,
+        scheduled=subject.drive.schedule is not None,
+        gap_reason=reason,
+    )
+
+
+def _reaches(time: ranges.Ranges, at_us: int) -> bool:
+    return bool(((time[:, 0] <= at_us) & (time[:, 1] > at_us - SILENT_AFTER_US)).any())
+
+
+def _silent_s(subject: Subject, last_us: int) -> float:
+    """With a schedule, a machine that stopped before its shift's end is off until the next one."""
+    schedule, as_of_us = subject.drive.schedule, subject.as_of_us
+    if schedule is None:
+        return max(as_of_us - last_us, 0) / 1e6
+    on = shifts.on_ranges(schedule, last_us, as_of_us + 1)
+    if len(on) and on[0, 0] <= last_us and on[0, 1] <= as_of_us:
+        on = on[1:]
+    return max(ranges.length_us(on) - 1, 0) / 1e6
+
+
+def is_under_sampled(sums: Sums) -> bool:
+    """Tell whether strokes, or the force peaks that do the damage, span only a few samples."""
+    short_strokes = (
+        sums.strokes > 2 and sums.operating_samples < _FEW_SAMPLES_A_STROKE * sums.strokes
+    )
+    return short_strokes or sums.load_variation > sums.load_area * 2 / _FEW_SAMPLES_A_PEAK
+
+
+def data_caveats(subject: Subject, usage: Usage, state: ControllerState | None) -> Iterator[str]:
+    """Yield what a reader must know about the samples behind the figures."""
+    if subject.standing.recomputing:
+        yield "The history is being computed anew, so these figures may still change."
+    if state and state.collector_problem:
+        yield state.collector_problem
+    if is_under_sampled(subject.whole.sums):
+        yield (
+            "The drive is under-sampled: its strokes or force peaks span only a few samples, so "
+            "peaks may be missed and the damage may be far off. Sample faster."
+        )
+    coverage = usage.coverage
+    if coverage is not None and coverage < _LOW_COVERAGE:
+        if subject.drive.schedule is None:
+            yield (
+                f"Coverage is {coverage:.0%}, and without a schedule the machine is taken to be "
+                "off between recordings and while its controller is unreachable: state schedule."
+            )
+        else:
+            yield f"Coverage of the shifts is {coverage:.0%}: use in the rest is an estimate."

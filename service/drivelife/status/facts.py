@@ -1,0 +1,179 @@
+"""Reads, for many drives at once, the few rows that a status is worked out from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from drivelife.engineering import ranges, shifts
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.gaps import OFF_REASONS
+from drivelife.engineering.ranges import Ranges
+from drivelife.engineering.sums import Sums
+from drivelife.record.history import Era, History, effective_us
+from drivelife.record.model import Entry, EntryKind
+from drivelife.store import gap_notes, gaps, statuses, sums
+from drivelife.store.queries import Connection
+from drivelife.store.statuses import Standing
+from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us, from_us, to_us
+
+SILENT_AFTER_US = MINUTE_US
+"""Until then, a controller's next samples are taken to be on their way."""
+
+
+class Stretch(NamedTuple):
+    """What was observed in some time, and how much of that time was missed."""
+
+    start_us: int
+    end_us: int
+    sums: Sums
+    missed_s: float
+
+
+@dataclass
+class Subject:
+    """A drive at the moment that a status is about."""
+
+    history: History
+    as_of_us: int
+    is_now: bool
+    standing: Standing
+    noted: dict[str, Ranges] = field(default_factory=dict)
+    """By reason, what its collector said of the time since its last sample."""
+    whole: Stretch = field(init=False)
+    """Since the installed screw was put in."""
+
+    @cached_property
+    def era(self) -> Era:
+        """The era in force."""
+        return self.history.era_at(self.as_of_us)
+
+    @cached_property
+    def drive(self) -> Drive:
+        """The description in force."""
+        return self.era.drive
+
+    @cached_property
+    def live(self) -> bool:
+        """Whether samples are expected to keep coming."""
+        return self.history.latest.controller is not None and not self.history.archived
+
+    def entries(self, kind: EntryKind) -> list[Entry]:
+        """Return the installed screw's entries of one kind that are in effect."""
+        return [
+            entry
+            for entry in self.history.of_kind(kind)
+            if self.era.screw_from_us <= effective_us(entry) <= self.as_of_us
+        ]
+
+    @cached_property
+    def first_us(self) -> int | None:
+        """The installed screw's first sample, be it excluded or implausible."""
+        first_us = self.standing.first_us
+        if first_us is not None and self.era.screw_from_us <= first_us < self.as_of_us:
+            return first_us
+        return _moment(self.whole.sums.first_us)
+
+    @cached_property
+    def last_us(self) -> int | None:
+        """Where the installed screw's samples before the moment end."""
+        last_us = self.standing.last_us
+        if last_us is not None and self.first_us is not None and last_us <= self.as_of_us:
+            return last_us
+        observed_us = _moment(self.whole.sums.last_us)
+        return None if observed_us is None else min(observed_us, self.as_of_us)
+
+    @property
+    def until_us(self) -> int:
+        """Up to when time that was not observed is a gap."""
+        return self.as_of_us if self.live else self.last_us or 0
+
+    def date_of(self, moment_us: float) -> date:
+        """Return a moment's date where the drive stands."""
+        return from_us(int(moment_us)).astimezone(ZoneInfo(self.drive.timezone)).date()
+
+    def missed_since_last_s(self, start_us: int, end_us: int) -> float:
+        """Return the missed time in a range that lies after all samples, where no gap is stored."""
+        last_us = self.standing.last_us
+        if not self.live or last_us is None or self.as_of_us - last_us < SILENT_AFTER_US:
+            return 0.0
+        if (start_us := max(start_us, last_us)) >= end_us:
+            return 0.0
+        if self.drive.schedule is not None:
+            return shifts.seconds_between(self.drive.schedule, start_us, end_us)
+        if not self.standing.collected:
+            return 0.0
+        off = ranges.union(np.vstack([self.noted.get(r, ranges.NOTHING) for r in OFF_REASONS]))
+        if len(off) and self.as_of_us - off[-1, 1] < SILENT_AFTER_US:
+            end_us = min(end_us, int(off[-1, 1]))
+        return ranges.length_us(ranges.split(ranges.union([(start_us, end_us)]), off)[1]) / 1e6
+
+
+def _moment(value: float) -> int | None:
+    return int(value) if math.isfinite(value) else None
+
+
+def subjects_at(
+    conn: Connection, wanted: Sequence[tuple[History, datetime | None]], now: datetime
+) -> list[Subject]:
+    """Return each drive at its moment, rounded down to the minute; at `now` for None."""
+    standings = statuses.standings(conn, list({history.id for history, _ in wanted}))
+    subjects = [
+        Subject(
+            history,
+            to_us(now) if at is None else floor_us(to_us(at.astimezone(UTC)), MINUTE_US),
+            at is None,
+            standings[history.id],
+        )
+        for history, at in wanted
+    ]
+    silent = {
+        s.history.id: s.standing.last_us or 0
+        for s in subjects
+        if s.live and s.as_of_us - (s.standing.last_us or 0) >= SILENT_AFTER_US
+    }
+    noted = gap_notes.causes(conn, silent, END_OF_TIME_US) if silent else {}
+    found = sums.totals(conn, [_widened(s, s.era.screw_from_us, s.as_of_us) for s in subjects])
+    for subject, whole in zip(subjects, found, strict=True):
+        subject.noted = noted.get(subject.history.id, {})
+        subject.whole = Stretch(subject.era.screw_from_us, subject.as_of_us, whole, 0.0)
+    missed = _missed_s(conn, [(s, s.whole.start_us, s.as_of_us) for s in subjects])
+    for subject, missed_s in zip(subjects, missed, strict=True):
+        subject.whole = subject.whole._replace(missed_s=missed_s)
+    return subjects
+
+
+def stretches(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> list[Stretch]:
+    """Return what was observed and missed in each (subject, start, end)."""
+    found = sums.totals(conn, [_widened(*one) for one in wanted])
+    return [
+        Stretch(start_us, end_us, observed, missed_s)
+        for (_, start_us, end_us), observed, missed_s in zip(
+            wanted, found, _missed_s(conn, wanted), strict=True
+        )
+    ]
+
+
+def _widened(subject: Subject, start_us: int, end_us: int) -> tuple[str, int, int]:
+    """Widen a range over time without samples, so that fewer and coarser rows give its sums."""
+    first_us, last_us = subject.standing[:2]
+    if first_us is None or last_us is None or start_us >= min(end_us, last_us):
+        return subject.history.id, 0, 0
+    return (
+        subject.history.id,
+        0 if start_us <= floor_us(first_us, MINUTE_US) else start_us,
+        END_OF_TIME_US if end_us >= last_us else end_us,
+    )
+
+
+def _missed_s(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> list[float]:
+    stored = gaps.missed_s(conn, [(s.history.id, a, min(b, s.until_us)) for s, a, b in wanted])
+    return [
+        missed_s + subject.missed_since_last_s(start_us, end_us)
+        for (subject, start_us, end_us), missed_s in zip(wanted, stored, strict=True)
+    ]

@@ -1,0 +1,122 @@
+"""The four verdicts, after NAMUR NE 107, each with its reasons in words."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from drivelife.engineering.grease import HEAVY_LOAD_SHARE
+from drivelife.status.facts import SILENT_AFTER_US, Subject
+from drivelife.status.model import (
+    WORST_FIRST,
+    DataStatus,
+    Finding,
+    Grease,
+    Health,
+    InstalledScrew,
+    Life,
+    Usage,
+)
+from drivelife.store.statuses import OpenEvents
+from drivelife.times import DAY_US
+
+Verdict = tuple[Health, str]
+
+WATCH_FROM = 0.8
+GREASE_WATCH_DAYS = 14
+_FILES_STALE_US = 30 * DAY_US
+
+
+def worst(verdicts: Sequence[Verdict], otherwise: Health | None) -> Health | None:
+    """Return the state that some verdicts come to. One that is good is no verdict."""
+    states = [state for state, _ in verdicts] + ([otherwise] if otherwise else [])
+    return min(states, key=WORST_FIRST.index, default=None)
+
+
+def worst_first(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """Return verdicts in the order in which they decide the drive's health."""
+    return sorted(verdicts, key=lambda verdict: WORST_FIRST.index(verdict[0]))
+
+
+def on_limits(open_events: Sequence[OpenEvents]) -> Iterator[Verdict]:
+    """Judge the events that nobody has acknowledged."""
+    for kind, number, critical in open_events:
+        events = f"{kind.replace('_', ' ')} event" + (" is" if number == 1 else "s are")
+        worst_is = (", and it is critical" if number == 1 else ", some critical") * critical
+        yield "out_of_specification", f"{number} {events} not acknowledged{worst_is}."
+
+
+def on_life(
+    subject: Subject, life: Life, screw: InstalledScrew, findings: Sequence[Finding]
+) -> Iterator[Verdict]:
+    """Judge consumed life, the last inspection and the findings."""
+    today = subject.date_of(subject.as_of_us)
+    if screw.inspection_result == "failed":
+        state: Health = "watch" if life.deferred_until else "maintenance_required"
+        yield state, "The screw failed its last inspection: replace it."
+    elif screw.inspection_result == "worn":
+        yield "watch", "The last inspection found the screw worn."
+    for finding in findings:
+        yield "watch", finding.message
+    if life.consumed_total is None:
+        return
+    used = f"{life.consumed_total:.0%} of L10 is consumed"
+    lead_days = subject.drive.spare_lead_time_days
+    if life.consumed_total >= 1:
+        yield _past_l10(used, life, screw, today)
+    elif life.consumed_total >= WATCH_FROM:
+        yield "watch", used + (f"; it is reached on {life.reached_on}." if life.reached_on else ".")
+    elif life.reached_on and lead_days and (life.reached_on - today).days <= lead_days:
+        yield "watch", f"L10 is reached on {life.reached_on}, within the spare's lead time."
+
+
+def _past_l10(used: str, life: Life, screw: InstalledScrew, today: date) -> Verdict:
+    if life.deferred_until:
+        return "watch", f"{used}; the replacement is deferred until {life.deferred_until}."
+    if screw.cleared_until and screw.cleared_until >= today:
+        found = f"the screw was found {screw.inspection_result}"
+        return "watch", f"{used}, but {found}; inspect it again by {screw.cleared_until}."
+    return "maintenance_required", f"{used}: replace the screw, or inspect it."
+
+
+def on_grease(subject: Subject, grease: Grease, usage: Usage) -> Iterator[Verdict]:
+    """Judge lubrication."""
+    drive, today = subject.drive, subject.date_of(subject.as_of_us)
+    job = "The lubricator's check" if grease.mode == "automatic" else "Relubrication"
+    job = "The first fill of grease" if grease.first_fill else job
+    used = grease.used or 0.0
+    if used >= 1 or grease.first_fill:
+        if grease.deferred_until:
+            yield "watch", f"{job} is due, and deferred until {grease.deferred_until}."
+        else:
+            share = f" ({used:.0%} of the interval is used)" if used >= 1 else ""
+            yield "maintenance_required", f"{job} has been due since {grease.due_on}{share}."
+    elif used >= WATCH_FROM and (grease.due_on or date.max) <= today + timedelta(GREASE_WATCH_DAYS):
+        yield "watch", f"{job} is due on {grease.due_on} ({used:.0%} of the interval is used)."
+    load_n, rating_n = usage.equivalent_load_n, drive.screw.dynamic_rating_n
+    by_default = drive.lubrication.by_default and grease.mode == "manual"
+    if by_default and load_n and rating_n and load_n > HEAVY_LOAD_SHARE * rating_n:
+        yield (
+            "watch",
+            f"The equivalent load of {load_n / rating_n:.2f} C is too high for the default "
+            "relubrication rule: state an interval.",
+        )
+
+
+def on_data(subject: Subject, data: DataStatus, last_us: int | None) -> Iterator[Verdict]:
+    """Judge whether the figures are up to date."""
+    cause = f" {data.connection_detail}" if data.connection_detail else ""
+    if data.connection == "unknown":
+        cause = " No collector reports on it."
+    if last_us is None:
+        yield "no_data", f"No data has been observed yet.{cause}"
+    elif data.silent_s is not None and data.silent_s >= SILENT_AFTER_US / 1e6:
+        silence = _in_words(data.silent_s) + (" of its shifts" if data.scheduled else "")
+        yield "no_data", f"No usable data from {data.controller} for {silence}.{cause}"
+    elif not subject.live and subject.as_of_us - last_us > _FILES_STALE_US:
+        yield "no_data", f"The last sample is {_in_words((subject.as_of_us - last_us) / 1e6)} old."
+
+
+def _in_words(seconds: float) -> str:
+    for unit, length_s in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length_s:
+            return f"{int(seconds // length_s)} {unit}"
+    return "a minute"

@@ -1,0 +1,125 @@
+"""Consumed life: what was measured, what is estimated for gaps, and what came before."""
+
+from datetime import date
+from functools import partial
+from typing import Literal
+
+from drivelife.engineering.preload import recommended_preload_n
+from drivelife.engineering.reliability import lives_by_reliability
+from drivelife.engineering.sums import consumed, has_life
+from drivelife.record.model import Task
+from drivelife.status.facts import Subject
+from drivelife.status.model import Life
+from drivelife.status.rates import Rates, first_day_reached
+from drivelife.status.usage import counts_strokes
+from drivelife.store.queries import Connection
+from drivelife.times import DAY_US, to_us
+
+Source = Literal["stated", "estimated", "new", "unknown"]
+
+
+def installed_us(subject: Subject) -> int | None:
+    """Return when the installed screw was put in, if that is known."""
+    if subject.era.screw_from_us:
+        return subject.era.screw_from_us
+    return to_us(subject.drive.installed_on) if subject.drive.installed_on else None
+
+
+def deferred_until(subject: Subject, *tasks: Task, after_us: int = 0) -> date | None:
+    """Return the day to which the latest deferral of these tasks runs, unless that has passed."""
+    for entry in reversed(subject.entries("deferred")):
+        if entry.task in tasks and entry.until and to_us(entry.at) >= after_us:
+            until_us = to_us(entry.until)
+            return subject.date_of(until_us - 1) if until_us > subject.as_of_us else None
+    return None
+
+
+def life_of(conn: Connection, rates: Rates) -> Life:
+    """Return the installed screw's life. That of a sliding screw is unknown throughout."""
+    subject = rates.subject
+    drive, sums = subject.drive, subject.whole.sums
+    if not has_life(drive):
+        return Life(method=None, deferred_until=deferred_until(subject, "replace"))
+    measure = partial(consumed, drive=drive)
+    per_day = rates.per_day(measure)
+    before, source = _before(rates, per_day)
+    measured = in_gaps = None
+    if sums.observed_s or subject.era.screw_from_us:
+        measured, in_gaps = measure(sums), rates.in_gaps(measure, subject.whole.missed_s)
+    parts = [part for part in (measured, in_gaps, before) if part is not None]
+    total = sum(parts) if parts else None
+
+    def over_life(amount: float) -> float | None:
+        return amount / measured if measured else None
+
+    l10_h = over_life(sums.observed_s / 3600)
+    return Life(
+        method=drive.method,
+        consumed=measured,
+        consumed_in_gaps=in_gaps,
+        consumed_before=before,
+        consumed_total=total,
+        l10_revolutions=over_life(sums.revolutions),
+        l10_h=l10_h,
+        l10_operating_h=over_life(sums.operating_s / 3600),
+        l10_km=over_life(sums.travel_mm / 1e6),
+        l10_strokes=over_life(sums.strokes) if counts_strokes(drive) else None,
+        reached_on=None if total is None else _reached_on(conn, rates, total, before or 0.0),
+        consumed_per_day=per_day,
+        before_source=source,
+        reliability_h={str(k): h for k, h in lives_by_reliability(l10_h).items()}
+        if l10_h
+        else None,
+        recommended_preload_n=recommended_preload_n(sums.load_n) if sums.observed_s else None,
+        deferred_until=deferred_until(subject, "replace"),
+    )
+
+
+def _before(rates: Rates, per_day: float | None) -> tuple[float | None, Source]:
+    """Return the life used before monitoring. The fleet file describes the first screw only."""
+    subject = rates.subject
+    sums, stated = subject.whole.sums, subject.drive.consumed_before
+    if subject.era.screw_from_us:
+        if (brought := subject.entries("replaced")[-1].consumed_before) is not None:
+            return brought, "stated"
+        monitored_us = subject.standing.first_us
+        if monitored_us is None or monitored_us <= subject.era.screw_from_us:
+            return 0.0, "new"
+    elif stated is not None:
+        if stated.unit == "fraction" or not stated.amount:
+            return stated.amount, "stated"
+        observed = sums.operating_s / 3600 if stated.unit == "operating_h" else sums.strokes
+        if not observed or (stated.unit == "strokes" and not counts_strokes(subject.drive)):
+            return None, "stated"
+        return stated.amount * consumed(sums, subject.drive) / observed, "stated"
+    since_us = installed_us(subject)
+    if since_us is None or subject.first_us is None:
+        return None, "unknown"
+    if subject.date_of(since_us) >= subject.date_of(subject.first_us):
+        return 0.0, "new"
+    if per_day is None:
+        return None, "unknown"
+    return per_day * (subject.first_us - since_us) / DAY_US, "estimated"
+
+
+def _reached_on(conn: Connection, rates: Rates, total: float, before: float) -> date | None:
+    subject = rates.subject
+    measure = partial(consumed, drive=subject.drive)
+    per_day = rates.per_day(measure)
+    if total < 1:
+        return rates.forecast(1 - total, per_day, subject.until_us)
+    if before < 1:
+        return first_day_reached(
+            conn,
+            subject,
+            subject.whole.start_us or (subject.first_us or 0) // DAY_US * DAY_US,
+            lambda stretch: before + rates.use(measure, stretch) >= 1,
+            subject.standing.reached_on,
+        )
+    # It was reached before the first sample: take the use until then to have been steady.
+    first_us, since_us = subject.first_us or subject.as_of_us, installed_us(subject)
+    if since_us is not None:
+        return subject.date_of(min(since_us + (first_us - since_us) / before, first_us))
+    if not per_day:
+        return None
+    return subject.date_of(max(first_us - (before - 1) / per_day * DAY_US, 0))

@@ -1,0 +1,52 @@
+"""The fleet as a list: filtered, sorted and paged."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from pydantic import TypeAdapter
+
+from drivelife.status.model import Health, Status
+from drivelife.status.refresh import refresh_outdated
+from drivelife.store import statuses
+from drivelife.store.queries import Connection
+from drivelife.store.statuses import DriveFilter, SortKey
+
+_ALL = DriveFilter()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """A page of statuses."""
+
+    json: list[str]
+    """Each status as it is stored, ready to be served."""
+    total: int
+    counts: dict[Health, int]
+    """Of the drives that the filter would match without its `health`."""
+
+    def statuses(self) -> list[Status]:
+        """Return the page as objects."""
+        return [_adapter().validate_json(text) for text in self.json]
+
+
+@cache
+def _adapter() -> TypeAdapter[Status]:
+    return TypeAdapter(Status)
+
+
+def list_statuses(
+    conn: Connection,
+    which: DriveFilter = _ALL,
+    *,
+    sort: SortKey = "health",
+    descending: bool = False,
+    limit: int | None = None,
+    offset: int = 0,
+) -> Listing:
+    """Return a page of the stored statuses, worst first unless asked otherwise."""
+    refresh_outdated(conn)
+    items, counts = statuses.page(
+        conn, which, sort=sort, descending=descending, limit=limit, offset=offset
+    )
+    total = counts[which.health] if which.health else sum(counts.values())
+    return Listing(json=items, total=total, counts=counts)

@@ -1,0 +1,190 @@
+"""How much of the relubrication interval is used, and when it ends."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from drivelife.engineering import grease
+from drivelife.engineering.grease import SchaefflerHours
+from drivelife.engineering.sums import equivalent_load_n, total
+from drivelife.record.history import effective_us
+from drivelife.status.facts import Stretch, Subject
+from drivelife.status.life import deferred_until
+from drivelife.status.model import Grease
+from drivelife.status.rates import Measure, Rates, first_day_reached
+from drivelife.store.queries import Connection
+from drivelife.times import DAY_US, MINUTE_US, floor_us, from_us, to_us
+
+CALENDAR = "interval_days"
+_MEASURES: dict[str, Measure] = {
+    "travel_km": lambda sums: sums.grease_travel_mm / 1e6,
+    "revolutions": lambda sums: sums.grease_revolutions,
+    "operating_h": lambda sums: sums.grease_operating_s / 3600,
+    "schaeffler": lambda sums: sums.schaeffler_used,
+}
+_FORGOTTEN_BELOW = 1e-6
+
+
+class Job(NamedTuple):
+    """A moment from which grease is counted."""
+
+    at_us: int
+    left: float = 0.0
+    """The share of `used` that remains after it: more than none after a partial top-up."""
+    assumed: bool = False
+    """Whether it is only the first sample, since no job is known."""
+
+
+def jobs_of(subject: Subject) -> list[Job]:
+    """Return the jobs that still count: the last full one, and the top-ups since."""
+    lubrication, screw_us = subject.drive.lubrication, subject.era.screw_from_us
+    jobs = [Job(screw_us)] if screw_us else []
+    if not screw_us and lubrication.last_on and to_us(lubrication.last_on) <= subject.as_of_us:
+        jobs.append(Job(floor_us(to_us(lubrication.last_on), MINUTE_US)))
+    for entry in subject.entries("relubricated"):
+        given, full = entry.quantity_g, lubrication.quantity_g
+        jobs.append(Job(effective_us(entry), max(1 - given / full, 0.0) if given and full else 0.0))
+    if lubrication.mode == "automatic":  # any look at the lubricator is its check
+        jobs = [Job(j.at_us) for j in jobs] + [
+            Job(effective_us(e)) for e in subject.entries("inspected")
+        ]
+    if subject.first_us is not None and all(j.left and j.at_us > subject.first_us for j in jobs):
+        jobs.append(Job(subject.first_us, assumed=True))
+    counting, weight = [], 1.0
+    for job in sorted(jobs, key=lambda job: (job.at_us, -job.left), reverse=True):
+        counting.append(job)
+        if (weight := weight * job.left) < _FORGOTTEN_BELOW:
+            break
+    return counting[::-1]
+
+
+def ranges_of(subject: Subject, jobs: Sequence[Job]) -> list[tuple[int, int]]:
+    """Return the time from each job to the next."""
+    starts_us = [floor_us(job.at_us, MINUTE_US) for job in jobs]
+    return list(zip(starts_us, [*starts_us[1:], subject.as_of_us], strict=False))
+
+
+@dataclass(frozen=True)
+class Greasing:
+    """The jobs that count, with what followed each."""
+
+    rates: Rates
+    jobs: Sequence[Job]
+    after: Sequence[Stretch]
+
+    @cached_property
+    def schaeffler(self) -> SchaefflerHours | None:
+        """Schaeffler's rule on the mean duty since the last full job, to see what it lacks."""
+        drive = self.rates.subject.drive
+        if drive.lubrication.rule != "schaeffler":
+            return None
+        sums = total(stretch.sums for stretch in self.after)
+        if not sums.operating_s:
+            sums = self.rates.subject.whole.sums
+        return grease.schaeffler_hours(
+            drive,
+            operating_s=sums.operating_s,
+            travel_mm=sums.travel_mm,
+            strokes=sums.strokes,
+            equivalent_load_n=equivalent_load_n(sums, drive) or 0.0,
+        )
+
+    @cached_property
+    def criteria(self) -> dict[str, float]:
+        """The amounts at the first of which grease is due. Without any sample, only time counts."""
+        subject = self.rates.subject
+        missing = bool(self.schaeffler and self.schaeffler.missing)
+        found = grease.criteria(subject.drive, correction_missing=missing)
+        if subject.standing.first_us is None or subject.standing.first_us >= subject.as_of_us:
+            return {name: amount for name, amount in found.items() if name == CALENDAR}
+        return found
+
+    def unmonitored_days(self, stretch: Stretch) -> float:
+        """Return how much of a stretch lies before the drive's first sample."""
+        first_us = self.rates.subject.standing.first_us or stretch.end_us
+        if self.jobs[0].assumed:
+            return 0.0
+        return max(min(stretch.end_us, first_us) - stretch.start_us, 0) / DAY_US
+
+    def fractions(self, last: Stretch | None = None) -> dict[str, float]:
+        """Return how much of each criterion is used; with `last`, by that stretch's end."""
+        used = dict.fromkeys(self.criteria, 0.0) if self.jobs else {}
+        after = [*self.after[:-1], last] if last else self.after
+        for job, stretch in zip(self.jobs, after, strict=True):
+            for name, amount in self.criteria.items():
+                used[name] = used[name] * job.left + self._use(name, job, stretch) / amount
+        return used
+
+    def _use(self, name: str, job: Job, stretch: Stretch) -> float:
+        if name == CALENDAR:
+            return max(stretch.end_us - job.at_us, 0) / DAY_US
+        use = self.rates.use(_MEASURES[name], stretch)
+        if days := self.unmonitored_days(stretch):
+            use += days * (self.rates.per_day(_MEASURES[name]) or 0.0)
+        return use
+
+    def per_day(self) -> dict[str, float]:
+        """Return the fraction of each criterion that a day uses, where that is known."""
+        found = {
+            name: 1.0 if name == CALENDAR else self.rates.per_day(_MEASURES[name])
+            for name in self.criteria
+        }
+        return {
+            name: rate / self.criteria[name] for name, rate in found.items() if rate is not None
+        }
+
+
+def grease_of(conn: Connection, greasing: Greasing) -> Grease:
+    """Return the state of lubrication."""
+    subject, jobs = greasing.rates.subject, greasing.jobs
+    lubrication = subject.drive.lubrication
+    fractions = greasing.fractions()
+    criterion = max(fractions, key=fractions.__getitem__, default=None)
+    used = fractions[criterion] if criterion else None
+    logged = subject.entries("relubricated")
+    fillable = subject.drive.screw.is_pwg and lubrication.mode != "for_life"
+    dry = fillable and bool(subject.era.screw_from_us) and not logged  # a PWG ships ungreased
+    first_fill = dry or (fillable and lubrication.mode == "manual" and (used or 0) >= 2)
+    due_on = (
+        subject.date_of(subject.era.screw_from_us) if dry else _due_on(conn, greasing, fractions)
+    )
+    last_us = to_us(logged[-1].at) if logged else 0
+    return Grease(
+        rule=lubrication.rule,
+        mode=lubrication.mode,
+        since=from_us(jobs[-1].at_us) if jobs else None,
+        used=used,
+        due_on=due_on,
+        quantity_g=lubrication.first_fill_g if first_fill else lubrication.quantity_g,
+        first_fill=first_fill,
+        criterion=criterion,
+        criteria=fractions or None,
+        used_per_day=greasing.per_day() or None,
+        grease=next((e.grease for e in reversed(logged) if e.grease), lubrication.grease),
+        deferred_until=deferred_until(subject, "relubricate", "first_fill", after_us=last_us + 1),
+    )
+
+
+def _due_on(conn: Connection, greasing: Greasing, fractions: dict[str, float]) -> date | None:
+    if not fractions:
+        return None
+    rates, subject = greasing.rates, greasing.rates.subject
+    since_us = greasing.after[-1].start_us
+    if max(fractions.values()) >= 1:
+        return first_day_reached(
+            conn,
+            subject,
+            since_us,
+            lambda stretch: max(greasing.fractions(stretch).values()) >= 1,
+            subject.standing.due_on,
+        )
+    counted_until_us = max(subject.until_us, since_us)
+    days = [
+        rates.forecast(
+            1 - fractions[name], per_day, subject.as_of_us if name == CALENDAR else counted_until_us
+        )
+        for name, per_day in greasing.per_day().items()
+    ]
+    return min(filter(None, days), default=None)

@@ -1,0 +1,91 @@
+"""Estimates: use in missed time, the daily rate, and the day on which something is used up."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from drivelife.engineering import shifts
+from drivelife.engineering.sums import Sums
+from drivelife.status.facts import Stretch, Subject, stretches
+from drivelife.store.queries import Connection
+from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us, to_us
+
+Measure = Callable[[Sums], float]
+"""Reads one kind of use from sums."""
+
+_RATE_OVER_US = 90 * DAY_US
+_RATE_NEEDS_US = 7 * DAY_US
+_HORIZON_DAYS = 100 * 365.25
+
+
+def rate_window(subject: Subject) -> tuple[int, int]:
+    """Return the time that the daily rate is taken over: up to 90 days before the last sample."""
+    if subject.first_us is None or subject.last_us is None:
+        return 0, 0
+    start_us = floor_us(subject.last_us - _RATE_OVER_US, HOUR_US)
+    return max(start_us, floor_us(subject.first_us, MINUTE_US)), subject.last_us
+
+
+@dataclass(frozen=True)
+class Rates:
+    """How fast a drive is used."""
+
+    subject: Subject
+    recent: Stretch
+    """Over `rate_window`."""
+
+    def in_gaps(self, measure: Measure, missed_s: float) -> float:
+        """Return the use estimated for missed time, at the screw's mean observed rate."""
+        whole = self.subject.whole.sums
+        return measure(whole) / whole.observed_s * missed_s if whole.observed_s else 0.0
+
+    def use(self, measure: Measure, stretch: Stretch) -> float:
+        """Return the measured use in a stretch with the estimate for its missed time."""
+        return measure(stretch.sums) + self.in_gaps(measure, stretch.missed_s)
+
+    def per_day(self, measure: Measure) -> float | None:
+        """Return the use per calendar day; None under seven days of data without a schedule."""
+        subject = self.subject
+        if subject.first_us is None or not subject.whole.sums.observed_s:
+            return None
+        length_us = self.recent.end_us - max(self.recent.start_us, subject.first_us)
+        if length_us >= _RATE_NEEDS_US:
+            return self.use(measure, self.recent) / (length_us / DAY_US)
+        if subject.drive.schedule is None:
+            return None
+        return self.in_gaps(measure, shifts.weekly_hours(subject.drive.schedule) * 3600 / 7)
+
+    def forecast(self, left: float, per_day: float | None, from_us: int) -> date | None:
+        """Return when what is left at `from_us` will be used; None if over 100 years off.
+
+        Recordings may have ended long ago. What is not known to be used up is due today at the
+        earliest.
+        """
+        if not per_day or left > per_day * _HORIZON_DAYS:
+            return None
+        return self.subject.date_of(max(from_us + left / per_day * DAY_US, self.subject.as_of_us))
+
+
+def first_day_reached(
+    conn: Connection,
+    subject: Subject,
+    start_us: int,
+    reached: Callable[[Stretch], bool],
+    guess: date | None,
+) -> date:
+    """Return the first day by whose end the stretch from `start_us` has `reached` something."""
+    zone, first = ZoneInfo(subject.drive.timezone), subject.date_of(start_us)
+
+    def by_end_of(*days: int) -> list[bool]:
+        ends_us = [to_us(datetime.combine(first + timedelta(d + 1), time(), zone)) for d in days]
+        wanted = [(subject, start_us, min(max(e, start_us), subject.as_of_us)) for e in ends_us]
+        return [reached(stretch) for stretch in stretches(conn, wanted)]
+
+    if guess is not None and guess >= first:
+        day = (guess - first).days
+        if by_end_of(day - 1, day) == [False, True]:
+            return guess
+    days = range((subject.date_of(subject.as_of_us) - first).days)
+    return first + timedelta(bisect_left(days, True, key=lambda day: by_end_of(day)[0]))

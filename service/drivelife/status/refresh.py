@@ -1,0 +1,39 @@
+"""Keeps the stored statuses fresh."""
+
+import zlib
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+from drivelife.status.compute import statuses_at
+from drivelife.status.model import Status
+from drivelife.store import fleet, statuses
+from drivelife.store.queries import Connection
+
+_BATCH = 200
+_FEW_DRIVES = 25
+_GRACE = timedelta(minutes=2)
+"""How long after its refresh was due a stored status still counts."""
+
+
+def refresh_statuses(conn: Connection, drive_ids: Sequence[str] | None = None) -> None:
+    """Compute and store the statuses of some drives, or of all."""
+    now = datetime.now(UTC)  # before any reading: of two statuses, the later one has seen more
+    histories = fleet.load_histories(conn, drive_ids)
+    for first in range(0, len(histories), _BATCH):
+        wanted = [(history, None) for history in histories[first : first + _BATCH]]
+        fresh = [(status, now + _lifetime(status)) for status in statuses_at(conn, wanted, now)]
+        statuses.save(conn, [(status, due, due + _GRACE) for status, due in fresh])
+
+
+def _lifetime(status: Status) -> timedelta:
+    """Return how long a status stands unless something happens, such as an event or an entry."""
+    silent_s = status.data.silent_s
+    seconds = 300 if silent_s is None else 20 if status.states.data == "good" else 60
+    spread = 0.75 + zlib.crc32(status.id.encode()) % 250 / 1000  # so that they fall due apart
+    return timedelta(seconds=seconds * spread)
+
+
+def refresh_outdated(conn: Connection) -> None:
+    """Refresh what no worker has; in a small fleet, where that is cheap, everything."""
+    if outdated := statuses.outdated(conn, few=_FEW_DRIVES, grace_s=20):
+        refresh_statuses(conn, outdated)

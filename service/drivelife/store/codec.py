@@ -1,0 +1,110 @@
+"""Lossless encodings of a block's arrays. The SQL function `decode_block` is their twin.
+
+| `encoding` | times | values |
+|---|---|---|
+| 0 | int64 each | float64 each |
+| 4, 8 | a series | byte planes of float32 or float64 |
+| 10 + k | a series | a series of value · 10^k |
+
+All is little-endian. A *series* is three int64 (the first number, the smallest difference and a
+unit) and then byte planes of (difference − smallest) / unit, as few as are needed: none for a
+steady period. *Byte planes* hold every number's first byte, then every second one, and so on,
+which is what lets PostgreSQL's compression find the runs.
+"""
+
+import struct
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife_connectors.samples import Times, Values
+
+PLAIN, FLOAT32, FLOAT64, DECIMAL = 0, 4, 8, 10
+PLAIN_BELOW = 64
+"""Packing fewer samples than this costs more time than it saves space."""
+
+_HEADER = struct.Struct("<qqq")
+_SCALES = 10.0 ** np.arange(10)
+_EXACT_BELOW = 2.0**52
+
+
+def encode(times_us: Times, values: Values) -> tuple[int, bytes, bytes]:
+    """Return the smallest encoding that gives the same numbers back, and both arrays in it."""
+    if len(values) < PLAIN_BELOW:
+        return PLAIN, times_us.astype("<i8").tobytes(), values.astype("<f8").tobytes()
+    times = _pack_series(times_us)
+    decimal = _as_decimal(values)
+    if decimal and len(decimal[1]) <= 3 * len(values) + _HEADER.size:
+        return DECIMAL + decimal[0], times, decimal[1]
+    with np.errstate(over="ignore"):
+        single = values.astype("<f4")
+    if np.array_equal(single, values, equal_nan=True):
+        return FLOAT32, times, _planes(single, 4)
+    if decimal:
+        return DECIMAL + decimal[0], times, decimal[1]
+    return FLOAT64, times, _planes(np.ascontiguousarray(values, "<f8"), 8)
+
+
+def decode(count: int, encoding: int, times: bytes, samples: bytes) -> tuple[Times, Values]:
+    """Return a block's times and values."""
+    if encoding == PLAIN:
+        return np.frombuffer(times, "<i8"), np.frombuffer(samples, "<f8")
+    times_us = _unpack_series(times, count)
+    if encoding >= DECIMAL:
+        return times_us, _unpack_series(samples, count) / _SCALES[encoding - DECIMAL]
+    floats = _from_planes(np.frombuffer(samples, np.uint8), count, encoding).view(f"<f{encoding}")
+    return times_us, floats.ravel().astype(np.float64, copy=False)
+
+
+def _as_decimal(values: Values) -> tuple[int, bytes] | None:
+    """Return the values as whole numbers of the fewest decimals that keep them, if any do."""
+    largest = max(values.max(), -values.min())
+    if not largest < _EXACT_BELOW:  # also where there is a NaN
+        return None
+    trial = values[:: len(values) // 32, np.newaxis]
+    promising = (np.rint(trial * _SCALES) / _SCALES == trial).all(axis=0)
+    for decimals in (promising & (largest * _SCALES < _EXACT_BELOW)).nonzero()[0].tolist():
+        scaled = np.rint(values * _SCALES[decimals])
+        if (scaled / _SCALES[decimals] == values).all():
+            return decimals, _pack_series(scaled.astype(np.int64))
+    return None
+
+
+def _pack_series(numbers: NDArray[np.int64]) -> bytes:
+    rest = numbers[1:] - numbers[:-1]
+    smallest = int(rest.min())
+    rest -= smallest
+    unit, largest = 1, int(rest.max())
+    if largest > 255 and largest % 1000 == 0 and not (rest % 1000).any():  # a clock in ms
+        unit, rest = 1000, rest // 1000
+    width = ((largest // unit).bit_length() + 7) // 8
+    return _HEADER.pack(numbers[0], smallest, unit) + _planes(rest.astype("<i8", copy=False), width)
+
+
+def _unpack_series(data: bytes, count: int) -> NDArray[np.int64]:
+    first, smallest, unit = _HEADER.unpack_from(data)
+    planes = np.frombuffer(data, np.uint8, offset=_HEADER.size)
+    if not len(planes):
+        numbers = np.arange(count, dtype=np.int64)
+        numbers *= smallest
+        numbers += first
+        return numbers
+    size = 1 << (len(planes) // (count - 1) - 1).bit_length()
+    numbers = np.empty(count, np.int64)
+    numbers[1:] = _from_planes(planes, count - 1, size).view(f"<u{size}").ravel()
+    if unit != 1:
+        numbers[1:] *= unit
+    numbers[1:] += smallest
+    numbers[0] = first
+    return numbers.cumsum(out=numbers)
+
+
+def _planes(numbers: NDArray[np.generic], width: int) -> bytes:
+    return numbers.view(np.uint8).reshape(len(numbers), -1)[:, :width].T.tobytes()
+
+
+def _from_planes(planes: NDArray[np.uint8], count: int, size: int) -> NDArray[np.uint8]:
+    numbers = np.zeros((count, size), np.uint8)
+    for byte, plane in enumerate(planes.reshape(-1, count)):
+        numbers[:, byte] = plane
+    return numbers

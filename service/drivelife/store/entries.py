@@ -1,0 +1,51 @@
+"""Entries of the service record in the database."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from psycopg.rows import class_row
+
+from drivelife.record.model import Entry, NewEntry
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+
+_SQL = queries.load("entries")
+
+
+def _fetch(conn: Connection, query: str, **parameters: Any) -> list[Entry]:
+    with conn.cursor(row_factory=class_row(Entry)) as cursor:
+        return cursor.execute(_SQL[query].format(columns=_SQL["columns"]), parameters).fetchall()
+
+
+def in_force(conn: Connection, drive_ids: Sequence[str]) -> dict[str, list[Entry]]:
+    """Return each drive's entries that are not voided, in order of time."""
+    found: dict[str, list[Entry]] = {}
+    for entry in _fetch(conn, "in_force", drives=list(drive_ids)):
+        found.setdefault(entry.drive, []).append(entry)
+    return found
+
+
+def list_entries(conn: Connection, drive_id: str | None = None) -> list[Entry]:
+    """Return a drive's record, or the whole fleet's, voided entries included, oldest first."""
+    return _fetch(conn, "list", drive=drive_id)
+
+
+def find(conn: Connection, entry_id: int) -> Entry | None:
+    """Return an entry by its id."""
+    return next(iter(_fetch(conn, "find", id=entry_id)), None)
+
+
+def find_request(conn: Connection, drive_id: str, key: str) -> Entry | None:
+    """Return the entry that a form or request with this key has made already."""
+    return next(iter(_fetch(conn, "find_request", drive=drive_id, key=key)), None)
+
+
+def add(conn: Connection, drive_id: str, new: NewEntry, by: str, key: str | None) -> Entry:
+    """Store an entry."""
+    return _fetch(conn, "add", **asdict(new), drive=drive_id, by=by, key=key)[0]
+
+
+def void(conn: Connection, entry: Entry, by: str) -> Entry:
+    """Take away an entry's effect."""
+    return _fetch(conn, "void", id=entry.id, drive=entry.drive, by=by)[0]

@@ -1,0 +1,130 @@
+"""Limit events and their acknowledgement."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from psycopg.rows import class_row
+
+from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.excursions import Excursion
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+from drivelife.times import from_us
+
+_SQL = queries.load("events")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """Excursions of one kind, less than 15 minutes apart. `peak` and `limit` are in `unit`."""
+
+    id: int
+    drive: str
+    kind: EventKind
+    severity: Severity
+    started_at: datetime
+    ended_at: datetime
+    count: int
+    peak: float
+    peak_at: datetime
+    limit: float
+    unit: str
+    quantity: str
+    computed_at: datetime
+    acknowledged_at: datetime | None
+    acknowledged_by: str | None
+    acknowledgement_note: str | None
+    superseded_at: datetime | None
+    """When a correction of settings or data removed it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventFilter:
+    """Which events are meant. None lets all through."""
+
+    ids: list[int] | None = None
+    drive: str | None = None
+    site: str | None = None
+    machine: str | None = None
+    kind: EventKind | None = None
+    severity: Severity | None = None
+    acknowledged: bool | None = None
+    superseded: bool | None = False
+    since: datetime | None = None
+    """Those that ended after this."""
+    until: datetime | None = None
+    """Those that started before this."""
+
+
+def _events(conn: Connection, query: str, parameters: dict[str, Any]) -> list[Event]:
+    with conn.cursor(row_factory=class_row(Event)) as cursor:
+        return cursor.execute(query, parameters, prepare=False).fetchall()
+
+
+def _filtered(name: str) -> str:
+    return _SQL[name].format(columns=_SQL["columns"], chosen=_SQL["chosen"])
+
+
+def list_events(
+    conn: Connection,
+    which: EventFilter,
+    *,
+    limit: int | None = None,
+    offset: int = 0,
+    newest_first: bool = False,
+) -> list[Event]:
+    """Return a page of events, oldest first unless asked otherwise."""
+    page = {"limit": limit, "offset": offset, "newest_first": newest_first}
+    return _events(conn, _filtered("list"), asdict(which) | page)
+
+
+def count_events(conn: Connection, which: EventFilter) -> int:
+    """Return how many events the filter lets through."""
+    ((total,),) = conn.execute(_filtered("count"), asdict(which), prepare=False).fetchall()
+    return int(total)
+
+
+def acknowledge(conn: Connection, which: EventFilter, by: str, note: str | None) -> list[Event]:
+    """Acknowledge the chosen events that are not acknowledged yet, and return those."""
+    return _events(conn, _filtered("acknowledge"), asdict(which) | {"by": by, "note": note})
+
+
+def starting_from(conn: Connection, drive_id: str, start_us: int) -> list[Event]:
+    """Return a drive's events from a moment on, the superseded too, oldest first."""
+    return _events(conn, _filtered("starting_from"), {"drive": drive_id, "at": from_us(start_us)})
+
+
+def facts(merged: Excursion) -> dict[str, Any]:
+    """Return the fields of `Event` that follow from its excursions."""
+    return {
+        "kind": merged.kind,
+        "quantity": merged.quantity,
+        "severity": merged.severity,
+        "started_at": from_us(merged.start_us),
+        "ended_at": from_us(merged.end_us),
+        "count": merged.runs,
+        "peak": merged.peak * merged.scale,
+        "peak_at": from_us(merged.peak_us),
+        "limit": merged.threshold * merged.scale,
+        "unit": merged.unit,
+    }
+
+
+def write(
+    conn: Connection,
+    drive_id: str,
+    *,
+    added: Sequence[Excursion],
+    changed: Sequence[tuple[int, Excursion, bool]],
+    superseded: Sequence[int],
+) -> None:
+    """Store the outcome of merging. `changed` holds (id, new facts, whether severity rose)."""
+    with conn.cursor() as cursor:
+        cursor.executemany(_SQL["add"], [facts(new) | {"drive": drive_id} for new in added])
+        cursor.executemany(
+            _SQL["change"], [facts(new) | {"id": i, "worse": worse} for i, new, worse in changed]
+        )
+        if superseded:
+            cursor.execute(_SQL["supersede"], [list(superseded)])

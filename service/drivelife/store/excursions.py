@@ -1,0 +1,73 @@
+"""Excursions, and how far they have been merged into events."""
+
+from collections.abc import Iterator, Sequence
+from typing import get_args
+
+from psycopg.types.json import Jsonb
+
+from drivelife.engineering.checks import HourQuantity
+from drivelife.engineering.excursions import Excursion, Merger
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+from drivelife.times import HOUR_US, ceil_us, floor_us
+
+_SQL = queries.load("excursions")
+_TYPES = (
+    "text", "text", "text", "int8", "int8", "int4", "float8", "int8",
+    "text", "float8", "float8", "text",
+)  # fmt: skip
+_PAGE = 20_000
+
+Mergers = dict[tuple[str, str], Merger]
+"""By kind and quantity."""
+
+
+def replace(
+    conn: Connection, drive_id: str, start_us: int, end_us: int, found: Sequence[Excursion]
+) -> int | None:
+    """Replace those of a range of minutes, and the hourly ones of the hours that it touches.
+
+    Return the earliest time at which there was or is one, or None if there are none.
+    """
+    parameters = {
+        "drive": drive_id,
+        "start": start_us,
+        "end": end_us,
+        "first_hour": floor_us(start_us, HOUR_US),
+        "last_hour": ceil_us(end_us, HOUR_US),
+        "hourly": list(get_args(HourQuantity)),
+    }
+    ((earliest_us,),) = conn.execute(_SQL["delete"], parameters).fetchall()
+    if found:
+        with conn.cursor() as cursor, cursor.copy(_SQL["copy"]) as copy:
+            copy.set_types(_TYPES)
+            for excursion in found:
+                copy.write_row((drive_id, *excursion))
+    starts_us = [e.start_us for e in found] + ([] if earliest_us is None else [earliest_us])
+    return min(starts_us, default=None)
+
+
+def read(conn: Connection, drive_id: str, start_us: int, end_us: int) -> Iterator[Excursion]:
+    """Yield a drive's excursions that start within a range, in order."""
+    after = (start_us, "", "")
+    while True:
+        page = conn.execute(_SQL["read"], [drive_id, *after, end_us, _PAGE], binary=True).fetchall()
+        yield from map(Excursion._make, page)
+        if len(page) < _PAGE:
+            return
+        after = (page[-1][2], page[-1][0], page[-1][1])
+
+
+def load_cursor(conn: Connection, drive_id: str) -> tuple[int, Mergers]:
+    """Return up to when a drive's excursions were merged for good, and what was open then."""
+    at_us, state = conn.execute(_SQL["load_cursor"], [drive_id]).fetchone() or (0, [])
+    return at_us, {
+        (run[0], run[1]): Merger(Excursion._make(event) if event else None, Excursion._make(run))
+        for event, run in state
+    }
+
+
+def save_cursor(conn: Connection, drive_id: str, at_us: int, mergers: Mergers) -> None:
+    """Store where merging can resume."""
+    state = [[merger.event, merger.run] for merger in mergers.values()]
+    conn.execute(_SQL["save_cursor"], [drive_id, at_us, Jsonb(state)])

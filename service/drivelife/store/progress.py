@@ -1,0 +1,110 @@
+"""Stale marks, and the claims by which workers share them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+from drivelife.store.streams import Stream
+
+_SQL = queries.load("progress")
+
+MarkKind = Literal["live", "samples", "exact", "leftover"]
+"""New samples from a collector or an import, a changed setting, or what a slice left undone."""
+
+
+class Mark(NamedTuple):
+    """Time to compute again."""
+
+    id: int
+    start_us: int
+    end_us: int
+    kind: MarkKind
+
+
+@dataclass(slots=True)
+class Claim:
+    """A drive that this transaction alone may compute: its row of `progress`, and its work."""
+
+    drive: str
+    first_us: int | None
+    last_us: int | None
+    extendable: bool
+    direction: int
+    unsettled_from_us: int | None
+    settle_at: datetime | None
+    events_from_us: int | None
+    computed_at: datetime | None
+    revision: int
+    stream: Stream
+    marks: list[Mark]
+
+
+def mark_stale(conn: Connection, marks: Iterable[tuple[str, int, int]], kind: MarkKind) -> None:
+    """Mark (drive, start, end) as time to compute again."""
+    if columns := list(map(list, zip(*marks, strict=True))):
+        conn.execute(_SQL["mark"], [kind, *columns])
+
+
+def clear(conn: Connection, marks: Iterable[Mark]) -> None:
+    """Delete marks that have been dealt with."""
+    conn.execute(_SQL["clear"], [[mark.id for mark in marks]])
+
+
+def claim(conn: Connection, drive_ids: Sequence[str], *, wait: bool = False) -> list[Claim]:
+    """Claim those of the drives that no other worker holds, or wait for them all.
+
+    The marks are read after the lock is held, and before any samples: a change that the worker
+    does not see has left a mark that it does not clear.
+    """
+    held = [row[0] for row in conn.execute(_SQL["await" if wait else "try"], [list(drive_ids)])]
+    return [_claim(row) for row in conn.execute(_SQL["read"], [held])]
+
+
+def _claim(row: tuple[Any, ...]) -> Claim:
+    parts: list[Any] = [Stream(row[0], *row[10:14]), [Mark(*mark) for mark in row[14] or ()]]
+    return Claim(*row[:10], *parts)
+
+
+def save(conn: Connection, claims: Sequence[Claim]) -> None:
+    """Store how far the claimed drives have been computed."""
+    names = Claim.__slots__[:9]
+    conn.execute(_SQL["save"], [[getattr(claim, name) for claim in claims] for name in names])
+
+
+def live_drives(conn: Connection) -> list[str]:
+    """Return the drives with new samples from a collector, those that waited longest first."""
+    return [row[0] for row in conn.execute(_SQL["live"])]
+
+
+def drives_with_backlog(conn: Connection, quiet_s: float) -> list[str]:
+    """Return the drives with history to compute or live time to settle, the neglected first."""
+    return [row[0] for row in conn.execute(_SQL["backlog"], [quiet_s])]
+
+
+def unfinished(conn: Connection, drive_ids: Sequence[str] | None = None) -> list[str]:
+    """Return the drives that have anything left to compute or settle."""
+    ids = None if drive_ids is None else list(drive_ids)
+    return [row[0] for row in conn.execute(_SQL["unfinished"], {"ids": ids})]
+
+
+def drives_with_samples_before(conn: Connection, until_us: int, limit: int) -> list[str]:
+    """Return some drives whose raw samples reach back before a moment, and are all computed."""
+    return [row[0] for row in conn.execute(_SQL["old"], {"until": until_us, "limit": limit})]
+
+
+def drives_with_stale_history(conn: Connection) -> list[str]:
+    """Return the drives whose import or correction has not been computed to its end."""
+    return [row[0] for row in conn.execute(_SQL["stale_history"])]
+
+
+def announce_worker(conn: Connection) -> None:
+    """Let others see that a worker runs, for as long as its connection lasts."""
+    conn.execute(_SQL["announce"])
+
+
+def worker_runs(conn: Connection) -> bool:
+    """Tell whether a worker is connected to this database."""
+    return bool(conn.execute(_SQL["worker_runs"]).fetchall())

@@ -1,0 +1,110 @@
+"""Where collectors put their samples, and where raw samples are read back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from drivelife.store import blocks as block_store
+from drivelife.store import gap_notes, progress, streams
+from drivelife.store.queries import Connection
+from drivelife.store.streams import LOAD_ROLES, Stream
+from drivelife.times import SECOND_US
+from drivelife_connectors.samples import Block, Gap
+
+
+def write_live(conn: Connection, blocks: Sequence[Block], gaps: Sequence[Gap] = ()) -> None:
+    """Store what collectors delivered, and mark its time as stale, in one transaction.
+
+    What is stored already wins, so a batch may be written any number of times. Time that no
+    collector accounted for is noted as `collector_down`.
+    """
+    if not blocks and not gaps:
+        return
+    with conn.transaction():
+        locked = streams.lock(conn, {b.drive for b in blocks} | {g.drive for g in gaps})
+        notes = [*gaps, *_unaccounted(locked, [*blocks, *gaps])]
+        marks: dict[str, tuple[int, int]] = {}
+        news: list[Block | Gap] = [*_add_blocks(conn, blocks, locked), *_within_span(notes, locked)]
+        for item in news:
+            start_us, end_us = marks.get(item.drive) or (item.start_us, item.end_us)
+            marks[item.drive] = min(start_us, item.start_us), max(end_us, item.end_us)
+        gap_notes.add(conn, notes)
+        streams.save(conn, locked.values())
+        progress.mark_stale(conn, [(drive, *time) for drive, time in marks.items()], "live")
+
+
+def _add_blocks(conn: Connection, new: Iterable[Block], locked: dict[str, Stream]) -> list[Block]:
+    """Store the parts of the blocks that are not covered yet, and return them."""
+    added: list[Block] = []
+    written = 0
+    for block in new:
+        stream = locked[block.drive]
+        if block.end_us <= max(block.start_us, stream.raw_from_us):
+            continue
+        extent = stream.extents.get(block.signal)
+        if block.interval_us <= 0:
+            block = replace(block, interval_us=_spacing_us(block, extent[2] if extent else None))
+        parts = [block]
+        if extent and block.start_us < extent[1]:
+            if written < len(added):  # it may overlap those of this batch
+                block_store.insert(conn, added[written:], fresh=True)
+                written = len(added)
+            stored = block_store.read(
+                conn, block.drive, block.start_us, block.end_us, [block.signal]
+            )
+            parts = block_store.make_room(conn, block, stored, "keep").added
+        stream.cover(block.signal, block.start_us, block.end_us, block.interval_us)
+        added += parts
+    block_store.insert(conn, added[written:], fresh=True)
+    return added
+
+
+def _spacing_us(block: Block, known_us: int | None) -> int:
+    """Stand in for the interval of a server that reports every change: the median spacing.
+
+    The known one is kept while it is near, so that the signal's blocks can be merged.
+    """
+    if len(block.times_us) < 4:
+        return known_us or SECOND_US
+    median_us = max(int(np.median(np.diff(block.times_us))), 1)
+    return known_us if known_us and 0.8 < median_us / known_us < 1.25 else median_us
+
+
+def _unaccounted(locked: dict[str, Stream], items: list[Block | Gap]) -> list[Gap]:
+    holes = []
+    for item in sorted(items, key=lambda item: item.start_us):
+        stream = locked[item.drive]
+        until_us = stream.live_until_us or item.start_us
+        if item.start_us > until_us:
+            holes.append(
+                Gap(
+                    drive=item.drive,
+                    signal=gap_notes.ALL_SIGNALS,
+                    start_us=until_us,
+                    end_us=item.start_us,
+                    reason="collector_down",
+                )
+            )
+        stream.live_until_us = max(until_us, item.end_us)
+    return holes
+
+
+def _within_span(notes: list[Gap], locked: dict[str, Stream]) -> list[Gap]:
+    """Return the notes that can change a result: a machine that stays off makes no work."""
+    return [
+        note
+        for note in notes
+        if note.signal in LOAD_ROLES
+        and any(note.start_us < extent[1] for extent in locked[note.drive].extents.values())
+    ]
+
+
+def read_blocks(
+    conn: Connection, drive_id: str, start_us: int, end_us: int, signals: Iterable[str]
+) -> dict[str, list[Block]]:
+    """Return each signal's raw samples within a range, as blocks in order of time."""
+    found: dict[str, list[Block]] = {signal: [] for signal in signals}
+    for stored in block_store.read(conn, drive_id, start_us, end_us, found):
+        found[stored.signal].append(stored.decode().clip(start_us, end_us))
+    return found

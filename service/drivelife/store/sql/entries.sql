@@ -1,0 +1,35 @@
+-- name: columns
+-- The fields of an entry, which store/entries.py puts where their name stands in braces.
+id, drive_id AS drive, kind, at, until, note, quantity_g, grease, result, reason, serial,
+consumed_before, task, limit_kind, up_to, recorded_by, recorded_at, voided_by, voided_at
+
+-- name: in_force
+-- The entries that count.
+SELECT {columns} FROM entry WHERE drive_id = ANY (%(drives)s::text[]) AND voided_at IS NULL
+ORDER BY at, id
+
+-- name: list
+-- A drive's record, or every drive's.
+SELECT {columns} FROM entry WHERE %(drive)s::text IS NULL OR drive_id = %(drive)s ORDER BY at, id
+
+-- name: find
+-- One entry.
+SELECT {columns} FROM entry WHERE id = %(id)s
+
+-- name: find_request
+-- The entry that a request has made.
+SELECT {columns} FROM entry WHERE drive_id = %(drive)s AND request_key = %(key)s
+
+-- name: add
+-- Add an entry.
+WITH revised AS (UPDATE drive SET revision = revision + 1 WHERE id = %(drive)s)
+INSERT INTO entry (drive_id, kind, at, until, note, quantity_g, grease, result, reason, serial,
+    consumed_before, task, limit_kind, up_to, recorded_by, request_key)
+VALUES (%(drive)s, %(kind)s, %(at)s, %(until)s, %(note)s, %(quantity_g)s, %(grease)s, %(result)s,
+    %(reason)s, %(serial)s, %(consumed_before)s, %(task)s, %(limit_kind)s, %(up_to)s, %(by)s, %(key)s)
+RETURNING {columns}
+
+-- name: void
+-- Void an entry.
+WITH revised AS (UPDATE drive SET revision = revision + 1 WHERE id = %(drive)s)
+UPDATE entry SET voided_by = %(by)s, voided_at = now() WHERE id = %(id)s RETURNING {columns}

@@ -1,0 +1,63 @@
+-- store/events.py puts the first two where their names stand in braces.
+
+-- name: columns
+-- The fields of an event.
+event.id, drive_id AS drive, kind, severity, started_at, ended_at, count, peak, peak_at, "limit", unit,
+quantity, computed_at, acknowledged_at, acknowledged_by, acknowledgement_note, superseded_at
+
+-- name: chosen
+-- The filter. An archived drive's events are found only by its id or theirs.
+drive.id = drive_id
+AND (archived_at IS NULL OR %(drive)s::text IS NOT NULL OR %(ids)s::bigint[] IS NOT NULL)
+AND (%(ids)s::bigint[] IS NULL OR event.id = ANY (%(ids)s::bigint[]))
+AND (%(drive)s::text IS NULL OR drive_id = %(drive)s)
+AND (%(site)s::text IS NULL OR site = %(site)s)
+AND (%(machine)s::text IS NULL OR machine = %(machine)s)
+AND (%(kind)s::text IS NULL OR kind = %(kind)s)
+AND (%(severity)s::text IS NULL OR severity = %(severity)s)
+AND (%(acknowledged)s::boolean IS NULL OR (acknowledged_at IS NOT NULL) = %(acknowledged)s)
+AND (%(superseded)s::boolean IS NULL OR (superseded_at IS NOT NULL) = %(superseded)s)
+AND (%(since)s::timestamptz IS NULL OR ended_at > %(since)s)
+AND (%(until)s::timestamptz IS NULL OR started_at < %(until)s)
+
+-- name: list
+-- A page of events.
+SELECT {columns} FROM event, drive WHERE {chosen}
+ORDER BY CASE WHEN %(newest_first)s THEN started_at END DESC, started_at, event.id
+LIMIT %(limit)s OFFSET %(offset)s
+
+-- name: count
+-- How many events there are.
+SELECT count(*) FROM event, drive WHERE {chosen}
+
+-- name: acknowledge
+-- Acknowledge events. An earlier acknowledgement stands.
+UPDATE event SET acknowledged_at = now(), acknowledged_by = %(by)s, acknowledgement_note = %(note)s
+FROM drive WHERE acknowledged_at IS NULL AND {chosen}
+RETURNING {columns}
+
+-- name: starting_from
+-- The events that a new merge is compared with.
+SELECT {columns} FROM event WHERE drive_id = %(drive)s AND started_at >= %(at)s ORDER BY started_at, id
+
+-- name: add
+-- Add an event.
+INSERT INTO event (drive_id, kind, quantity, severity, started_at, ended_at, count, peak, peak_at,
+    "limit", unit)
+VALUES (%(drive)s, %(kind)s, %(quantity)s, %(severity)s, %(started_at)s, %(ended_at)s, %(count)s,
+    %(peak)s, %(peak_at)s, %(limit)s, %(unit)s)
+
+-- name: change
+-- Give an event new facts. A higher severity clears its acknowledgement.
+UPDATE event SET severity = %(severity)s, started_at = %(started_at)s, ended_at = %(ended_at)s,
+    count = %(count)s, peak = %(peak)s, peak_at = %(peak_at)s, "limit" = %(limit)s, unit = %(unit)s,
+    superseded_at = NULL,
+    computed_at = CASE WHEN %(worse)s THEN now() ELSE computed_at END,
+    acknowledged_at = CASE WHEN NOT %(worse)s THEN acknowledged_at END,
+    acknowledged_by = CASE WHEN NOT %(worse)s THEN acknowledged_by END,
+    acknowledgement_note = CASE WHEN NOT %(worse)s THEN acknowledgement_note END
+WHERE id = %(id)s
+
+-- name: supersede
+-- Keep events that a correction removed, as superseded.
+UPDATE event SET superseded_at = now() WHERE id = ANY (%s::bigint[])

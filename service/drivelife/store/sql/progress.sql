@@ -1,0 +1,78 @@
+-- name: mark
+-- Add stale marks.
+INSERT INTO stale (kind, drive_id, start_us, end_us)
+SELECT %s, * FROM unnest(%s::text[], %s::bigint[], %s::bigint[])
+
+-- name: clear
+-- Delete stale marks.
+DELETE FROM stale WHERE id = ANY (%s::bigint[])
+
+-- name: try
+-- Claim the drives that no other worker holds.
+SELECT drive_id FROM progress WHERE drive_id = ANY (%s::text[]) FOR NO KEY UPDATE SKIP LOCKED
+
+-- name: await
+-- Claim drives, waiting for other workers.
+SELECT drive_id FROM progress WHERE drive_id = ANY (%s::text[]) ORDER BY drive_id FOR NO KEY UPDATE
+
+-- name: read
+-- Progress, extents and marks in one snapshot, so that the extents are those that the marks describe.
+SELECT p.drive_id, first_us, last_us, extendable, direction, unsettled_from_us, settle_at,
+    events_from_us, computed_at, d.revision, s.extents, s.interval_us, s.live_until_us, s.raw_from_us,
+    (SELECT json_agg(json_build_array(id, start_us, end_us, kind)) FROM stale
+        WHERE drive_id = p.drive_id)
+FROM progress AS p JOIN drive AS d ON d.id = p.drive_id JOIN stream AS s USING (drive_id)
+WHERE p.drive_id = ANY (%s::text[])
+
+-- name: save
+-- Store the progress of many drives.
+UPDATE progress SET (first_us, last_us, extendable, direction, unsettled_from_us, settle_at,
+    events_from_us, computed_at) = (n.a, n.b, n.c, n.d, n.e, n.f, n.g, n.h)
+FROM unnest(
+    %s::text[], %s::bigint[], %s::bigint[], %s::boolean[], %s::smallint[], %s::bigint[],
+    %s::timestamptz[], %s::bigint[], %s::timestamptz[]
+) AS n (drive_id, a, b, c, d, e, f, g, h)
+WHERE progress.drive_id = n.drive_id
+
+-- name: live
+-- The drives with new live samples.
+SELECT drive_id FROM stale WHERE kind = 'live' GROUP BY drive_id ORDER BY min(id)
+
+-- name: backlog
+-- The drives with stale history, and those whose live time is due to be settled or has gone quiet.
+SELECT drive_id FROM (
+    SELECT drive_id, 0 AS urgency, min(id) AS turn FROM stale WHERE kind <> 'live' GROUP BY drive_id
+    UNION ALL
+    SELECT drive_id, 1, to_us(settle_at) FROM progress
+    WHERE settle_at <= now()
+        OR (settle_at IS NOT NULL AND computed_at < now() - %s * interval '1 second')
+) AS due ORDER BY urgency, turn
+
+-- name: unfinished
+-- The drives with any work left.
+SELECT drive_id FROM progress AS p
+WHERE (%(ids)s::text[] IS NULL OR drive_id = ANY (%(ids)s::text[]))
+    AND (settle_at IS NOT NULL OR EXISTS (SELECT FROM stale WHERE drive_id = p.drive_id))
+ORDER BY drive_id
+
+-- name: old
+-- The drives that retention can work on.
+SELECT drive_id FROM progress AS p JOIN stream USING (drive_id)
+WHERE greatest(first_us, raw_from_us) < least(%(until)s, last_us) AND first_us IS NOT NULL
+    AND NOT EXISTS (SELECT FROM stale WHERE drive_id = p.drive_id AND start_us < %(until)s)
+LIMIT %(limit)s
+
+-- name: stale_history
+-- The drives with marks that no collector made.
+SELECT DISTINCT drive_id FROM stale WHERE kind <> 'live'
+
+-- name: announce
+-- A lock that every worker shares. The numbers are "life" and "work" in ASCII.
+SELECT pg_advisory_lock_shared(1818846821, 2003792491)
+
+-- name: worker_runs
+-- A row if some worker holds that lock.
+SELECT 1 FROM pg_locks
+WHERE locktype = 'advisory' AND classid = 1818846821 AND objid = 2003792491
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+LIMIT 1

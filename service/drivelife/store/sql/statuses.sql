@@ -1,0 +1,92 @@
+-- name: standings
+-- Where drives stand.
+SELECT id, first_us, last_us, to_us(added_at), live_until_us IS NOT NULL,
+    EXISTS (SELECT FROM stale WHERE drive_id = drive.id AND kind <> 'live' OFFSET 0),
+    reached_on, due_on
+FROM drive JOIN progress AS p ON p.drive_id = id JOIN stream AS s ON s.drive_id = id
+LEFT JOIN drive_status AS d ON d.drive_id = id
+WHERE id = ANY (%s::text[])
+
+-- name: open_events
+-- The events that make a drive out of specification.
+SELECT i, kind, count(*), bool_or(severity = 'critical')
+FROM unnest(%s::text[], %s::bigint[], %s::bigint[]) WITH ORDINALITY AS w (id, start_us, end_us, i),
+LATERAL (
+    SELECT kind, severity FROM event
+    WHERE drive_id = w.id AND acknowledged_at IS NULL AND superseded_at IS NULL
+        AND severity <> 'notice' AND ended_at > from_us(start_us) AND started_at < from_us(end_us)
+    OFFSET 0
+) AS open
+GROUP BY i, kind ORDER BY i, kind
+
+-- name: findings
+-- Drives' findings.
+SELECT drive_id, kind, since, message FROM finding WHERE drive_id = ANY (%s::text[]) ORDER BY kind
+
+-- name: save
+-- Store statuses, in the order of their ids so that two writers cannot deadlock.
+INSERT INTO drive_status AS old (drive_id, as_of, refresh_at, valid_until, health, health_rank,
+    consumed_total, reached_on, lubrication_used, due_on, last_sample_at, status)
+SELECT id, (s ->> 'as_of')::timestamptz, (r ->> 1)::timestamptz, (r ->> 2)::timestamptz,
+    s ->> 'health', (r ->> 3)::smallint, (s #>> '{life,consumed_total}')::float8,
+    (s #>> '{life,reached_on}')::date, (s #>> '{lubrication,used}')::float8,
+    (s #>> '{lubrication,due_on}')::date, (s ->> 'last_sample_at')::timestamptz, s
+FROM (SELECT r, r -> 4 AS s FROM jsonb_array_elements(%s::jsonb) AS r OFFSET 0) AS given
+JOIN drive ON id = r ->> 0 AND archived_at IS NULL ORDER BY id
+ON CONFLICT (drive_id) DO UPDATE SET (as_of, refresh_at, valid_until, health, health_rank,
+    consumed_total, reached_on, lubrication_used, due_on, last_sample_at, status) = (
+    excluded.as_of, excluded.refresh_at, excluded.valid_until, excluded.health, excluded.health_rank,
+    excluded.consumed_total, excluded.reached_on, excluded.lubrication_used, excluded.due_on,
+    excluded.last_sample_at, excluded.status)
+WHERE excluded.as_of >= old.as_of OR old.as_of > now() + interval '1 minute'
+
+-- name: expire
+-- Put a status first in line.
+UPDATE drive_status SET refresh_at = '-infinity' WHERE drive_id = %s
+
+-- name: take_due
+-- Drives without a status, then those whose status is due.
+WITH due AS (
+    SELECT drive_id FROM drive_status WHERE refresh_at <= now()
+    ORDER BY refresh_at LIMIT %s FOR NO KEY UPDATE SKIP LOCKED
+), taken AS (
+    UPDATE drive_status SET refresh_at = now() + interval '10 seconds' FROM due
+    WHERE drive_status.drive_id = due.drive_id RETURNING due.drive_id
+)
+SELECT drive_id FROM taken
+UNION ALL
+SELECT id FROM drive
+WHERE archived_at IS NULL AND NOT EXISTS (SELECT FROM drive_status WHERE drive_id = id)
+
+-- name: outdated
+-- The statuses that a list must not show as they are.
+SELECT id FROM drive LEFT JOIN drive_status ON drive_id = id
+WHERE archived_at IS NULL AND (
+    as_of IS NULL OR refresh_at < now() - %(grace)s * interval '1 second'
+    OR (as_of < now() - interval '0.5 seconds' AND (SELECT count(*) FROM drive_status) <= %(few)s))
+
+-- name: chosen
+-- The filter but for health, which store/statuses.py puts where its name stands in braces.
+drive JOIN drive_status ON drive_id = id
+WHERE archived_at IS NULL
+    AND (%(site)s::text IS NULL OR site = %(site)s)
+    AND (%(machine)s::text IS NULL OR machine = %(machine)s)
+    AND (%(controller)s::text IS NULL OR controller = %(controller)s)
+    AND (%(search)s::text IS NULL
+        OR strpos(lower(concat_ws(' ', id COLLATE "default", name, site, machine)), lower(%(search)s)) > 0)
+
+-- name: page
+-- A page of statuses. Among equals, the more worn come first.
+SELECT status::text FROM (
+    SELECT status FROM {chosen} AND (%(health)s::text IS NULL OR health = %(health)s)
+    ORDER BY {order}, greatest(consumed_total, lubrication_used) DESC NULLS LAST, id
+    LIMIT %(limit)s OFFSET %(offset)s
+) AS page
+
+-- name: counts
+-- How many drives are in each state.
+SELECT health, count(*) FROM {chosen} GROUP BY health
+
+-- name: places
+-- The sites and machines.
+SELECT DISTINCT site, machine FROM drive WHERE archived_at IS NULL ORDER BY site, machine

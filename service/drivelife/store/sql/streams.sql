@@ -1,0 +1,18 @@
+-- name: lock
+-- Lock drives' blocks, always in the same order.
+SELECT * FROM stream WHERE drive_id = ANY (%s::text[]) ORDER BY drive_id FOR NO KEY UPDATE
+
+-- name: read
+-- One drive's row.
+SELECT * FROM stream WHERE drive_id = %s
+
+-- name: save
+-- Many rows at once, from a JSON array of arrays.
+UPDATE stream SET extents = r -> 1, interval_us = (r ->> 2)::bigint,
+    live_until_us = (r ->> 3)::bigint, raw_from_us = (r ->> 4)::bigint
+FROM jsonb_array_elements(%s::jsonb) AS r WHERE drive_id = r ->> 0
+
+-- name: measure
+-- Each signal's extent, from its blocks.
+SELECT signal, min(start_us), max(end_us), max(interval_us) FROM any_block
+WHERE drive_id = %s GROUP BY signal

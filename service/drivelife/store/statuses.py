@@ -1,0 +1,132 @@
+"""Each drive's latest status, kept for lists, alerts and dashboards; and what a status reads."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from pydantic_core import to_json
+
+from drivelife.status.model import WORST_FIRST, Finding, Health, Status
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+
+_SQL = queries.load("statuses")
+
+SortKey = Literal[
+    "health", "name", "id", "consumed", "reached_on", "lubrication_used", "due_on", "last_sample"
+]
+_ORDER: dict[SortKey, str] = {
+    "health": "health_rank",
+    "name": "lower(name)",
+    "id": "id",
+    "consumed": "consumed_total",
+    "reached_on": "reached_on",
+    "lubrication_used": "lubrication_used",
+    "due_on": "due_on",
+    "last_sample": "last_sample_at",
+}
+
+
+class Standing(NamedTuple):
+    """What a status needs to know of a drive besides its description and its sums."""
+
+    first_us: int | None
+    last_us: int | None
+    added_us: int
+    collected: bool
+    """Whether a collector has ever accounted for it."""
+    recomputing: bool
+    reached_on: date | None
+    """Of the stored status, like `due_on`: a good first guess for a date in the past."""
+    due_on: date | None
+
+
+class OpenEvents(NamedTuple):
+    """Unacknowledged events of one kind."""
+
+    kind: str
+    number: int
+    critical: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriveFilter:
+    """Which drives are meant. None lets all through."""
+
+    search: str | None = None
+    """Text within the id, name, site or machine, in any letter case."""
+    health: Health | None = None
+    site: str | None = None
+    machine: str | None = None
+    controller: str | None = None
+
+
+def standings(conn: Connection, drive_ids: Sequence[str]) -> dict[str, Standing]:
+    """Return where each drive stands."""
+    return {r[0]: Standing._make(r[1:]) for r in conn.execute(_SQL["standings"], [list(drive_ids)])}
+
+
+def open_events(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[list[OpenEvents]]:
+    """Return the unacknowledged warning and critical events of each (drive, start, end)."""
+    found: list[list[OpenEvents]] = [[] for _ in wanted]
+    for row in conn.execute(_SQL["open_events"], [*map(list, zip(*wanted, strict=True))]):
+        found[row[0] - 1].append(OpenEvents._make(row[1:]))
+    return found
+
+
+def findings(conn: Connection, drive_ids: Sequence[str]) -> dict[str, list[Finding]]:
+    """Return each drive's findings."""
+    found: dict[str, list[Finding]] = {}
+    for drive, kind, since, message in conn.execute(_SQL["findings"], [list(drive_ids)]):
+        found.setdefault(drive, []).append(Finding(kind=kind, since=since, message=message))
+    return found
+
+
+def save(conn: Connection, fresh: Sequence[tuple[Status, datetime, datetime]]) -> None:
+    """Store statuses, each with when to refresh it and when it expires. A newer one stays."""
+    rows = [
+        [s.id, refresh_at, valid_until, WORST_FIRST.index(s.health), s]
+        for s, refresh_at, valid_until in fresh
+    ]
+    conn.execute(_SQL["save"], [to_json(rows, inf_nan_mode="null").decode()])
+
+
+def expire(conn: Connection, drive_id: str) -> None:
+    """Have a drive's status refreshed at once."""
+    conn.execute(_SQL["expire"], [drive_id])
+
+
+def take_due(conn: Connection, limit: int) -> list[str]:
+    """Return drives whose status is due, and put them off briefly so that others pass them by."""
+    return [row[0] for row in conn.execute(_SQL["take_due"], [limit])]
+
+
+def outdated(conn: Connection, *, few: int, grace_s: float) -> list[str]:
+    """Return the drives whose status is overdue; of a few, those whose status is not brand new."""
+    return [row[0] for row in conn.execute(_SQL["outdated"], {"few": few, "grace": grace_s})]
+
+
+def page(
+    conn: Connection,
+    which: DriveFilter,
+    *,
+    sort: SortKey,
+    descending: bool,
+    limit: int | None,
+    offset: int,
+) -> tuple[list[str], dict[Health, int]]:
+    """Return a page of statuses as JSON, and how many of each health the other filters match."""
+    order = f"{_ORDER[sort]} {'DESC' if descending else 'ASC'} NULLS LAST"
+    parameters = asdict(which) | {"limit": limit, "offset": offset}
+    query = _SQL["page"].format(chosen=_SQL["chosen"], order=order)
+    items = [row[0] for row in conn.execute(query, parameters)]
+    counted: dict[str, int] = dict(
+        conn.execute(_SQL["counts"].format(chosen=_SQL["chosen"]), parameters).fetchall()
+    )
+    return items, {health: counted.get(health, 0) for health in WORST_FIRST}
+
+
+def places(conn: Connection) -> list[tuple[str | None, str | None]]:
+    """Return each pair of site and machine in the fleet."""
+    return conn.execute(_SQL["places"]).fetchall()

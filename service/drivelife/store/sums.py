@@ -1,0 +1,152 @@
+"""Sums by minute, hour, day and month of UTC. Any range is a bounded number of their rows."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from functools import cache, lru_cache
+from typing import Literal
+
+import numpy as np
+
+from drivelife.engineering.sums import ADDED, COLUMNS, HIGHEST, LOWEST, Rows, Sums
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+from drivelife.times import DAY_US, HOUR_US, MINUTE_US, ceil_us, floor_us, from_us, to_us
+from drivelife_connectors.samples import Times
+
+Level = Literal["minute", "hour", "day", "month"]
+LEVELS: tuple[Level, ...] = ("minute", "hour", "day", "month")
+UNIT_US = {"minute": MINUTE_US, "hour": HOUR_US, "day": DAY_US}
+
+_KINDS = [
+    (name, function, joined.format(name))
+    for part, function, joined in (
+        (ADDED, "sum", "old.{0} + excluded.{0}"),
+        (HIGHEST, "max", "greatest(old.{0}, excluded.{0})"),
+        (LOWEST, "min", "least(old.{0}, excluded.{0})"),
+    )
+    for name in COLUMNS[part]
+]
+_COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
+_POSTGRES_EPOCH_US = to_us(datetime(2000, 1, 1, tzinfo=UTC))
+
+
+@cache
+def _query(name: str, level: Level = "minute") -> str:
+    """Return a query with the lists of columns, and the level's table, filled in."""
+    return queries.load("sums")[name].format(
+        level=level,
+        finer=LEVELS[LEVELS.index(level) - 1],
+        columns=", ".join(COLUMNS),
+        aggregates=", ".join(f"{function}({column})" for column, function, _ in _KINDS),
+        joined=", ".join(f"{column} = {joined}" for column, _, joined in _KINDS),
+        elements=", ".join(f"v[{i + 1}] AS {column}" for i, column in enumerate(COLUMNS)),
+    )
+
+
+@lru_cache(maxsize=4096)
+def _month_around(day_us: int) -> tuple[int, int]:
+    first = from_us(day_us).replace(day=1)
+    following = first.replace(year=first.year + first.month // 12, month=first.month % 12 + 1)
+    return to_us(first), to_us(following)
+
+
+def floor_to(level: Level, moment_us: int) -> int:
+    """Round down to the start of a minute, hour, day or month."""
+    if level == "month":
+        return _month_around(floor_us(moment_us, DAY_US))[0]
+    return floor_us(moment_us, UNIT_US[level])
+
+
+def ceil_to(level: Level, moment_us: int) -> int:
+    """Round up to the start of a minute, hour, day or month."""
+    if level == "month":
+        return _month_around(floor_us(moment_us - 1, DAY_US))[1]
+    return ceil_us(moment_us, UNIT_US[level])
+
+
+def replace(
+    conn: Connection,
+    level: Level,
+    drive_id: str,
+    time_us: tuple[int, int],
+    at_us: Times,
+    rows: Rows,
+) -> None:
+    """Replace a level's rows within a range by those that start at `at_us`."""
+    conn.execute(_query("delete", level), [drive_id, *map(from_us, time_us)])
+    if not len(rows):
+        return
+    name = drive_id.encode()
+    number = [("size", ">i4"), ("value", ">f8")]
+    layout = [("fields", ">i2"), ("at_size", ">i4"), ("at", ">i8"), ("sums", number, len(COLUMNS))]
+    data = np.empty(len(rows), [*layout, ("id_size", ">i4"), ("id", f"S{len(name)}")])
+    data["fields"], data["at_size"], data["at"] = len(COLUMNS) + 2, 8, at_us - _POSTGRES_EPOCH_US
+    data["sums"]["size"], data["sums"]["value"] = 8, rows
+    data["id_size"], data["id"] = len(name), name
+    with conn.cursor() as cursor, cursor.copy(_query("copy", level)) as copy:
+        copy.write(_COPY_HEADER + data.tobytes() + _COPY_TRAILER)
+
+
+def roll_up(conn: Connection, drive_id: str, start_us: int, end_us: int) -> None:
+    """Sum anew, from the hours, the days and months that a range touches."""
+    for level in LEVELS[2:]:
+        time = [drive_id, from_us(floor_to(level, start_us)), from_us(ceil_to(level, end_us))]
+        conn.execute(_query("delete", level), time)
+        conn.execute(_query("roll_up", level), time)
+
+
+def extend(conn: Connection, drive_ids: Sequence[str], minutes_us: Times, rows: Rows) -> None:
+    """Add the sums of newly observed time to their minutes, hours, days and months."""
+    parameters = {
+        "drives": list(drive_ids),
+        "minutes": minutes_us.tolist(),
+        "values": _float_array(rows),
+        "width": len(COLUMNS),
+    }
+    adding = ", ".join(f"{level}s AS ({_query('extend_level', level)})" for level in LEVELS)
+    conn.execute(_query("extend").replace("/* levels */", adding), parameters)
+
+
+def _float_array(rows: Rows) -> str:
+    return "{" + ",".join(map(repr, rows.ravel().tolist())) + "}"
+
+
+def read(
+    conn: Connection, level: Level, drive_id: str, start_us: int, end_us: int
+) -> tuple[Times, Rows]:
+    """Return the starts and sums of a level's rows within a range, in order."""
+    time = [drive_id, from_us(start_us), from_us(end_us)]
+    found = np.array(conn.execute(_query("read", level), time, binary=True).fetchall(), np.float64)
+    found = found.reshape(-1, 1 + len(COLUMNS))
+    return found[:, 0].astype(np.int64), found[:, 1:]
+
+
+def totals(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[Sums]:
+    """Return the sums of each (drive, start, end). Both ends are rounded up to a minute."""
+    pieces = [
+        (index, drive, *piece)
+        for index, (drive, start_us, end_us) in enumerate(wanted)
+        for piece in _pieces(ceil_us(start_us, MINUTE_US), ceil_us(end_us, MINUTE_US))
+    ]
+    found = [Sums()] * len(wanted)
+    if pieces:
+        columns = [list(column) for column in zip(*pieces, strict=True)]
+        for row in conn.execute(_query("totals"), columns, binary=True):
+            found[row[0]] = Sums._make(row[1:])
+    return found
+
+
+def _pieces(start_us: int, end_us: int) -> Iterator[tuple[int, int, int]]:
+    """Cut a range of whole minutes into (level, start, end), using the coarsest rows that fit."""
+    level = 0
+    while level + 1 < len(LEVELS) and start_us < end_us:
+        low_us, high_us = ceil_to(LEVELS[level + 1], start_us), floor_to(LEVELS[level + 1], end_us)
+        if low_us >= high_us:
+            break
+        if start_us < low_us:
+            yield level, start_us, low_us
+        if high_us < end_us:
+            yield level, high_us, end_us
+        level, start_us, end_us = level + 1, low_us, high_us
+    if start_us < end_us:
+        yield level, start_us, end_us

@@ -1,0 +1,90 @@
+"""Merges a drive's excursions into events, and carries ids and acknowledgements over to them."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from drivelife.engineering.excursions import MERGE_WITHIN_US, RANK, Excursion, Merger
+from drivelife.store import events, excursions
+from drivelife.store.events import Event
+from drivelife.store.excursions import Mergers
+from drivelife.store.queries import Connection
+from drivelife.times import END_OF_TIME_US, HOUR_US, floor_us, from_us, to_us
+
+
+def merge_events(conn: Connection, drive_id: str, changed_us: int, last_us: int) -> None:
+    """Bring the events up to date after excursions changed from `changed_us` on."""
+    cursor_us, mergers = excursions.load_cursor(conn, drive_id)
+    if changed_us < cursor_us:
+        cursor_us, mergers = 0, {}
+    open_from_us = {
+        key: first.start_us for key, m in mergers.items() if (first := m.event or m.run)
+    }
+    stored = [
+        event
+        for event in events.starting_from(conn, drive_id, min([cursor_us, *open_from_us.values()]))
+        if to_us(event.started_at) >= open_from_us.get((event.kind, event.quantity), cursor_us)
+    ]
+    # The cursor stays far enough behind that live data and its settling do not reach it.
+    settled_us = max(floor_us(last_us, HOUR_US) - HOUR_US, cursor_us)
+    merged = _feed(mergers, excursions.read(conn, drive_id, cursor_us, settled_us))
+    for key, merger in list(mergers.items()):
+        if merger.run is None or merger.run.end_us + MERGE_WITHIN_US <= settled_us:
+            merged += mergers.pop(key).rest()
+    excursions.save_cursor(conn, drive_id, settled_us, mergers)
+    merged += _feed(mergers, excursions.read(conn, drive_id, settled_us, END_OF_TIME_US))
+    merged += [event for merger in mergers.values() for event in merger.rest()]
+    _reconcile(conn, drive_id, sorted(merged, key=lambda event: event.start_us), stored)
+
+
+def _feed(mergers: Mergers, pieces: Iterable[Excursion]) -> list[Excursion]:
+    closed = []
+    for piece in pieces:
+        closed += mergers.setdefault((piece.kind, piece.quantity), Merger()).add((piece,))
+    return closed
+
+
+def _reconcile(
+    conn: Connection, drive_id: str, merged: Sequence[Excursion], stored: Sequence[Event]
+) -> None:
+    """Let each event inherit from the oldest stored one of its kind that it overlaps.
+
+    One that a correction had removed comes back with its id when the correction is undone.
+    """
+    current = _Heirlooms(event for event in stored if not event.superseded_at)
+    removed = _Heirlooms(event for event in stored if event.superseded_at)
+    added, changed = [], []
+    for new in merged:
+        old = current.take(new) or removed.take(new)
+        if old is None:
+            added.append(new)
+        elif old.superseded_at or any(getattr(old, k) != v for k, v in events.facts(new).items()):
+            changed.append((old.id, new, RANK[new.severity] > RANK[old.severity]))
+    events.write(conn, drive_id, added=added, changed=changed, superseded=current.left())
+
+
+class _Heirlooms:
+    """Stored events, given in order of their start, each of which can be inherited once."""
+
+    def __init__(self, stored: Iterable[Event]) -> None:
+        self._by_check: dict[tuple[str, str], list[Event]] = defaultdict(list)
+        self._passed: list[int] = []
+        for event in stored:
+            self._by_check[event.kind, event.quantity].append(event)
+
+    def take(self, new: Excursion) -> Event | None:
+        """Return the oldest that overlaps `new`. Calls come in order of time."""
+        waiting = self._by_check[new.kind, new.quantity]
+        begun = bisect_left(waiting, from_us(new.end_us), key=lambda event: event.started_at)
+        for index, event in enumerate(waiting[:begun]):
+            if to_us(event.ended_at) > new.start_us:
+                self._passed += [earlier.id for earlier in waiting[:index]]
+                del waiting[: index + 1]
+                return event
+        self._passed += [earlier.id for earlier in waiting[:begun]]
+        del waiting[:begun]
+        return None
+
+    def left(self) -> list[int]:
+        """Return the ids of those that nothing inherited."""
+        return self._passed + [event.id for rest in self._by_check.values() for event in rest]

@@ -1,0 +1,79 @@
+"""Stored blocks as steps, a chunk at a time, so that memory does not grow with the history."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from drivelife.engineering.steps import Observation, observe
+from drivelife.record.history import Era, History
+from drivelife.store import blocks
+from drivelife.store.blocks import StoredBlock
+from drivelife.store.queries import Connection
+from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us
+from drivelife_connectors.samples import Block
+
+# Arrays of about this many samples stay in the processor's cache.
+_CHUNK_SAMPLES = 100_000
+
+
+class Chunk(NamedTuple):
+    """A stretch within one era. Its steps begin with the microsecond before it."""
+
+    era: Era
+    start_us: int
+    end_us: int
+    observation: Observation
+
+
+def read_chunks(
+    conn: Connection, history: History, start_us: int, end_us: int, *, reach_us: int, source: str
+) -> Iterator[Chunk]:
+    """Yield all of a range in order, from the samples of the drive `source`."""
+    if start_us >= end_us:
+        return
+    roles = {role for version in history.versions for role in version.drive.signals}
+    stored = blocks.read(conn, source, start_us - reach_us, end_us + reach_us, roles)
+    decoded: dict[int, Block] = {}
+    for low_us, high_us in pairwise(_edges(stored, start_us, end_us)):
+        decoded = {
+            index: decoded.get(index) or block.decode()
+            for index, block in enumerate(stored)
+            if block.start_us < high_us + reach_us and block.end_us > low_us - reach_us
+        }
+        for era, from_us, until_us in history.eras_within(low_us, high_us):
+            by_signal: dict[str, list[Block]] = {}
+            bounds = _bounds(history, era, from_us - reach_us, until_us + reach_us)
+            for block in decoded.values():
+                first_us, last_us = bounds.get(block.signal, (0, 0))
+                if block.start_us < last_us and block.end_us > first_us:
+                    by_signal.setdefault(block.signal, []).append(block.clip(first_us, last_us))
+            seen = observe(era.drive, by_signal, from_us, until_us, history.excluded)
+            yield Chunk(era, from_us, until_us, seen)
+
+
+def _edges(stored: list[StoredBlock], start_us: int, end_us: int) -> list[int]:
+    edges_us, samples = [start_us], 0
+    for block in stored:
+        edge_us = floor_us(block.start_us, MINUTE_US)
+        if samples >= _CHUNK_SAMPLES and edges_us[-1] < edge_us < end_us:
+            edges_us.append(edge_us)
+            samples = 0
+        samples += block.size
+    return [*edges_us, end_us]
+
+
+def _bounds(history: History, era: Era, start_us: int, end_us: int) -> dict[str, tuple[int, int]]:
+    """Return the raw time that an era may read of each signal: not where its unit was another."""
+    bounds: dict[str, tuple[int, int]] = {}
+    for role, signal in era.drive.signals.items():
+        first_us, last_us = 0, END_OF_TIME_US
+        for other in history.eras:
+            theirs = other.drive.signals.get(role, signal)
+            if (theirs.gain, theirs.bias) == (signal.gain, signal.bias):
+                continue
+            if other.from_us < era.from_us:
+                first_us = other.until_us
+            else:
+                last_us = min(last_us, other.from_us)
+        bounds[role] = max(first_us, start_us), min(last_us, end_us)
+    return bounds

@@ -1,0 +1,195 @@
+"""Works off a drive's stale time. Results and the clearing of their marks commit together."""
+
+import zlib
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from drivelife.engineering import ranges
+from drivelife.engineering.ranges import Ranges
+from drivelife.status.refresh import refresh_statuses
+from drivelife.store import blocks, fleet, progress, statuses, streams
+from drivelife.store.progress import Claim, Mark
+from drivelife.store.queries import Connection
+from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US, ceil_us, floor_us
+from drivelife.worker.details import refresh_findings
+from drivelife.worker.events import merge_events
+from drivelife.worker.slices import Job, compute_slice
+from drivelife.worker.span import reach_us, span_of
+
+QUIET = timedelta(seconds=10)
+"""A stream without samples for this long has ended, so its last steps can be summed."""
+SLICE_SAMPLES = 3_000_000
+"""The work of one transaction, unless a single hour has more. Live drives wait for no more."""
+
+_SETTLE_EVERY_S = 600
+_SLICE_BLOCKS = 5000
+_SLICE_US = 14 * DAY_US
+_SLICE_OVERHEAD_SAMPLES = 200_000
+_KEPT_FRESH_US = 15 * SECOND_US
+
+
+def catch_up(conn: Connection, drive_ids: Sequence[str] | None = None) -> None:
+    """Make the results of some drives, or of all, current. Waits for workers that hold them."""
+    for drive_id in progress.unfinished(conn, drive_ids):
+        while advance(conn, drive_id, finish=True):
+            pass
+    refresh_statuses(conn, drive_ids)
+
+
+def stand_in_for_worker(conn: Connection, drive_id: str | None = None) -> None:
+    """Compute what no worker has, for a command that reads results. With a worker, do nothing."""
+    if not progress.worker_runs(conn):
+        wanted = None if drive_id is None else [fleet.get_history(conn, drive_id).id]
+        if unfinished := progress.unfinished(conn, wanted):
+            catch_up(conn, unfinished)
+
+
+def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:
+    """Do a slice of a drive's backlog in one transaction, and tell whether more is left.
+
+    With `finish`, wait for the drive, and take its stream to have ended where it now ends.
+    """
+    with conn.transaction():
+        claims = progress.claim(conn, [drive_id], wait=finish)
+        if not claims:
+            return False
+        job = Job(conn, claims[0], fleet.get_history(conn, drive_id))
+        more = work_backlog(job, finish=finish)
+    if job.merge_until_us is not None:
+        with conn.transaction():  # apart, because it keeps the drive's collector waiting
+            streams.lock(conn, [drive_id])
+            blocks.merge_fresh(conn, drive_id, job.merge_until_us)
+    return more
+
+
+def work_backlog(job: Job, *, finish: bool) -> bool:
+    """Do a slice of a claimed drive's backlog, and tell whether more is left."""
+    claim, now = job.claim, datetime.now(UTC)
+    live = [mark for mark in claim.marks if mark.kind == "live"]
+    quiet = not live and (claim.computed_at is None or now - claim.computed_at >= QUIET)
+    ended = finish or quiet or (not live and claim.settle_at is None)
+    due = ended or (claim.settle_at is not None and claim.settle_at <= now)
+    if not due and len(live) == len(claim.marks):
+        return False
+    note_live(claim, live, now)
+    stale = _stale(job, claim.marks, ended=ended)
+    if due and claim.unsettled_from_us is not None:
+        margin_us = reach_us(job.history, claim.stream)
+        stale.append((claim.unsettled_from_us - margin_us, END_OF_TIME_US))
+        _settle(job, now, margin_us, ended=ended)
+    return _work(job, claim.marks, stale, detailed=True)
+
+
+def follow(job: Job) -> None:
+    """Sum a claimed drive's live samples from raw. Details wait until that time is settled."""
+    live = [mark for mark in job.claim.marks if mark.kind == "live"]
+    note_live(job.claim, live, datetime.now(UTC))
+    _work(job, live, _stale(job, live, ended=False), detailed=False)
+
+
+def note_live(claim: Claim, live: Sequence[Mark], now: datetime) -> None:
+    """Remember that the time of live marks must be settled."""
+    if not live:
+        return
+    start_us = min(mark.start_us for mark in live)
+    claim.unsettled_from_us = min(start_us, claim.unsettled_from_us or END_OF_TIME_US)
+    claim.computed_at = now
+    if claim.settle_at is None:  # drives that start together must not all fall due together
+        delay_s = _SETTLE_EVERY_S // 10 + zlib.crc32(claim.drive.encode()) % _SETTLE_EVERY_S
+        claim.settle_at = now + timedelta(seconds=delay_s)
+
+
+def _settle(job: Job, now: datetime, margin_us: int, *, ended: bool) -> None:
+    claim = job.claim
+    if ended:
+        claim.unsettled_from_us, claim.settle_at = None, None
+        job.merge_until_us = END_OF_TIME_US
+        return
+    newest_us = max((extent[1] for extent in claim.stream.extents.values()), default=0)
+    claim.unsettled_from_us = newest_us
+    claim.settle_at = now + timedelta(seconds=_SETTLE_EVERY_S)
+    job.merge_until_us = newest_us - max(margin_us, _KEPT_FRESH_US)  # extending reads the rest
+
+
+def _stale(job: Job, marks: Sequence[Mark], *, ended: bool) -> list[tuple[int, int]]:
+    """Move the claim to the span that the samples now have, and return all time to compute."""
+    claim, margin_us = job.claim, reach_us(job.history, job.claim.stream)
+    stale = [
+        (mark.start_us - margin_us, mark.end_us + margin_us)
+        if mark.kind in ("live", "samples")
+        else (mark.start_us, mark.end_us)
+        for mark in marks
+    ]
+    old = claim.first_us, claim.last_us
+    span = span_of(job.history, claim.stream)
+    claim.first_us = span.first_us if span else None
+    claim.last_us = (span.last_us if ended else span.final_us) if span else None
+    claim.extendable = span is not None and claim.last_us == span.final_us
+    known_us = [edge for edge in (*old, claim.first_us, claim.last_us) if edge is not None]
+    # What is left of a span that has shrunk is known only from its marks.
+    edges_us = [*known_us, *(edge for m in marks if m.kind == "leftover" for edge in m[1:3])]
+    job.bounds_us = (min(edges_us), max(edges_us)) if edges_us else (0, 0)
+    if len(known_us) < 4:
+        return [*stale, (min(known_us), max(known_us))] if known_us else stale
+    return [*stale, *((min(pair), max(pair)) for pair in (known_us[0::2], known_us[1::2]))]
+
+
+def _work(job: Job, marks: Sequence[Mark], stale: list[tuple[int, int]], *, detailed: bool) -> bool:
+    conn, claim = job.conn, job.claim
+    unit_us = HOUR_US if detailed else MINUTE_US
+    todo = _aligned(job, stale, unit_us)
+    budget = SLICE_SAMPLES
+    while len(todo) and budget > 0:
+        start_us = int(todo[0, 0])
+        end_us, samples = _slice_end(job, start_us, int(todo[0, 1]), budget)
+        recount_us = compute_slice(job, start_us, end_us, detailed=detailed)
+        todo[0, 0] = end_us
+        recount = [] if recount_us is None else [(recount_us, recount_us + 1)]
+        todo = ranges.union(np.vstack((todo, _aligned(job, recount, unit_us))))
+        budget -= samples + _SLICE_OVERHEAD_SAMPLES
+    progress.clear(conn, marks)
+    progress.mark_stale(conn, [(claim.drive, a, b) for a, b in todo.tolist()], "leftover")
+    # Events and findings wait for the whole history, or a half-corrected one would make some.
+    if not len(todo) and len(marks) == len(claim.marks):
+        _conclude(job, detailed=detailed)
+    progress.save(conn, [claim])
+    return bool(len(todo))
+
+
+def _conclude(job: Job, *, detailed: bool) -> None:
+    conn, claim = job.conn, job.claim
+    if detailed or claim.events_from_us is not None:
+        statuses.expire(conn, claim.drive)
+    if claim.events_from_us is not None:
+        merge_events(conn, claim.drive, claim.events_from_us, claim.last_us or 0)
+        claim.events_from_us = None
+    if detailed:
+        era = job.history.eras[-1]
+        refresh_findings(conn, era.drive, era.screw_from_us)
+
+
+def _aligned(job: Job, stale: Sequence[tuple[int, int]], unit_us: int) -> Ranges:
+    """Round out to whole units what lies where there are or were results, and raw samples."""
+    low_us, high_us = max(job.bounds_us[0], job.claim.stream.raw_from_us), job.bounds_us[1]
+    within = [(max(start_us, low_us), min(end_us, high_us)) for start_us, end_us in stale]
+    return ranges.union([(floor_us(a, unit_us), ceil_us(b, unit_us)) for a, b in within if a < b])
+
+
+def _slice_end(job: Job, start_us: int, end_us: int, budget: int) -> tuple[int, int]:
+    """Return where a slice should end, and about how many samples it holds."""
+    if end_us - start_us <= HOUR_US:
+        return end_us, 0
+    ahead = blocks.sizes(job.conn, job.source, start_us, _SLICE_BLOCKS)
+    next_us = min((block[0] for block in ahead), default=END_OF_TIME_US)
+    if next_us > start_us + _SLICE_US:  # nothing is read there, so the slice may be of any length
+        return min(floor_us(next_us, HOUR_US) - DAY_US, end_us), 0
+    end_us, samples = min(end_us, floor_us(start_us, HOUR_US) + _SLICE_US), 0
+    for index, (_, block_end_us, size) in enumerate(ahead, 1):
+        if block_end_us > end_us:
+            break
+        samples += size
+        if samples >= budget or index == _SLICE_BLOCKS:
+            return min(ceil_us(block_end_us, HOUR_US), end_us), samples
+    return end_us, samples

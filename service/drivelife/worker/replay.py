@@ -1,0 +1,36 @@
+"""The status that a drive's recorded duty would give under other descriptions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from uuid import uuid4
+
+from drivelife.record.history import History, Version
+from drivelife.status.compute import statuses_at
+from drivelife.status.model import Status
+from drivelife.store import fleet, progress, streams
+from drivelife.store.queries import Connection
+from drivelife.worker.recompute import work_backlog
+from drivelife.worker.slices import Job
+
+
+def replayed_status(
+    conn: Connection, history: History, versions: Sequence[Version], at: datetime | None = None
+) -> Status:
+    """Compute a stand-in for the drive from its samples, in a transaction that is rolled back.
+
+    The drive itself is neither changed nor locked. `fleet.versions.revise` makes the `versions`.
+    """
+    stand_in = f"whatif-{uuid4()}"
+    renamed = tuple(replace(v, drive=replace(v.drive, id=stand_in)) for v in versions)
+    twin = replace(history, id=stand_in, versions=renamed)
+    with conn.transaction(force_rollback=True):
+        fleet.add_stand_in(conn, stand_in, history.id)
+        stream = streams.read(conn, history.id)
+        more = True
+        while more:
+            (claim,) = progress.claim(conn, [stand_in])
+            claim.stream = stream
+            more = work_backlog(Job(conn, claim, twin), finish=True)
+        (status,) = statuses_at(conn, [(twin, at)])
+    return replace(status, id=history.id)

@@ -1,0 +1,157 @@
+"""Computes one slice of a drive's time from its raw samples, and replaces what was stored of it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from drivelife.engineering import ranges
+from drivelife.engineering.excursions import Excursion
+from drivelife.engineering.gaps import Unobserved, classify, compact
+from drivelife.engineering.hours import judge_hours
+from drivelife.engineering.minutes import summarise
+from drivelife.engineering.ranges import Ranges
+from drivelife.engineering.sums import COLUMN, COLUMNS, Rows, direction_of, join_rows
+from drivelife.record.history import History
+from drivelife.store import excursions, gap_notes, gaps, sums
+from drivelife.store.progress import Claim
+from drivelife.store.queries import Connection
+from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, ceil_us, floor_us
+from drivelife.worker.details import Details
+from drivelife.worker.reading import Chunk, read_chunks
+from drivelife.worker.span import reach_us
+from drivelife_connectors.samples import Times
+
+
+@dataclass
+class Job:
+    """A claimed drive, with the description to compute it by."""
+
+    conn: Connection
+    claim: Claim
+    history: History
+    bounds_us: tuple[int, int] = (0, 0)
+    """The time within which the drive has or had results."""
+    merge_until_us: int | None = None
+    """Set once fresh blocks up to here may be merged."""
+
+    @property
+    def source(self) -> str:
+        """The drive whose samples are read: another one than the claimed, in a what-if."""
+        return self.claim.stream.drive
+
+
+def compute_slice(job: Job, start_us: int, end_us: int, *, detailed: bool) -> int | None:
+    """Compute a range of whole minutes; with details, of whole hours.
+
+    Return a later minute whose stroke count this has made stale, if there is one.
+    """
+    conn, claim = job.conn, job.claim
+    edges = ((0, start_us), (0, end_us), (end_us, END_OF_TIME_US))
+    before, through, after = sums.totals(conn, [(claim.drive, *time) for time in edges])
+    direction = direction_of(before.last_move)
+    details = Details(claim.drive, start_us, end_us) if detailed else None
+    noted = gap_notes.causes(conn, {job.source: start_us}, end_us)[job.source]
+    starts_us, rows = [np.empty(0, np.int64)], [np.empty((0, len(COLUMNS)))]
+    found: list[Excursion] = []
+    unobserved: list[Unobserved] = []
+    for chunk in _chunks(job, start_us, end_us):
+        era, steps = chunk.era, chunk.observation.steps
+        minutes = summarise(
+            steps, era.drive, era.limits.values(), start_us=chunk.start_us, direction=direction
+        )
+        direction = minutes.direction
+        starts_us.append(minutes.start_us)
+        rows.append(minutes.rows)
+        found += minutes.excursions
+        unobserved += _gaps_in(chunk, noted)
+        if details and len(minutes.rows):
+            details.add(steps.since(chunk.start_us), era.drive, era.screw_from_us)
+
+    minutes_us, minute_rows = _grouped(np.concatenate(starts_us), np.vstack(rows), MINUTE_US)
+    found += _store_sums(job, start_us, end_us, minutes_us, minute_rows)
+    gaps.replace(conn, claim.drive, start_us, end_us, unobserved)
+    changed_us = excursions.replace(conn, claim.drive, start_us, end_us, found)
+    if changed_us is not None:
+        claim.events_from_us = min(changed_us, claim.events_from_us or END_OF_TIME_US)
+    if details:
+        details.store(conn)
+    if not math.isfinite(after.first_move):
+        claim.direction = direction
+    elif direction != direction_of(through.last_move):
+        return floor_us(int(after.first_move), MINUTE_US)
+    return None
+
+
+def _chunks(job: Job, start_us: int, end_us: int) -> Iterator[Chunk]:
+    claim = job.claim
+    if claim.first_us is None or claim.last_us is None:
+        return iter(())
+    return read_chunks(
+        job.conn,
+        job.history,
+        max(start_us, claim.first_us),
+        min(end_us, claim.last_us),
+        reach_us=reach_us(job.history, claim.stream),
+        source=job.source,
+    )
+
+
+def _gaps_in(chunk: Chunk, noted: dict[str, Ranges]) -> list[Unobserved]:
+    whole = np.array([[chunk.start_us, chunk.end_us]])
+    if not chunk.observation.causes:
+        return []
+    causes = noted | {
+        reason: ranges.union(np.vstack((time, noted.get(reason, ranges.NOTHING))))
+        for reason, time in chunk.observation.causes.items()
+    }
+    _, unobserved = ranges.split(whole, chunk.observation.observed)
+    return compact(classify(unobserved, causes, chunk.era.drive.schedule))
+
+
+def _grouped(starts_us: Times, rows: Rows, unit_us: int) -> tuple[Times, Rows]:
+    """Join sorted rows that fall in one minute or hour."""
+    units_us, firsts = np.unique(starts_us // unit_us * unit_us, return_index=True)
+    return units_us, rows.copy() if len(firsts) == len(rows) else join_rows(rows, firsts)
+
+
+def _store_sums(
+    job: Job, start_us: int, end_us: int, minutes_us: Times, rows: Rows
+) -> list[Excursion]:
+    """Store the minutes, judge and store their hours, and return the hours' excursions."""
+    conn, drive_id = job.conn, job.claim.drive
+    hours = floor_us(start_us, HOUR_US), ceil_us(end_us, HOUR_US)
+    if hours != (start_us, end_us):
+        early = sums.read(conn, "minute", drive_id, hours[0], start_us)
+        late = sums.read(conn, "minute", drive_id, end_us, hours[1])
+        minutes_us = np.concatenate((early[0], minutes_us, late[0]))
+        rows = np.vstack((early[1], rows, late[1]))
+    hours_us, hour_rows = _grouped(minutes_us, rows, HOUR_US)
+    per_s, found = _judge(job.history, hours_us, hour_rows)
+    used, operating = COLUMN["schaeffler_used"], COLUMN["grease_operating_s"]
+    hour_rows[:, used] = hour_rows[:, operating] * per_s
+    rows[:, used] = rows[:, operating] * per_s[hours_us.searchsorted(minutes_us, "right") - 1]
+    # Schaeffler's rate is the whole hour's, so under that rule the other minutes change too.
+    written = hours if per_s.any() else (start_us, end_us)
+    own = (minutes_us >= written[0]) & (minutes_us < written[1])
+    sums.replace(conn, "minute", drive_id, written, minutes_us[own], rows[own])
+    sums.replace(conn, "hour", drive_id, hours, hours_us, hour_rows)
+    sums.roll_up(conn, drive_id, start_us, end_us)
+    return found
+
+
+def _judge(history: History, hours_us: Times, rows: Rows) -> tuple[Rows, list[Excursion]]:
+    """Fill in the hours' own quantities, each by the era in which it ends."""
+    per_s, found = np.zeros(len(rows)), []
+    eras = [history.era_at(int(last_us) - 1) for last_us in rows[:, COLUMN["last_us"]]]
+    for _, members in groupby(range(len(rows)), key=lambda index: eras[index].from_us):
+        at = np.array(list(members))
+        era = eras[at[0]]
+        judged = judge_hours(hours_us[at], rows[at], era.drive, era.limits.values())
+        for name, values in judged.quantities.items():
+            rows[at, COLUMN[name]] = values
+        per_s[at] = judged.schaeffler_per_s
+        found += judged.excursions
+    return per_s, found

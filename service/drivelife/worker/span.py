@@ -1,0 +1,63 @@
+"""The time for which a drive has both force and motion, and how much of it is final."""
+
+from typing import NamedTuple
+
+from drivelife.engineering import steps
+from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
+from drivelife.record.history import History
+from drivelife.store.streams import Stream
+from drivelife.times import SECOND_US
+
+# A live signal that lags the others by more than this has failed, and is not waited for.
+_PATIENCE_US = 10 * SECOND_US
+
+
+class Span(NamedTuple):
+    """From the first sample to the last."""
+
+    first_us: int
+    last_us: int
+    final_us: int
+    """Samples that are yet to come cannot change the steps before this."""
+
+
+def span_of(history: History, stream: Stream) -> Span | None:
+    """Return a drive's span, or None while it lacks force or motion."""
+    reaches: dict[Role, tuple[int, int]] = {}
+    for version in history.versions:
+        for role in version.drive.signals:
+            if role not in reaches and (extent := stream.extents.get(role)):
+                start_us, end_us, _ = extent
+                reaches[role] = (
+                    start_us - _delay_us(history, role, start_us),
+                    end_us - _delay_us(history, role, end_us),
+                )
+    groups = [[reaches[r] for r in roles if r in reaches] for roles in (FORCE_ROLES, SPEED_ROLES)]
+    if not all(groups):
+        return None
+    first_us = max(min(start_us for start_us, _ in group) for group in groups)
+    last_us = min(max(end_us for _, end_us in group) for group in groups)
+    if first_us >= last_us:
+        return None
+    alive_us = [end_us for _, end_us in reaches.values() if end_us > last_us - _PATIENCE_US]
+    final_us = min(*alive_us, last_us) - lookahead_us(history.latest, stream)
+    return Span(first_us, last_us, max(final_us, first_us))
+
+
+def _delay_us(history: History, role: Role, at_us: int) -> int:
+    signal = history.version_at(at_us).drive.signals.get(role)
+    return round(signal.delay_s * 1e6) if signal else 0
+
+
+def lookahead_us(drive: Drive, stream: Stream) -> int:
+    """Return how long a step waits for the samples that its differences need."""
+    sources = [role for role in SPEED_ROLES if role in drive.signals and role in stream.extents]
+    if not sources:
+        return 0
+    intervals = 3 if steps.needs_acceleration(drive) else 2 if sources[0] == "position" else 0
+    return intervals * stream.extents[sources[0]][2]
+
+
+def reach_us(history: History, stream: Stream) -> int:
+    """Return how far from one of the drive's samples its effect can reach."""
+    return max(steps.reach_us(version.drive, stream.interval_us) for version in history.versions)
