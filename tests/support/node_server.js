@@ -17,7 +17,7 @@ const realSetTimeout = setTimeout;
 global.setTimeout = (...args) => realSetTimeout(...args);
 
 const NAMESPACE = "urn:drivelife:test";
-let server, namespace, requests, faults;
+let server, namespace, requests, faults, edits;
 let nodes = new Map();
 let feeds = new Map();
 
@@ -32,8 +32,8 @@ function subscriptions() {
 function write(name, value, { type, status = "Good", time_ms = Date.now() } = {}) {
   const node = nodes.get(name);
   const dataType = ua.DataType[type ?? node.testType];
-  const arrayType = Array.isArray(value) && !/Int64/.test(ua.DataType[dataType]) ? "Array" : "Scalar";
   if (dataType === ua.DataType.ByteString) value = Buffer.from(value);
+  const arrayType = Array.isArray(value) ? "Array" : "Scalar";
   if (dataType === ua.DataType.ExtensionObject) value = new ua.Range(value);
   if (value === "NaN") value = NaN;
   const statusCode =
@@ -73,6 +73,14 @@ function intercept(message, channel, proceed) {
   const fault = faults.find(
     (f) => f.service === service && f.times > 0 && size >= f.from_size && (!f.if_filter || filtered),
   );
+  if (!channel.editing) {
+    const send = channel.send_response.bind(channel);
+    channel.editing = true;
+    channel.send_response = (type, response, ...rest) => {
+      edits[response.schema.name]?.(response);
+      return send(type, response, ...rest);
+    };
+  }
   if (!fault) return proceed();
   fault.times--;
   if (fault.status === "drop") return channel.close();
@@ -84,7 +92,7 @@ function intercept(message, channel, proceed) {
 
 const commands = {
   // secure: offer encryption; pki: the folder of its certificate; trusting: accept any client's.
-  async start({ port, folder, secure, pki = "pki", trusting = true, users, hostname, ...more }) {
+  async start({ port, folder, secure, pki = "pki", trusting = true, users, ...more }) {
     await commands.stop();
     const manager = (name) =>
       new ua.OPCUACertificateManager({
@@ -94,7 +102,7 @@ const commands = {
     server = new ua.OPCUAServer({
       port,
       host: "127.0.0.1",
-      hostname: hostname ?? "127.0.0.1",
+      hostname: "127.0.0.1",
       serverCertificateManager: manager(pki),
       userCertificateManager: manager("users"),
       securityModes: secure === "only" ? ["SignAndEncrypt"].map((m) => ua.MessageSecurityMode[m])
@@ -115,7 +123,7 @@ const commands = {
     for (let i = 0; i < (more.namespaces_before ?? 0); i++) space.registerNamespace(`urn:other:${i}`);
     namespace = space.registerNamespace(NAMESPACE);
     for (const node of more.nodes ?? []) commands.add(node);
-    [requests, faults] = [{}, []];
+    [requests, faults, edits] = [{}, [], {}];
     const handle = server.on_request.bind(server);
     server.on_request = (message, channel) =>
       intercept(message, channel, () => handle(message, channel));
@@ -132,7 +140,7 @@ const commands = {
   reset() {
     for (const name of [...nodes.keys()]) commands.remove({ name });
     commands.end_sessions({});
-    [requests, faults, clockShiftMs] = [{}, [], 0];
+    [requests, faults, edits, clockShiftMs] = [{}, [], {}, 0];
   },
 
   // fastest_ms: the node's own sampling limit; 0 reports every change. other: in namespace 2.
@@ -148,15 +156,15 @@ const commands = {
       minimumSamplingInterval: fastest_ms,
     });
     if (unit) {
-      const information = { displayName: { text: unit } };
       home.addVariable({
         propertyOf: node,
         browseName: { name: "EngineeringUnits", namespaceIndex: 0 },
         dataType: "EUInformation",
-        value: { dataType: "ExtensionObject", value: new ua.EUInformation(information) },
+        value: { dataType: "ExtensionObject", value: ua.makeEUInformation("C62", unit, unit) },
       });
     }
     node.testType = type;
+    node.checkExtensionObjectIsCorrect = () => true;
     const key = other ? `other:${name}` : name;
     nodes.set(key, node);
     if (history) space.installHistoricalDataNode(node, { maxOnlineValues: 100000 });
@@ -218,6 +226,35 @@ const commands = {
   // status: a status code's name, "drop" to close the connection, or "ignore" to stay silent.
   fault({ times = Infinity, from_size = 0, ...fault }) {
     faults.push({ times, from_size, ...fault });
+  },
+
+  // Puts another address into the endpoint descriptions.
+  advertise({ url }) {
+    const renamed = (all) => all.map((e) => new ua.EndpointDescription({ ...e, endpointUrl: url }));
+    edits.GetEndpointsResponse = (r) => (r.endpoints = renamed(r.endpoints));
+    edits.CreateSessionResponse = (r) => (r.serverEndpoints = renamed(r.serverEndpoints));
+  },
+
+  // Answers with the first few values only; if stuck, always the same ones and a point to go on.
+  cut_history({ values, stuck = false }) {
+    let first;
+    edits.HistoryReadResponse = ({ results: [result] }) => {
+      const page = result.historyData?.dataValues?.slice(0, values) ?? [];
+      first ??= page;
+      result.statusCode = ua.StatusCodes.Good;
+      result.historyData = new ua.HistoryData({ dataValues: stuck ? first : page });
+      result.continuationPoint = stuck ? Buffer.from("again") : null;
+    };
+  },
+
+  limit_publish_requests({ to }) {
+    for (const session of sessions()) session.publishEngine.maxPublishRequestInQueue = to;
+  },
+
+  shrink_queues({ to }) {
+    for (const subscription of subscriptions()) {
+      for (const item of subscription.monitoredItems.values()) item.queueSize = to;
+    }
   },
 
   clear_faults() {

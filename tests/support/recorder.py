@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from itertools import pairwise
 
 import numpy as np
@@ -46,7 +47,19 @@ class Recording:
         return [value for block in self.blocks(signal) for value in block.values.tolist()]
 
     def times(self, signal):
-        return [time for block in self.blocks(signal) for time in block.times_us.tolist()]
+        return [moment for block in self.blocks(signal) for moment in block.times_us.tolist()]
+
+    def pairs(self, signal):
+        return list(zip(self.times(signal), self.values(signal), strict=True))
+
+    def missing(self, signal, sent):
+        """The values that never came. Also checks that none came twice or lies in covered time."""
+        values, holes = self.values(signal), self.holes(signal)
+        assert len(values) == len(set(values))
+        held = {block.held for block in self.blocks(signal)}
+        missing = [pair for pair in sent if pair[1] not in held.union(values)]
+        assert all(any(start <= moment < end for start, end in holes) for moment, _ in missing)
+        return [value for _, value in missing]
 
     def covered_until(self, signal):
         return max((block.end_us for block in self.blocks(signal)), default=0)
@@ -86,7 +99,7 @@ class Recorder(Recording):
 
     def __init__(self, source, **resume):
         super().__init__()
-        self.reports, self.checkpoint = [], None
+        self.source, self.reports, self.checkpoint = source, [], None
         self.open = threading.Event()
         self.open.set()
         self._client = ControllerClient(source, self, **resume)
@@ -146,3 +159,14 @@ class Recorder(Recording):
     def wait_for_gap(self, signal, reason):
         wait_until(lambda: self.gaps(signal, reason))
         return self.gaps(signal, reason)[-1]
+
+    def wait_for_coverage(self, *signals):
+        """Wait until the signals are covered beyond this moment."""
+        now_us = time.time_ns() // 1000
+        wait_until(lambda: all(self.covered_until(signal) > now_us for signal in signals))
+
+    def finish(self, server, signal="force"):
+        """End a feed, wait for its last value, and return the (time, value) pairs that it sent."""
+        sent = [tuple(pair) for pair in server.halt(name=signal)]
+        wait_until(lambda: self.last_value(signal) == sent[-1][1])
+        return sent

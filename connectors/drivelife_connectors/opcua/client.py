@@ -100,9 +100,10 @@ class ControllerClient:
         old = self._state
         self._interrupted.clear()
         state = self._state = ClientState(self._source, self._sink, None, old.resume_us)
+        state.outage = "collector_down", "The controller's settings were changed."
         for key, lane in state.stream.lanes.items():
-            if key in old.stream.lanes:
-                lane.covered_us = old.stream.lanes[key].covered_us
+            if earlier := old.stream.lanes.get(key):
+                lane.covered_us, lane.explained_us = earlier.covered_us, earlier.explained_us
 
     async def _stay_connected(self) -> None:
         timing, failures = self._state.source.timing, 0

@@ -7,12 +7,12 @@ import time
 from asyncua import ua
 
 from drivelife_connectors.opcua.clock import TOLERANCE_US
+from drivelife_connectors.opcua.heartbeat import STALLED
 from drivelife_connectors.opcua.history import LONGEST_HOLE_US, Hole, recover
 from drivelife_connectors.opcua.link import Link
 from drivelife_connectors.opcua.monitoring import Monitor, needs_reading
 from drivelife_connectors.opcua.nodes import Reader, resolve
 from drivelife_connectors.opcua.state import ClientState
-from drivelife_connectors.opcua.stream import STALLED
 from drivelife_connectors.opcua.subscription import (
     Publisher,
     Subscription,

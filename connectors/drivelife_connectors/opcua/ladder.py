@@ -40,9 +40,9 @@ class Ladder:
 
     async def abandon(self, link: Link) -> None:
         """Give up the subscription, so that a new one is made."""
-        subscription, self.subscription = self.subscription, None
-        if subscription:
-            await delete_subscription(link, subscription.id)
+        if self.subscription:
+            await delete_subscription(link, self.subscription.id)
+        self.subscription = None
 
     async def _resume(self, link: Link) -> bool:
         if self.session is None or self._dropped_resumes >= _RESUME_TRIES:

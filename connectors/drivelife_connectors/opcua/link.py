@@ -38,7 +38,7 @@ _ENCRYPTED = ua.MessageSecurityMode.SignAndEncrypt
 _SERVICES = {
     getattr(ua, f"{name}Request"): getattr(ua, f"{name}Response")
     for name in (
-        *("Read", "HistoryRead", "Browse", "BrowseNext", "TranslateBrowsePathsToNodeIds"),
+        *("Read", "HistoryRead", "Browse", "BrowseNext"),
         *("CreateSubscription", "TransferSubscriptions", "DeleteSubscriptions"),
         *("CreateMonitoredItems", "DeleteMonitoredItems", "Publish", "Republish", "CloseSession"),
     )
@@ -104,7 +104,8 @@ class Link:
         await self._say_hello()
         try:
             await self._request_token(renew=False)
-        except (ua.UaStatusCodeError, ConnectionError) as error:
+        # The library fails an assertion if the refusal comes as an ordinary message.
+        except (ua.UaStatusCodeError, ConnectionError, AssertionError) as error:
             answer = f" ({status_name(error.code)})" if isinstance(error, ua.UaError) else ""
             raise RefusedError(
                 f"The controller refuses the secure channel{answer}: "

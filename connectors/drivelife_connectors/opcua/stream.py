@@ -8,15 +8,16 @@ from numpy.typing import NDArray
 from drivelife_connectors.opcua.buffers import Anchors, BufferLane
 from drivelife_connectors.opcua.clock import TOLERANCE_US, Clock
 from drivelife_connectors.opcua.contract import Item, SignalKey
-from drivelife_connectors.opcua.heartbeat import Heartbeat
+from drivelife_connectors.opcua.heartbeat import STALLED, Heartbeat
 from drivelife_connectors.opcua.lanes import OVERFLOWED, Lane, Outbox, Watch
 from drivelife_connectors.opcua.scalars import ScalarLane
 from drivelife_connectors.opcua.values import BOOLEAN, NO_TIME, OVERFLOW, SEVERITY, Fault
 from drivelife_connectors.opcua.wire import Changes, Message
 
-STALLED: Fault = "stalled", "The PLC's heartbeat has stopped."
 MARGIN_US = 250_000
 """How long, beyond its sampling interval, a value may take from its source time to its queue."""
+_FROZEN_AFTER = 4
+"""More messages than this with one and the same publish time show a frozen clock."""
 
 
 class Stream:
@@ -26,13 +27,13 @@ class Stream:
         self.clock = Clock()
         self.outbox = Outbox()
         self.lanes: dict[SignalKey, Lane] = {}
-        self.heartbeat = Heartbeat(heartbeat, self.clock) if heartbeat else None
+        self.heartbeat = Heartbeat(heartbeat, self.clock, stall_s) if heartbeat else None
         self.by_handle: dict[int, Watch] = {}
         self.publishing_us = 0
         self.published_us = self.clock.now_us()
         self.stalled = False
         self._complete_us = 0
-        self._stall_us = round(stall_s * 1e6)
+        self._stated_us, self._times_stated = NO_TIME, 0
         self._anchors: Anchors = {}
 
     def watches(self) -> Iterator[Watch]:
@@ -84,6 +85,8 @@ class Stream:
 
     def lose(self, fault: Fault) -> None:
         """End all coverage, because changes may have been missed, and ask for fresh values."""
+        if self.heartbeat:
+            self.heartbeat.unbroken = False
         for lane in self.lanes.values():
             if lane.handle is not None:
                 lane.lose(fault)
@@ -100,15 +103,7 @@ class Stream:
     def feed(self, message: Message) -> None:
         """Take the next message of the subscription. None may be left out."""
         before_us = self.published_us
-        self.published_us = self._place(message) or self.clock.now_us()
-        self.clock.learn_lag()
-        vouched_us = 0
-        if not message.more:
-            # After a pause the server may not have caught up with itself, whatever it says. So a
-            # message vouches for no more than one cycle beyond the last complete one.
-            vouched_us = min(self.published_us, self._complete_us + self.publishing_us)
-            vouched_us -= MARGIN_US + self.clock.lag_us
-            self._complete_us = self.published_us
+        vouched_us = self._vouch(message)
         if self.heartbeat:
             vouched_us = self._check_heartbeat(self.heartbeat, message, vouched_us)
         if not self.stalled:
@@ -121,6 +116,23 @@ class Stream:
                 lane.catch_up(watermark_us)
             if watermark_us > lane.covered_us or lane.item.period_us:
                 lane.advance(watermark_us)
+        if self.heartbeat:
+            self.heartbeat.cut_pauses(self.outbox, vouched_us)
+
+    def _vouch(self, message: Message) -> int:
+        """Note when a message was sent, and return up to when it proves that nothing is missing."""
+        self._times_stated = self._times_stated + 1 if message.publish_us == self._stated_us else 1
+        self._stated_us = message.publish_us
+        placed_us = None if self._times_stated > _FROZEN_AFTER else self._place(message)
+        self.published_us = placed_us or self.clock.now_us()
+        self.clock.learn_lag()
+        if message.more:
+            return 0
+        # After a pause the server may not have caught up with itself, whatever it says. So a
+        # message vouches for no more than one cycle beyond the last complete one.
+        vouched_us = min(self.published_us, self._complete_us + self.publishing_us)
+        self._complete_us = self.published_us
+        return vouched_us - MARGIN_US - self.clock.lag_us
 
     def _check_heartbeat(self, heartbeat: Heartbeat, message: Message, vouched_us: int) -> int:
         """Note stalls, and return how far the PLC is known to have run."""
@@ -141,7 +153,7 @@ class Stream:
             for watch in self.watches():
                 watch.initial = False
             self.lose(STALLED)
-        elif vouched_us > max(heartbeat.beat_us, heartbeat.since_us) + self._stall_us:
+        elif heartbeat.is_overdue(vouched_us):
             self.stalled = True
             self.lose(STALLED)
             return vouched_us

@@ -1,7 +1,6 @@
 """Our own publish loop: every message once, in order, acknowledged only when it is durable."""
 
 import asyncio
-import contextlib
 import math
 from collections.abc import AsyncGenerator, AsyncIterator
 from dataclasses import dataclass
@@ -91,8 +90,11 @@ async def delete_subscription(link: Link, subscription_id: int) -> None:
     """Free a subscription on the server, if it still exists."""
     request = ua.DeleteSubscriptionsRequest()
     request.Parameters.SubscriptionIds = [subscription_id]
-    with contextlib.suppress(ua.UaStatusCodeError):
+    try:
         await link.ask(request)
+    except ua.UaStatusCodeError as error:
+        if error.code in SESSION_GONE:
+            raise
 
 
 class Publisher:
@@ -139,12 +141,12 @@ class Publisher:
                 number in newest.available or not newest.available
             )
             message = await self._republish(number) if kept else None
-            subscription.republish_tries = 0
             if message is None:
                 subscription.expected = following(number, max(1, missing - _LONGEST_REPLAY))
             yield message
             if kept:
                 self._acknowledgements.append(number)
+        subscription.republish_tries = 0
 
     async def _republish(self, number: int) -> Message | None:
         # A message that is too large can end the connection each time it is asked for.
@@ -155,6 +157,7 @@ class Publisher:
         request.Parameters.SubscriptionId = self._subscription.id
         request.Parameters.RetransmitSequenceNumber = number
         data = await self._link.ask_raw(request)
+        self._subscription.republish_tries = 0
         try:
             message = decode_republish(bytes(data))
         except UndecodableError:
@@ -178,7 +181,9 @@ class Publisher:
                     raise response
                 message = await self._decode(response)
                 if message and message.subscription_id == subscription.id:
-                    if message.status_change is not None:
+                    # GoodSubscriptionTransferred may be news of our own transfer. If another
+                    # client has taken it, the next answer is BadNoSubscription.
+                    if message.status_change and message.status_change & SEVERITY:
                         raise SubscriptionGoneError(status_name(message.status_change))
                     return message
                 if message:  # one whose creation we never saw confirmed

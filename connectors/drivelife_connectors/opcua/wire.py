@@ -19,6 +19,7 @@ from drivelife_connectors.opcua.values import (
     NO_TIME,
     SEVERITY,
     Sample,
+    datetime_to_us,
     ticks_to_us,
     value_of,
 )
@@ -86,11 +87,11 @@ class Message:
 def decode_publish(data: bytes) -> Message:
     """Decode a PublishResponse. Raises the library's error for a Bad service result."""
     try:
-        at = _skip_header(data)
+        at, sent_us = _read_header(data)
         subscription_id, count = struct.unpack_from("<Ii", data, at)
         available = struct.unpack_from(f"<{max(count, 0)}I", data, at + 8)
         at += 8 + 4 * len(available)
-        message = _message(data, at + 1)
+        message = _message(data, at + 1, sent_us)
     except (struct.error, ua.utils.NotEnoughData) as error:
         raise UndecodableError from error
     message.subscription_id, message.available = subscription_id, available
@@ -101,25 +102,28 @@ def decode_publish(data: bytes) -> Message:
 def decode_republish(data: bytes) -> Message:
     """Decode a RepublishResponse. Raises the library's error for a Bad service result."""
     try:
-        return _message(data, _skip_header(data))
+        return _message(data, *_read_header(data))
     except (struct.error, ua.utils.NotEnoughData) as error:
         raise UndecodableError from error
 
 
-def _skip_header(data: bytes) -> int:
+def _read_header(data: bytes) -> tuple[int, int]:
+    """Return where a response's header ends, and when the response was sent."""
     if data[:1] == b"\x01" and data[16:20] == bytes(4) and data[20:28] in _PLAIN_HEADER_END:
-        return 28
+        return 28, ticks_to_us(*struct.unpack_from("<q", data, 4))
     buffer = Buffer(data)
     nodeid_from_binary(buffer)
-    result = struct_from_binary(ua.ResponseHeader, buffer).ServiceResult
-    if result.value & SEVERITY:
-        raise ua.UaStatusCodeError(result.value)
-    return int(buffer.cur_pos)
+    header = struct_from_binary(ua.ResponseHeader, buffer)
+    if header.ServiceResult.value & SEVERITY:
+        raise ua.UaStatusCodeError(header.ServiceResult.value)
+    return buffer.cur_pos, datetime_to_us(header.Timestamp)
 
 
-def _message(data: bytes, at: int) -> Message:
+def _message(data: bytes, at: int, sent_us: int) -> Message:
     sequence, ticks, count = struct.unpack_from("<Iqi", data, at)
-    message = Message(sequence, ticks_to_us(ticks), keep_alive=count <= 0)
+    # node-opcua, for one, states no publish time.
+    publish_us = ticks_to_us(ticks)
+    message = Message(sequence, sent_us if publish_us == NO_TIME else publish_us, count <= 0)
     buffer = Buffer(data, at + 16)
     try:
         for _ in range(count):

@@ -36,10 +36,10 @@ def items_by_controller(fleet: Fleet) -> dict[str, tuple[Item, ...]]:
 
 
 def source_of(controller: Controller, items: tuple[Item, ...] = ()) -> Source:
-    """Return a controller's settings. Raises InputError if a `${NAME}` in them is not set."""
+    """Return a controller's settings. Raises InputError if its password's `${NAME}` is not set."""
     return Source(
         id=controller.id,
-        endpoint=expand(controller.endpoint),
+        endpoint=controller.endpoint,
         items=items,
         sampling_s=controller.sampling_s,
         security=controller.security,
@@ -47,7 +47,7 @@ def source_of(controller: Controller, items: tuple[Item, ...] = ()) -> Source:
         certificate=_path(controller.certificate),
         private_key=_path(controller.private_key),
         server_certificate=_path(controller.server_certificate),
-        username=controller.username and expand(controller.username),
+        username=controller.username,
         password=controller.password and expand(controller.password),
         heartbeat=controller.heartbeat,
         transfer=controller.transfer,
@@ -55,4 +55,4 @@ def source_of(controller: Controller, items: tuple[Item, ...] = ()) -> Source:
 
 
 def _path(text: str | None) -> Path | None:
-    return Path(expand(text)) if text else None
+    return Path(text) if text else None

@@ -1,0 +1,1 @@
+"""Connecting a controller: finding its nodes, trusting it, and trying the fleet against it."""
