@@ -9,7 +9,7 @@ import numpy as np
 
 from drivelife.engineering import sums as summing
 from drivelife.engineering.checks import Limit
-from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
+from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, EventKind, Role
 from drivelife.engineering.excursions import beyond
 from drivelife.engineering.hours import judge_hours
 from drivelife.engineering.limits import limits_of
@@ -55,7 +55,7 @@ class Analysis:
     drive: Drive
     files: list[FileSummary]
     sums: Sums
-    limits: dict[str, LimitCheck]
+    limits: dict[EventKind, LimitCheck]
     envelope: Envelope
 
 

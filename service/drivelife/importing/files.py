@@ -8,6 +8,7 @@ from typing import Self
 
 from drivelife.errors import InputError
 from drivelife.times import END_OF_TIME_US, LAST_YEAR
+from drivelife.wording import one_line
 from drivelife_connectors.recordings.options import ReadOptions
 from drivelife_connectors.recordings.reader import read_recordings
 from drivelife_connectors.recordings.recording import Recording
@@ -46,7 +47,7 @@ def placed_recordings(
     """Yield every recording. Those without dates follow one another from the start given."""
     next_us = options.start_us or 0
     for file in files:
-        name = "".join(c if c.isprintable() else "?" for c in file.name)
+        name = one_line(file.name)
         tell = partial(progress, f"Reading {name}")
         for recording in read_recordings(file.path, wanted, options, name=name, progress=tell):
             if recording.channels and not recording.absolute:

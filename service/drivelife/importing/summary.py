@@ -11,6 +11,7 @@ import numpy as np
 from drivelife.engineering.drive import Drive, Role
 from drivelife.engineering.steps import Steps
 from drivelife.times import SECOND_US, from_us
+from drivelife.wording import counted, one_line
 from drivelife_connectors.recordings.findings import quote
 from drivelife_connectors.recordings.options import ReadOptions
 from drivelife_connectors.recordings.recording import Recording
@@ -83,7 +84,7 @@ class Observer:
         columns = [
             ColumnSummary(
                 signal=role,
-                column=channel.name,
+                column=one_line(channel.name),
                 unit=drive.signals[role].unit,
                 samples=channel.spill.rows,
                 without_value=channel.unknown,
@@ -143,7 +144,7 @@ def _notes(recording: Recording, drives: list[DriveSummary], options: ReadOption
     for name, channel in channels.items():
         if text := channel.unreadable:
             yield (
-                f"{quote(name)} has text in {_count(text.count, 'cell')}, first {text.first}: "
+                f"{quote(name)} has text in {counted(text.count, 'cell')}, first {text.first}: "
                 "that time is a gap."
             )
         if not channel.change_only and 3 * channel.unknown > channel.spill.rows:
@@ -167,7 +168,7 @@ def describe(summary: ImportSummary, timezone: str) -> str:
 
 def describe_file(file: FileSummary, timezone: str) -> str:
     """Return a few labelled lines on one recording."""
-    span = duration(file.duration_s)
+    span = _length(file.duration_s)
     if file.started_at and file.ended_at:
         start, end = (t.astimezone(ZoneInfo(timezone)) for t in (file.started_at, file.ended_at))
         span = f"{start.isoformat(' ', 'seconds')} to {end.isoformat(' ', 'seconds')} ({span})"
@@ -178,23 +179,23 @@ def describe_file(file: FileSummary, timezone: str) -> str:
         ("Rows", f"{file.rows:,}"),
     ]
     lines += [
-        ("Skipped", f"{_count(rows.rows, 'row')}: {rows.reason} (first: {rows.first})")
+        ("Skipped", f"{counted(rows.rows, 'row')}: {rows.reason} (first: {rows.first})")
         for rows in file.skipped
     ]
     for drive in file.drives:
         gaps = (
-            f"{_count(drive.gaps, 'gap')} ({duration(drive.gaps_s)})" if drive.gaps else "no gaps"
+            f"{counted(drive.gaps, 'gap')} ({_length(drive.gaps_s)})" if drive.gaps else "no gaps"
         )
         peak = "unknown" if drive.peak_load_n is None else f"{drive.peak_load_n:,.1f} N"
-        observed = f"{duration(drive.observed_s)} observed, {gaps}, peak force {peak}"
+        observed = f"{_length(drive.observed_s)} observed, {gaps}, peak force {peak}"
         lines.append(("Drive", f"{drive.drive}: {observed}"))
         lines += [("", _describe_column(column)) for column in drive.columns]
     lines += [("Note", note) for note in file.notes]
     return "\n".join([file.name, *(f"  {label:<9}{text}" for label, text in lines)])
 
 
-def duration(seconds: float) -> str:
-    """Return a length of time in the unit that suits it."""
+def _length(seconds: float) -> str:
+    """Return a length of time to four digits, down to a sampling interval."""
     for unit, size_s, from_s in (("d", 86_400, 172_800), ("h", 3600, 7200), ("min", 60, 120)):
         if seconds >= from_s:
             return f"{seconds / size_s:.4g} {unit}"
@@ -205,10 +206,6 @@ def _describe_column(column: ColumnSummary) -> str:
     unit = f" in {column.unit}" if column.unit else ""
     empty = f", {column.without_value:,} without a value" if column.without_value else ""
     return (
-        f"{column.signal} from {quote(column.column)}{unit}: {_count(column.samples, 'sample')}, "
-        f"{duration(column.period_s)} apart{empty}"
+        f"{column.signal} from {quote(column.column)}{unit}: {counted(column.samples, 'sample')}, "
+        f"{_length(column.period_s)} apart{empty}"
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

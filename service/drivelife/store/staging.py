@@ -1,34 +1,19 @@
 """An import on its way into the store: all of it arrives, or nothing does."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 from psycopg.types.json import Jsonb
 
-from drivelife.errors import ConflictError, NotFoundError
-from drivelife.store import blocks, gap_notes, progress, queries, streams
+from drivelife.errors import ConflictError
+from drivelife.store import blocks, gap_notes, imports, progress, queries, streams
 from drivelife.store.blocks import StoredBlock
-from drivelife.store.overlap import Policy
 from drivelife.store.queries import Connection
-from drivelife.times import from_us
+from drivelife.times import END_OF_TIME_US, from_us
 from drivelife_connectors.samples import Block, Gap
 
 _SQL = queries.load("staging")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Import:
-    """A row of `import`."""
-
-    id: int
-    imported_at: datetime
-    imported_by: str
-    files: list[str]
-    summary: dict[str, Any]
-    undone_by: str | None
-    undone_at: datetime | None
+_BLOCKS_PER_COPY = 1000
 
 
 class Staging:
@@ -40,17 +25,25 @@ class Staging:
     def __init__(self, conn: Connection, *, files: Sequence[str], by: str) -> None:
         self._conn = conn
         self._ends_us: dict[tuple[str, str], int] = {}
+        self._start_us = END_OF_TIME_US
         ((self.id,),) = conn.execute(_SQL["begin"], [by, list(files)]).fetchall()
 
     def add(self, new: Iterable[Block], gaps: Iterable[Gap] = ()) -> None:
         """Stage blocks and gaps. Files of one import that overlap must agree."""
+        pending: list[Block] = []
         for block in new:
             key = block.drive, block.signal
-            parts = [block]
             if block.start_us < self._ends_us.get(key, 0):
-                parts = self._beside_own(block)
-            blocks.insert(self._conn, parts, import_id=self.id)
+                blocks.insert(self._conn, pending, import_id=self.id)
+                pending = self._beside_own(block)
+            else:
+                pending.append(block)
             self._ends_us[key] = max(block.end_us, self._ends_us.get(key, 0))
+            self._start_us = min(block.start_us, self._start_us)
+            if len(block.values) > blocks.MOST_SAMPLES or len(pending) >= _BLOCKS_PER_COPY:
+                blocks.insert(self._conn, pending, import_id=self.id)
+                pending = []
+        blocks.insert(self._conn, pending, import_id=self.id)
         gap_notes.add(self._conn, gaps, self.id)
 
     def _beside_own(self, block: Block) -> list[Block]:
@@ -86,38 +79,29 @@ class Staging:
                 )
             locked[drive].cover(signal, start_us, end_us, interval_us)
         streams.save(conn, locked.values())
+        end_us = max(self._ends_us.values(), default=0)
+        conn.execute(_SQL["span"], [sorted(locked), min(self._start_us, end_us), end_us, self.id])
         progress.mark_stale(conn, [(row[0], row[2], row[3]) for row in added], "samples")
         return bool(added)
 
     def _settle(self, around: list[StoredBlock], replace: bool) -> None:
+        conn = self._conn
         (own,) = [block for block in around if block.import_id == self.id]
         others = [block for block in around if block.import_id != self.id]
-        policy: Policy = "replace" if replace else "refuse"
-        settlement = blocks.make_room(self._conn, own.decode(), others, policy)
-        blocks.delete(self._conn, own)
-        blocks.insert(self._conn, settlement.added, import_id=self.id)
+        new = own.decode()
+        settlement = blocks.make_room(conn, new, others, "replace" if replace else "refuse")
+        displaced = {index for index, _ in settlement.displaced}
+        for index, old in enumerate(others):
+            if index in displaced:
+                imports.hide(conn, old)
+            elif old.import_id is not None:
+                part = new.clip(old.start_us, old.end_us)
+                theirs = old.decode().clip(new.start_us, new.end_us)
+                if len(part.values) == len(theirs.values):  # else it is just the new file's tail
+                    imports.share(conn, self.id, part, old.import_id)
+        blocks.delete(conn, own)
+        blocks.insert(conn, settlement.added, import_id=self.id)
 
     def describe(self, summary: dict[str, Any]) -> None:
         """Keep what the import understood, for its listing."""
         self._conn.execute(_SQL["describe"], [Jsonb(summary), self.id])
-
-
-def list_imports(conn: Connection) -> list[Import]:
-    """Return all imports, oldest first."""
-    names = Import.__dataclass_fields__
-    return [Import(**dict(zip(names, row, strict=True))) for row in conn.execute(_SQL["list"])]
-
-
-def undo(conn: Connection, import_id: int, *, by: str) -> list[str]:
-    """Remove an import's samples, mark their time as stale, and return the drives that it fed."""
-    with conn.transaction():
-        if not conn.execute(_SQL["mark_undone"], [by, import_id]).rowcount:
-            raise NotFoundError(f"There is no import {import_id}, or it was undone already.")
-        fed = conn.execute(_SQL["fed"], [import_id]).fetchall()
-        locked = streams.lock(conn, [drive for drive, _, _ in fed])
-        conn.execute(_SQL["remove"], {"drives": list(locked), "import": import_id})
-        for stream in locked.values():
-            streams.measure(conn, stream)
-        streams.save(conn, locked.values())
-        progress.mark_stale(conn, fed, "samples")
-    return sorted(locked)

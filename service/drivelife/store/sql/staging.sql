@@ -23,21 +23,6 @@ ORDER BY start_us
 SELECT drive_id, signal, min(start_us), max(end_us), max(interval_us) FROM block
 WHERE drive_id = ANY (%s::text[]) AND import_id = %s GROUP BY drive_id, signal
 
--- name: list
--- All imports.
-SELECT id, imported_at, imported_by, files, summary, undone_by, undone_at FROM import ORDER BY id
-
--- name: mark_undone
--- Record that an import is undone.
-UPDATE import SET undone_by = %s, undone_at = now() WHERE id = %s AND undone_at IS NULL
-
--- name: fed
--- The drives that hold an import's blocks, and when.
-SELECT drive_id, min(start_us), max(end_us) FROM block WHERE import_id = %s GROUP BY drive_id
-
--- name: remove
--- Delete an import's blocks and notes.
-WITH notes AS (
-    DELETE FROM gap_note WHERE drive_id = ANY (%(drives)s::text[]) AND import_id = %(import)s
-)
-DELETE FROM block WHERE drive_id = ANY (%(drives)s::text[]) AND import_id = %(import)s
+-- name: span
+-- Note which drives an import brought samples for, and for when.
+UPDATE import SET drives = %s, start_us = %s, end_us = %s WHERE id = %s
