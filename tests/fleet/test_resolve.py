@@ -21,6 +21,7 @@ PWG = "screw.model: PWG09x0.75"
     [
         ("", "iso3408", "rexroth"),
         ("screw.type: roller", "rollvis", "generic"),
+        ("screw: {type: planetary, maker: Rollvis SA}", "rollvis", "generic"),
         ("screw.maker: FAULHABER", "magnitude", "rexroth"),
         (PWG, "magnitude", "generic"),
         (f"{PWG}, lubrication.base_interval: 2000 h", "magnitude", "schaeffler"),

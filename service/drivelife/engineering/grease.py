@@ -126,10 +126,8 @@ def schaeffler_hours(
     The stroke is the hour's mean, and at most the stated one. Holds below 70 °C, without
     coolant or moisture.
     """
-    seconds, travel, count, load_n = (
-        np.atleast_1d(np.asarray(values, np.float64))
-        for values in (operating_s, travel_mm, strokes, equivalent_load_n)
-    )
+    columns = np.broadcast_arrays(np.atleast_1d(operating_s), travel_mm, strokes, equivalent_load_n)
+    seconds, travel, count, load_n = np.array(columns, np.float64)
     lubrication, screw, moved = drive.lubrication, drive.screw, seconds > 0
     with np.errstate(divide="ignore", invalid="ignore"):
         speed_index = 60 / (travel / seconds * 0.06) * 0.041

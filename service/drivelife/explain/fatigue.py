@@ -20,7 +20,7 @@ _BEFORE: dict[str, tuple[Basis, str]] = {
     "stated": ("stated", "as stated; hours and strokes count at the measured rate"),
     "estimated": ("estimated", "daily rate · days from installation to the first sample"),
     "new": ("calculated", "the screw was new when monitoring began"),
-    "unknown": ("default", "history unknown: state installed_on or consumed_before"),
+    "unknown": ("default", "history unknown: see the caveats"),
 }
 
 

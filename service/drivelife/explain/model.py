@@ -67,6 +67,8 @@ def line(
     source: str | None = None,
 ) -> Line:
     """Return a line with its value written out. A fraction is shown in percent."""
+    if isinstance(value, datetime):
+        value = value.isoformat(timespec="minutes")
     if isinstance(value, date):
         value = value.isoformat()
     if value is None or isinstance(value, str):

@@ -1,12 +1,13 @@
 """The relubrication interval and the limits."""
 
 import math
+from functools import partial
 
 from drivelife.engineering import grease
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.sums import Sums
 from drivelife.explain.inputs import given
-from drivelife.explain.model import Line, Section, figure, line
+from drivelife.explain.model import Basis, Line, Section, figure, line
 from drivelife.status.model import Status
 
 _CRITERIA = {
@@ -25,6 +26,8 @@ _FACTORS = {
         "",
     ),
 }
+_TAKEN_AS_IS: tuple[Basis, ...] = ("stated", "catalogue")
+"""The words with which the source of a limit that no formula gave begins."""
 _TPI = "Schaeffler TPI 254"
 
 
@@ -37,11 +40,12 @@ def lubrication_section(drive: Drive, status: Status, sums: Sums) -> Section:
     if state.mode == "for_life":
         return Section(title="Lubrication", lines=lines, notes=["No relubrication is planned."])
     used = state.criteria or {}
+    stated = grease.criteria(drive)
     for name, amount in grease.criteria(drive, correction_missing=True).items():
-        if name in _CRITERIA and (name in used or name in grease.criteria(drive)):
+        if name in _CRITERIA and (name in used or name in stated):
             words, unit = _CRITERIA[name]
             lines += given(drive, f"Interval, {words}", grease.CRITERION_KEYS[name], amount, unit)
-    if "schaeffler" in grease.criteria(drive) and sums.operating_s > 0:
+    if "schaeffler" in stated and sums.operating_s > 0:
         lines += _schaeffler(drive, status, sums)
         notes.append("tfR is shown for the mean duty; the use is summed with each hour's own.")
     lines.append(line("Counted since", state.since, key="lubrication.since"))
@@ -100,7 +104,9 @@ def limit_section(status: Status) -> Section:
             notes.append(f"{kind} is not checked: it needs {limit.needs}.")
             continue
         key = f"limits.{kind}"
-        lines.append(line(kind, limit.limit, limit.unit, key=f"{key}.limit", source=limit.source))
+        origin = next((o for o in _TAKEN_AS_IS if limit.source.startswith(o)), "calculated")
+        threshold = partial(line, origin=origin, source=limit.source)
+        lines.append(threshold(kind, limit.limit, limit.unit, key=f"{key}.limit"))
         share = None if limit.ratio is None else f"{figure(100 * limit.ratio)} % of the limit"
         name, key = f"{kind}, highest", f"{key}.peak"
         lines.append(line(name, limit.peak, limit.unit, origin="measured", key=key, formula=share))

@@ -113,6 +113,8 @@ def _method(stated: Method | None, screw: Screw, signals: dict[Role, Signal]) ->
         return "magnitude"
     if stated is not None:
         return stated
+    if screw.maker == "rollvis" and screw.type == "planetary":  # a planetary roller screw
+        return "rollvis"
     if screw.maker == "faulhaber" or screw.type in ("planetary", "lead"):
         return "magnitude"
     return "rollvis" if screw.type == "roller" else "iso3408"

@@ -1,0 +1,36 @@
+"""Puts an explanation together from a status and the sums that it was worked out from."""
+
+from datetime import UTC, datetime
+
+from drivelife.explain.fatigue import life_section, load_section, usage_section
+from drivelife.explain.inputs import screw_section, signal_section
+from drivelife.explain.model import Explanation
+from drivelife.explain.upkeep import limit_section, lubrication_section
+from drivelife.status.compute import statuses_at
+from drivelife.status.facts import subjects_at
+from drivelife.store import fleet, queries
+from drivelife.store.queries import Connection
+
+
+def explanation_of(conn: Connection, drive_id: str, at: datetime | None = None) -> Explanation:
+    """Return the calculation behind a drive's status, now or at a moment."""
+    now = datetime.now(UTC)
+    with queries.snapshot(conn):
+        wanted = [(fleet.get_history(conn, drive_id), at)]
+        (status,), (subject,) = statuses_at(conn, wanted, now), subjects_at(conn, wanted, now)
+    drive, sums = subject.drive, subject.whole.sums
+    return Explanation(
+        id=status.id,
+        name=status.name,
+        as_of=status.as_of,
+        sections=[
+            screw_section(drive),
+            signal_section(drive),
+            usage_section(status),
+            load_section(drive, status, sums),
+            life_section(drive, status, sums),
+            lubrication_section(drive, status, sums),
+            limit_section(status),
+        ],
+        caveats=status.caveats,
+    )
