@@ -1,0 +1,1 @@
+"""The HTTP API and the pages. Both call the same functions as the commands do."""

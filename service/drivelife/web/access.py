@@ -1,0 +1,83 @@
+"""Who is asking, and what they may do."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+
+from drivelife.store import tokens
+from drivelife.store.queries import Connection
+from drivelife.store.tokens import Role, Token
+from drivelife.web.service import service_of
+
+SESSION_COOKIE = "drivelife_session"
+CALENDAR_PATH = "/api/v1/plan.ics"
+
+
+@dataclass(frozen=True)
+class Visitor:
+    """The holder of a token, or anyone where none is needed."""
+
+    role: Role
+    token_name: str | None = None
+
+    @property
+    def may_change(self) -> bool:
+        """Whether they may do more than read."""
+        return self.role == "maintainer"
+
+    def actor(self, stated: str | None = None) -> str:
+        """Return the name for the audit log. A stated name never hides the token's."""
+        if self.token_name is None:
+            return stated or "local user"
+        if stated in (None, "", self.token_name):
+            return self.token_name
+        return f"{stated} ({self.token_name})"
+
+
+def identify(conn: Connection, request: Request) -> Visitor:
+    """Return the visitor, or refuse the request."""
+    token = _presented_token(conn, request)
+    if token is None:
+        if service_of(request).settings.loopback and not tokens.any_for_people(conn):
+            return Visitor("maintainer")
+        raise HTTPException(
+            401,
+            "This needs a valid token, sent as `Authorization: Bearer TOKEN`.",
+            {"WWW-Authenticate": "Bearer"},
+        )
+    if token.role == "calendar" and request.scope["path"] != CALENDAR_PATH:
+        raise HTTPException(403, f"A calendar token opens {CALENDAR_PATH} and nothing else.")
+    return Visitor(token.role, token.name)
+
+
+def _presented_token(conn: Connection, request: Request) -> Token | None:
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return tokens.by_secret(conn, secret.strip())
+    if request.scope["path"] == CALENDAR_PATH and "token" in request.query_params:
+        token = tokens.by_secret(conn, request.query_params["token"])
+        if token and token.role != "calendar":  # addresses get shared, synced and logged
+            raise HTTPException(403, "Only a token with the role `calendar` may be in an address.")
+        return token
+    session = request.cookies.get(SESSION_COOKIE)
+    return tokens.by_session(conn, session) if session else None
+
+
+def visitor_of(request: Request) -> Visitor | None:
+    """Return who the gate let in; None on a route that is open to all."""
+    return getattr(request.state, "visitor", None)
+
+
+def require_maintainer(visitor: Visitor | None) -> Visitor:
+    """Refuse whoever may only read."""
+    if visitor is None or not visitor.may_change:
+        raise HTTPException(403, "This token may only read: changes need the role `maintainer`.")
+    return visitor
+
+
+async def _maintainer(request: Request) -> Visitor:
+    return require_maintainer(visitor_of(request))
+
+
+Maintainer = Annotated[Visitor, Depends(_maintainer)]

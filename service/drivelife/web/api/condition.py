@@ -1,0 +1,89 @@
+"""Friction, wear, and what a change would buy. Nothing here stores anything."""
+
+from typing import Annotated
+
+from fastapi import Query
+from pydantic import AfterValidator, Field
+
+from drivelife.condition.duty import MOST_CHARACTERS, read_duty
+from drivelife.condition.model import Condition, ForceBin
+from drivelife.condition.report import condition_of, spectrum_of
+from drivelife.condition.sizing import Sizing, size_drive
+from drivelife.condition.whatif import DutyWhatIf, WhatIf, what_if, what_if_duty
+from drivelife.web.api.common import Page, topic, whole
+from drivelife.web.inputs import Amount, Body, DriveId, Label, Moment, TimeRange, in_utc, storable
+from drivelife.web.service import LONG_JOB, Conn, Zone
+
+router = topic("Condition")
+
+Duty = Annotated[str, Field(max_length=MOST_CHARACTERS), AfterValidator(storable)]
+
+
+class Changes(Body):
+    """Other settings."""
+
+    changes: dict[Label, Label | Amount] = Field(default_factory=dict, max_length=50)
+    """Keys of the fleet file, such as `screw.lead`, and `force_scale` or `speed_scale`."""
+
+    def as_typed(self) -> dict[str, str]:
+        """Return the values as a fleet file would hold them."""
+        return {key: str(value) for key, value in self.changes.items()}
+
+
+class RecordedTrial(Changes):
+    """Other settings for the recorded duty."""
+
+    at: Moment | None = None
+    same_process: bool = False
+    """Whether force and velocity at the nut stay as they were, whatever the lead."""
+
+
+class TypedTrial(Changes):
+    """Other settings for a typed duty."""
+
+    duty: Duty
+    """A step a line, such as `2 kN, 50 mm/s, 3 s`. A ramp is written `0..2 kN`."""
+
+
+class SizingWish(Body):
+    """The life that a screw should reach."""
+
+    life: Label
+    """Such as `10y`, `20000 h` or `500 km`."""
+    duty: Duty | None = None
+    """A typed duty, in place of the recorded one."""
+    hours_per_day: Amount | None = None
+
+
+@router.get("/drives/{id}/condition")
+def read_condition(conn: Conn, id: DriveId) -> Condition:
+    """Effort and friction against the baseline, the wear map, backlash and forecasts."""
+    return condition_of(conn, id)
+
+
+@router.get("/drives/{id}/spectrum")
+def read_spectrum(
+    conn: Conn, zone: Zone, id: DriveId, query: Annotated[TimeRange, Query()]
+) -> Page[ForceBin]:
+    """Revolutions and damage by force; by default over the installed screw's life."""
+    return whole(spectrum_of(conn, id, *query.edges(zone)))
+
+
+@router.post("/drives/{id}/whatif", dependencies=LONG_JOB)
+def try_other_settings(conn: Conn, zone: Zone, id: DriveId, body: RecordedTrial) -> WhatIf:
+    """The status that the recorded duty would give with other settings. A viewer may ask."""
+    at = in_utc(body.at, zone)
+    return what_if(conn, id, body.as_typed(), at=at, same_process=body.same_process)
+
+
+@router.post("/drives/{id}/whatif/duty")
+def try_a_typed_duty(conn: Conn, id: DriveId, body: TypedTrial) -> DutyWhatIf:
+    """The life and the limits under a typed duty. A viewer may ask."""
+    return what_if_duty(conn, id, body.as_typed(), read_duty(body.duty))
+
+
+@router.post("/drives/{id}/size", dependencies=LONG_JOB)
+def size_the_screw(conn: Conn, id: DriveId, body: SizingWish) -> Sizing:
+    """The known models that would pass every limit and reach a life. A viewer may ask."""
+    duty = read_duty(body.duty) if body.duty else None
+    return size_drive(conn, id, body.life, duty=duty, hours_per_day=body.hours_per_day)

@@ -1,0 +1,110 @@
+"""The work list, the fleet lifetime report and the alerts."""
+
+from datetime import UTC, date, datetime
+from typing import Annotated, Literal
+
+from fastapi import Query, Response
+from pydantic import Field
+
+from drivelife.alerts.model import AlertRecord, RouteState
+from drivelife.alerts.overview import MOST_ALERTS, recent_alerts, route_states
+from drivelife.fleet.model import Plant
+from drivelife.plan.export import to_calendar, to_csv
+from drivelife.plan.listing import parse_within, work_list
+from drivelife.plan.tasks import WorkItem
+from drivelife.store.fleet import load_plant
+from drivelife.store.queries import Connection
+from drivelife.web.api.common import Page, download, gives_file, page_of, topic, whole
+from drivelife.web.inputs import LARGEST_ID, Label, Moment, Paging, Parameters, in_utc
+from drivelife.web.service import LONG_JOB, Conn, Zone
+
+router = topic("Planning")
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class PlanQuery(Parameters):
+    """Which work is meant."""
+
+    within: Label = "30d"
+    """How far to look ahead, such as `30d`, `6w` or `1y`. Overdue work is always listed."""
+    at: Moment | None = None
+    """The list as of this time; by default now."""
+    site: Label | None = None
+
+    def work(self, conn: Connection, timezone: str) -> list[WorkItem]:
+        """Return that work, by date."""
+        days, at = parse_within(self.within), in_utc(self.at, timezone)
+        return work_list(conn, within_days=days, at=at, site=self.site)
+
+
+class PagedPlanQuery(PlanQuery, Paging):
+    limit: int = Field(LARGEST_ID, ge=1, le=LARGEST_ID)
+    """How many items at most; by default all."""
+
+
+class CalendarQuery(PlanQuery):
+    within: Label = "365d"
+    """How far to look ahead."""
+    token: Label | None = None
+    """A token with the role `calendar`, for programs that cannot send a header."""
+
+
+class ReportQuery(Parameters):
+    first_day: date | None = Field(None, alias="from")
+    """The period's first day; by default a year ago."""
+    last_day: date | None = Field(None, alias="to")
+    """The period's last day; by default today."""
+    site: Label | None = None
+
+
+@router.get("/plan")
+def read_plan(conn: Conn, zone: Zone, query: Annotated[PagedPlanQuery, Query()]) -> Page[WorkItem]:
+    """The work list: what to relubricate, replace and inspect, by date."""
+    return page_of(query.work(conn, zone), query)
+
+
+@router.get("/plan.csv", **gives_file("text/csv"))
+def download_plan(conn: Conn, zone: Zone, query: Annotated[PlanQuery, Query()]) -> Response:
+    """The work list as CSV."""
+    return download(to_csv(query.work(conn, zone)), "text/csv", "work-list.csv")
+
+
+@router.get("/plan.ics", **gives_file("text/calendar"))
+def read_calendar(conn: Conn, zone: Zone, query: Annotated[CalendarQuery, Query()]) -> Response:
+    """The work list as a calendar feed. A task keeps its id while its date moves."""
+    public_url = (load_plant(conn) or Plant()).public_url
+    feed = to_calendar(query.work(conn, zone), public_url=public_url, stamp=datetime.now(UTC))
+    return download(feed, "text/calendar", "work-list.ics")
+
+
+@router.get(
+    "/report.{format}", dependencies=LONG_JOB, **gives_file("application/pdf", _XLSX, "text/csv")
+)
+def download_report(
+    conn: Conn, format: Literal["pdf", "xlsx", "csv"], query: Annotated[ReportQuery, Query()]
+) -> Response:
+    """The fleet lifetime report for a period."""
+    from drivelife.report.build import build_report  # slow to import, and seldom needed
+    from drivelife.report.formats import FORMATS, file_name
+
+    report = build_report(conn, query.first_day, query.last_day, site=query.site)
+    return download(
+        FORMATS[format].render(report), FORMATS[format].media_type, file_name(report, format)
+    )
+
+
+@router.get("/alerts")
+def list_alerts(
+    conn: Conn,
+    drive: Label | None = None,
+    limit: Annotated[int, Query(ge=1, le=MOST_ALERTS)] = 100,
+) -> Page[AlertRecord]:
+    """The latest alerts, newest first."""
+    return whole(recent_alerts(conn, drive, limit))
+
+
+@router.get("/alerts/routes")
+def list_alert_routes(conn: Conn) -> Page[RouteState]:
+    """How each alert route is doing. Its address is not shown, since it may hold a secret."""
+    return whole(route_states(conn))

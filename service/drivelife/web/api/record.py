@@ -1,0 +1,199 @@
+"""The service record: maintenance, deferrals, accepted levels, exclusions, and the audit log."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+from fastapi import Header, Query, Response
+
+from drivelife.engineering.drive import EventKind
+from drivelife.errors import InputError
+from drivelife.record import entries
+from drivelife.record.model import Entry, EntryKind, InspectionResult, Logged, NewEntry, Task
+from drivelife.record.screws import ScrewRecord, screws_of
+from drivelife.record.table import import_maintenance
+from drivelife.store.audit import AuditRecord, list_records
+from drivelife.store.entries import list_entries
+from drivelife.store.fleet import get_history
+from drivelife.web.access import Maintainer
+from drivelife.web.api.common import Page, RawBody, Responses, page_of, takes_file, topic, whole
+from drivelife.web.inputs import (
+    Amount,
+    DriveId,
+    DrivePaging,
+    FleetText,
+    Label,
+    Moment,
+    Note,
+    Paging,
+    RowId,
+    Signed,
+    in_utc,
+)
+from drivelife.web.sent_fleet import read_sent_fleet
+from drivelife.web.service import LONG_JOB, Conn, Zone
+
+router = topic("Service record")
+
+RequestKey = Annotated[
+    Label | None,
+    Header(alias="Idempotency-Key", description="A request sent again with it logs nothing more."),
+]
+
+
+class EntryBody(Signed):
+    """What someone did or decided. Which keys go with it depends on its kind."""
+
+    kind: EntryKind
+    at: Moment | None = None
+    """When it happened or takes effect; by default now. `excluded` and `baseline` need it."""
+    until: Moment | None = None
+    """The end of an exclusion, baseline, deferral or acceptance; or the next inspection."""
+    note: Note | None = None
+    quantity_g: Amount | None = None
+    """For `relubricated`. Less than the full amount is a top-up."""
+    grease: Label | None = None
+    """For `relubricated`."""
+    result: InspectionResult | None = None
+    """For `inspected`."""
+    reason: Note | None = None
+    """For `replaced`, `failed` or `preventive`. `deferred`, `accepted` and `excluded` need one."""
+    serial: Label | None = None
+    """For `replaced`."""
+    consumed_before: Amount | None = None
+    """For `replaced`: the fraction of L10 that a used screw brings with it."""
+    task: Task | None = None
+    """For `deferred`."""
+    limit_kind: EventKind | None = None
+    """For `accepted`."""
+    up_to: Amount | None = None
+    """For `accepted`, in the limit's unit."""
+
+    def entry(self, timezone: str) -> NewEntry:
+        """Return the entry to log."""
+        keys = self.model_dump(include=EntryBody.model_fields.keys() - {"by"})
+        times = {"at": in_utc(self.at, timezone), "until": in_utc(self.until, timezone)}
+        return NewEntry(**keys | times)
+
+
+class DriveEntry(EntryBody):
+    """An entry for one drive."""
+
+    fleet: FleetText | None = None
+    """For `replaced`: a fleet file that describes the new screw."""
+
+
+class MachineEntry(EntryBody):
+    """One job on all the drives of a machine."""
+
+    machine: Label
+    site: Label | None = None
+    """Needed where several sites have a machine of that name."""
+
+
+class Withdrawal(Signed):
+    """Why an entry is taken back."""
+
+    reason: Note | None = None
+
+
+class EntryQuery(Paging):
+    kind: EntryKind | None = None
+
+    def page(self, found: list[Entry]) -> Page[Entry]:
+        """Return the wanted page of some entries."""
+        return page_of([entry for entry in found if self.kind in (None, entry.kind)], self)
+
+
+def _repeated(model: object) -> Responses:
+    return {200: {"model": model, "description": "It was on record already."}}
+
+
+@router.post("/drives/{id}/maintenance", status_code=201, responses=_repeated(Logged))
+def log_entry(
+    visitor: Maintainer,
+    conn: Conn,
+    zone: Zone,
+    id: DriveId,
+    body: DriveEntry,
+    response: Response,
+    key: RequestKey = None,
+) -> Logged:
+    """Logs an entry. The drive's figures are current on return."""
+    new_fleet = read_sent_fleet(conn, body.fleet) if body.fleet else None
+    by = visitor.actor(body.by)
+    logged = entries.add_entry(conn, id, body.entry(zone), by=by, key=key, new_fleet=new_fleet)
+    response.status_code = 200 if logged.repeated else 201
+    return logged
+
+
+@router.get("/drives/{id}/maintenance")
+def read_record(conn: Conn, id: DriveId, query: Annotated[EntryQuery, Query()]) -> Page[Entry]:
+    """A drive's entries, the voided ones too, oldest first."""
+    return query.page(list_entries(conn, get_history(conn, id).id))
+
+
+@router.get("/drives/{id}/screws")
+def read_screws(conn: Conn, id: DriveId) -> Page[ScrewRecord]:
+    """Every screw that the drive has had, with the life that it reached."""
+    return whole(screws_of(conn, [get_history(conn, id).id]))
+
+
+@router.get("/maintenance")
+def read_all_records(conn: Conn, query: Annotated[EntryQuery, Query()]) -> Page[Entry]:
+    """The whole fleet's entries, oldest first."""
+    return query.page(list_entries(conn))
+
+
+@router.post("/maintenance", status_code=201, responses=_repeated(Page[Logged]))
+def log_for_a_machine(
+    visitor: Maintainer,
+    conn: Conn,
+    zone: Zone,
+    body: MachineEntry,
+    response: Response,
+    key: RequestKey = None,
+) -> Page[Logged]:
+    """Logs one entry for each drive of a machine, for all or for none."""
+    drive_ids = entries.drives_of_machine(conn, body.machine, body.site)
+    wanted = [(drive_id, body.entry(zone)) for drive_id in drive_ids]
+    logged = entries.add_entries(conn, wanted, by=visitor.actor(body.by), key=key)
+    response.status_code = 200 if all(one.repeated for one in logged) else 201
+    return whole(logged)
+
+
+@router.post("/maintenance.csv", dependencies=LONG_JOB, openapi_extra=takes_file("text/csv"))
+def import_past_maintenance(
+    visitor: Maintainer, content: RawBody, conn: Conn, by: Label | None = None
+) -> Page[Logged]:
+    """Logs every row of the table in the body, or none. It needs the columns drive, kind and at."""
+    with TemporaryDirectory(prefix="drivelife-upload-") as folder:
+        path = Path(folder, "table")
+        path.write_bytes(content)
+        try:
+            return whole(import_maintenance(conn, path, by=visitor.actor(by)))
+        except InputError as error:  # the temporary name would mean nothing to the sender
+            raise type(error)(str(error).replace(str(path), "The table")) from None
+
+
+@router.post("/maintenance/{id}/correct")
+def correct_entry(
+    visitor: Maintainer, conn: Conn, zone: Zone, id: RowId, body: EntryBody
+) -> Logged:
+    """Voids an entry and logs this one in its place. Without `at`, the old time is kept."""
+    return entries.correct_entry(conn, id, body.entry(zone), by=visitor.actor(body.by))
+
+
+@router.post("/maintenance/{id}/void")
+def void_entry(visitor: Maintainer, conn: Conn, id: RowId, body: Withdrawal | None = None) -> Entry:
+    """Takes back an entry, such as an exclusion. It stays on record."""
+    body = body or Withdrawal()
+    return entries.void_entry(conn, id, by=visitor.actor(body.by), reason=body.reason)
+
+
+@router.get("/audit")
+def read_audit_log(conn: Conn, query: Annotated[DrivePaging, Query()]) -> Page[AuditRecord]:
+    """Who changed what, newest first."""
+    drive = query.drive and get_history(conn, query.drive).id
+    records, total = list_records(conn, drive=drive, limit=query.limit, offset=query.offset)
+    return Page(items=records, total=total)

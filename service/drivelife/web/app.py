@@ -1,0 +1,76 @@
+"""The application: routes, pages and the gate in front of them."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from drivelife.store.database import Database
+from drivelife.web.api import (
+    condition,
+    drives,
+    events,
+    fleet,
+    imports,
+    operations,
+    planning,
+    record,
+)
+from drivelife.web.errors import respond_to
+from drivelife.web.gate import Gate
+from drivelife.web.pages import drive, entries, lists, recordings, reference, sign_in, whatif
+from drivelife.web.service import Service, Settings
+
+_DESCRIPTION = """\
+Condition monitoring for screw drives: load, L10 life, relubrication and overloads.
+
+Times are ISO 8601; one without an offset is read in the fleet's time zone. Fractions are not
+percent, a key's suffix is its unit, and what is unknown is `null`, never 0. A list comes as
+`{"items": [...], "total": n}` and takes `limit` and `offset`. Every error comes as
+`{"status": 404, "code": "not_found", "detail": "A sentence."}`.
+
+Once tokens exist, send one as `Authorization: Bearer TOKEN`. A viewer's reads, and a maintainer's
+also makes changes. On the loopback interface with no tokens, none is needed."""
+
+
+def create_app(database: Database, settings: Settings) -> FastAPI:
+    """Return the application. It holds no state of its own, so any number may share a database."""
+    app = FastAPI(
+        title="drivelife",
+        version=version("drivelife"),
+        description=_DESCRIPTION,
+        docs_url=None,  # FastAPI's pages load their scripts from another host
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers={HTTPException: _refuse, RequestValidationError: _refuse},
+    )
+    app.state.service = Service(database, settings)
+    app.add_middleware(Gate)
+    for routes in (drives, events, record, planning, condition, imports, fleet, operations):
+        app.include_router(routes.router)
+    for pages in (lists, drive, entries, recordings, whatif, sign_in, reference):
+        app.include_router(pages.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(packages=[("drivelife.web", "static")]))
+    _declare_tokens(app)
+    return app
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    return respond_to(request, error)
+
+
+def _declare_tokens(app: FastAPI) -> None:
+    """Put into the schema what the gate checks, which no route's signature shows."""
+    generate = app.openapi
+
+    @cache
+    def openapi() -> dict[str, Any]:
+        schema = generate()
+        schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        return schema | {"security": [{"token": []}, {}]}
+
+    app.openapi = openapi  # type: ignore[method-assign]

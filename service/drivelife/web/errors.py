@@ -1,0 +1,121 @@
+"""The one error format: JSON for scripts, and the same sentence on a page for people."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import urlencode
+
+import psycopg
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
+from pydantic import ValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from drivelife.errors import (
+    ConflictError,
+    DatabaseUnavailableError,
+    DrivelifeError,
+    InputError,
+    NotFoundError,
+)
+from drivelife.store.database import describe_failure
+from drivelife.web.pages.render import render
+from drivelife_connectors.errors import BadInputError
+
+log = logging.getLogger(__name__)
+
+# By status: the code in the answer, and what it means.
+KINDS = {
+    400: ("bad_request", "The request cannot be read, or names a foreign host."),
+    401: ("unauthorized", "A valid token is needed."),
+    403: ("forbidden", "The token's role does not allow this, or another site's page sent it."),
+    404: ("not_found", "There is no such drive, event, entry or route."),
+    405: ("method_not_allowed", "The route does not take this method."),
+    409: ("conflict", "The request contradicts what is stored. Nothing was changed."),
+    413: ("too_large", "The body is beyond the route's limit."),
+    422: ("invalid", "A value is wrong. Nothing was changed."),
+    500: ("internal_error", "The server failed; its log has the cause."),
+    503: ("database_unavailable", "The database is down. Try again later."),
+}
+_STATUS_OF: tuple[tuple[type[Exception], int], ...] = (
+    (NotFoundError, 404),
+    (ConflictError, 409),
+    (InputError, 422),
+    (BadInputError, 422),
+    (DatabaseUnavailableError, 503),
+    (DrivelifeError, 500),
+)
+_FOR_SCRIPTS = ("/api/", "/metrics", "/healthz", "/readyz", "/openapi.json")
+_MOST_CAUSES = 3
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a request failed. `code` is for programs, and `detail` a sentence for people."""
+
+    status: int
+    code: str
+    detail: str
+
+
+def problem_of(error: Exception) -> Problem:
+    """Return what to tell the client about an error."""
+    status, detail = _status_and_detail(error)
+    code = KINDS.get(status, KINDS[400])[0]
+    return Problem(status, code, detail.encode("utf-8", "replace").decode())
+
+
+def respond_to(request: Request, error: Exception) -> Response:
+    """Return the answer to a failed request."""
+    problem, path = problem_of(error), request.scope["path"]
+    headers = dict(getattr(error, "headers", None) or {})
+    if problem.status == 500:
+        log.error("%s %s failed.", request.method, path, exc_info=error)
+    if problem.status == 503:
+        headers["Retry-After"] = "5"
+    if path.startswith(_FOR_SCRIPTS):
+        return Response(json.dumps(asdict(problem)), problem.status, headers, "application/json")
+    if problem.status == 401:
+        query = request.scope["query_string"].decode("latin-1")
+        wanted = (f"{path}?{query}" if query else path) if request.method == "GET" else "/"
+        return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
+    title = HTTPStatus(problem.status).phrase
+    response = render(request, "error", status_code=problem.status, problem=problem, title=title)
+    response.headers.update(headers)
+    return response
+
+
+def _status_and_detail(error: Exception) -> tuple[int, str]:
+    for kind, status in _STATUS_OF:
+        if isinstance(error, kind):
+            return status, str(error)
+    if isinstance(error, HTTPException):
+        if error.detail == HTTPStatus(error.status_code).phrase and error.status_code in KINDS:
+            return error.status_code, KINDS[error.status_code][1]
+        return error.status_code, f"{str(error.detail).rstrip('.')}."
+    if isinstance(error, RequestValidationError | ValidationError):
+        return 422, _describe_invalid(error.errors())
+    if isinstance(error, ClientDisconnect):
+        return 400, "The request broke off."
+    if isinstance(error, psycopg.OperationalError | psycopg.errors.ReadOnlySqlTransaction):
+        return 503, describe_failure(error)
+    return 500, KINDS[500][1]
+
+
+def _describe_invalid(errors: Sequence[Mapping[str, Any]]) -> str:
+    causes = []
+    for error in errors[:_MOST_CAUSES]:
+        if error["type"] == "json_invalid":
+            return f"The body is not valid JSON: {error['ctx']['error']}."
+        parts = [str(part)[:60] for part in error["loc"]]
+        name = ".".join(parts[1:] if parts[1:] and parts[0] in ("body", "query", "path") else parts)
+        message = error["msg"].removeprefix("Value error, ").rstrip(".")
+        if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+            message = "there is no such key"
+        causes.append(f"{name or 'body'}: {message[:1].lower()}{message[1:]}")
+    return f"Cannot accept {'; '.join(causes)}."

@@ -1,0 +1,144 @@
+"""What every request passes before a route sees it, and before its body is read."""
+
+import ipaddress
+import socket
+from fnmatch import fnmatchcase
+from urllib.parse import urlsplit
+
+from fastapi import HTTPException, Request
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from drivelife.importing.files import UPLOAD_LIMIT_BYTES
+from drivelife.store.fleet import load_plant
+from drivelife.web.access import identify, require_maintainer, visitor_of
+from drivelife.web.errors import respond_to
+from drivelife.web.service import HOSTS_VARIABLE, service_of
+
+MEGABYTE = 10**6
+BODY_LIMIT = 1 * MEGABYTE
+# By the end of a route's path. Only a maintainer may send these.
+LARGE_BODY_LIMITS = {
+    "/imports": UPLOAD_LIMIT_BYTES,
+    "/api/v1/fleet": 25 * MEGABYTE,
+    "/maintenance.csv": 10 * MEGABYTE,
+}
+
+_PROBES = ("/healthz", "/readyz")
+_PUBLIC = ("/sign-in", "/sign-out", "/docs", "/openapi.json", "/favicon.ico")
+_READING = ("GET", "HEAD", "OPTIONS")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class Gate:
+    """Checks the host, the origin, the token and the size, and answers for whatever fails."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        answering = False
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal answering
+            if message["type"] == "http.response.start":
+                answering = True
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        request = Request(scope)
+        try:
+            if scope["path"] not in _PROBES:
+                await _admit(request)
+            await self._app(_for_routes(scope), _limited(request, receive), send_with_headers)
+        except Exception as error:
+            if answering:
+                raise
+            await respond_to(request, error)(scope, receive, send_with_headers)
+
+
+async def _admit(request: Request) -> None:
+    path = request.scope["path"]
+    await _check_host(request)
+    if request.method not in _READING and _is_cross_site(request):
+        raise HTTPException(403, "A page of another site may not make changes here.")
+    if "\0" in path or b"%00" in request.scope["query_string"]:
+        raise HTTPException(422, "The address holds a NUL character.")
+    if path not in _PUBLIC and not path.startswith("/static/"):
+        request.state.visitor = await service_of(request).call(lambda c: identify(c, request))
+
+
+async def _check_host(request: Request) -> None:
+    """Refuse a name that is not ours: another site could point its own name at this address."""
+    service, name = service_of(request), _host_name(f"//{request.headers.get('host', '')}")
+    settings = service.settings
+    if name == "localhost" or any(fnmatchcase(name, known) for known in settings.allowed_hosts):
+        return
+    try:
+        if ipaddress.ip_address(name).is_loopback or not settings.loopback:
+            return
+    except ValueError:
+        if not settings.loopback and name == socket.gethostname().lower():
+            return
+    plant = await service.call(load_plant)
+    if not (name and plant and name == _host_name(plant.public_url or "")):
+        raise HTTPException(
+            400, f"This server does not answer to the host {name[:100]!r}: see {HOSTS_VARIABLE}."
+        )
+
+
+def _host_name(url: str) -> str:
+    try:
+        return urlsplit(url).hostname or ""
+    except ValueError:
+        return ""
+
+
+def _is_cross_site(request: Request) -> bool:
+    """Browsers say where a request comes from. A script says nothing, and is no such danger."""
+    if site := request.headers.get("sec-fetch-site"):
+        return site not in ("same-origin", "none")
+    origin = request.headers.get("origin")
+    return origin is not None and origin.partition("://")[2] != request.headers.get("host")
+
+
+def _for_routes(scope: Scope) -> Scope:
+    """Let HEAD do as GET does, and read an API body as JSON whatever `curl -d` calls it."""
+    if scope["method"] == "HEAD":
+        return {**scope, "method": "GET"}
+    if scope["path"].startswith("/api/") and scope["method"] not in _READING:
+        headers = MutableHeaders(scope=scope)
+        if not headers.get("content-type", "").startswith("multipart/"):
+            headers["content-type"] = "application/json"
+    return scope
+
+
+def _limited(request: Request, receive: Receive) -> Receive:
+    """Refuse a body that is announced as too large, and stop one that turns out to be."""
+    limit, received = BODY_LIMIT, 0
+    for ending, larger in LARGE_BODY_LIMITS.items():
+        if request.method not in _READING and request.scope["path"].endswith(ending):
+            require_maintainer(visitor_of(request))
+            limit = larger
+    too_large = HTTPException(413, f"The request is larger than {limit // MEGABYTE:,} MB.")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+
+    async def receive_within_limit() -> Message:
+        nonlocal received
+        message = await receive()
+        received += len(message.get("body", b""))
+        if received > limit:
+            raise too_large
+        return message
+
+    return receive_within_limit

@@ -1,0 +1,115 @@
+"""Charts of what the signals show beyond the catalogue: spectrum, wear, effort and backlash."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from drivelife.condition.model import Condition, ForceBin, WearMap
+from drivelife.web.pages.filters import day, quantity
+from drivelife.web.pages.plot import Axis, Plot, force_unit
+from drivelife.wording import percent
+
+
+def spectrum_plot(bins: Sequence[ForceBin]) -> Plot | None:
+    """Return the shares of revolutions and of damage by force, side by side."""
+    if not bins:
+        return None
+    unit, size_n = force_unit([bins[0].from_n, bins[-1].to_n])
+    shares = [100 * max(b.revolution_share, b.damage_share or 0) for b in bins]
+    x = Axis.between(bins[0].from_n / size_n, bins[-1].to_n / size_n)
+    plot = Plot("Share, %", x, Axis.around(shares), f"Force, {unit}")
+    revolutions, damage = [], []
+    for b in bins:
+        left, right = b.from_n / size_n, b.to_n / size_n
+        middle = right if b.damage_share is None else (left + right) / 2
+        revolutions.append((left, middle, 100 * b.revolution_share))
+        if b.damage_share is not None:
+            damage.append((middle, right, 100 * b.damage_share))
+        text = (
+            f"{quantity(b.from_n, 'N')} to {quantity(b.to_n, 'N')}: "
+            f"{percent(b.revolution_share)} of revolutions, {percent(b.damage_share)} of damage"
+        )
+        plot.hints.append(plot.span(left, right, text))
+    plot.bars(revolutions, "second", "Revolutions")
+    plot.bars(damage, "first", "Damage")
+    return plot
+
+
+def condition_plots(condition: Condition, timezone: str) -> dict[str, Plot | None]:
+    """Return the charts of the condition page by name. None is a chart without data."""
+    threshold = 100 * condition.friction_rise
+    effort = _trend(condition, "effort_change", "Change of effort, %", timezone, 100, threshold)
+    if effort:
+        effort.level(threshold, "Finding above this")
+    return {
+        "effort": effort,
+        "friction": _trend(condition, "coulomb_n", "Coulomb friction, N", timezone),
+        "backlash": _trend(condition, "lost_motion_um", "Lost motion, µm", timezone),
+        "damage": _damage(condition.wear),
+        "passes": _passes(condition.wear),
+        "lead": _lead(condition),
+    }
+
+
+def _trend(
+    condition: Condition, key: str, title: str, timezone: str, scale: float = 1, reach: float = 0
+) -> Plot | None:
+    days = [(d, scale * value) for d in condition.days if (value := getattr(d, key)) is not None]
+    if len(days) < 2:
+        return None
+    margin = timedelta(hours=12)
+    x = Axis.of_time(days[0][0].first_at - margin, days[-1][0].first_at + margin, timezone)
+    plot = Plot(title, x, Axis.around([reach, *(value for _, value in days)]))
+    plot.line([(d.first_at.timestamp(), value) for d, value in days])
+    for d, value in days:
+        edges = (d.first_at - margin).timestamp(), (d.first_at + margin).timestamp()
+        plot.hints.append(plot.span(*edges, f"{day(d.day)}: {quantity(value)}"))
+    for job in condition.relubrications:
+        plot.mark(job.at.timestamp(), "greased" if job is condition.relubrications[-1] else "")
+    return plot
+
+
+def _along_stroke(wear: WearMap, title: str, heights: list[float]) -> Plot:
+    x = Axis.between(wear.places[0].from_mm, wear.places[-1].to_mm)
+    plot = Plot(title, x, Axis.around(heights), "Position, mm")
+    plot.hints = [
+        plot.span(
+            p.from_mm,
+            p.to_mm,
+            f"{quantity(p.from_mm)} to {quantity(p.to_mm, 'mm')}: {quantity(p.passes)} passes, "
+            f"{percent(p.damage_share)} of damage",
+        )
+        for p in wear.places
+    ]
+    return plot
+
+
+def _damage(wear: WearMap) -> Plot | None:
+    bars = [(p.from_mm, p.to_mm, 100 * p.damage_share) for p in wear.places if p.damage_share]
+    if not bars:
+        return None
+    plot, hot = (
+        _along_stroke(wear, "Share of damage, %", [bar[2] for bar in bars]),
+        wear.hot_stretch,
+    )
+    within = [bar for bar in bars if hot and hot.from_mm <= (bar[0] + bar[1]) / 2 <= hot.to_mm]
+    plot.bars([bar for bar in bars if bar not in within])
+    plot.bars(within, "hot", "Hot stretch")
+    return plot
+
+
+def _passes(wear: WearMap) -> Plot | None:
+    if not wear.places:
+        return None
+    plot = _along_stroke(wear, "Passes", [p.passes for p in wear.places])
+    plot.bars([(p.from_mm, p.to_mm, p.passes) for p in wear.places], "second")
+    return plot
+
+
+def _lead(condition: Condition) -> Plot | None:
+    points = [(p.position_mm, p.deviation_um) for p in condition.accuracy.profile]
+    if len(points) < 2:
+        return None
+    x, y = Axis.between(points[0][0], points[-1][0]), Axis.around(y for _, y in points)
+    plot = Plot("Lead deviation, µm", x, y, "Position, mm")
+    plot.line(points)
+    return plot

@@ -1,0 +1,152 @@
+"""How templates write figures, names, times and addresses."""
+
+from collections.abc import Callable, Iterable
+from datetime import UTC, date, datetime
+from typing import Any
+from urllib.parse import quote, urlencode
+from zoneinfo import ZoneInfo
+
+from fastapi import Request
+from jinja2 import pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from drivelife import wording
+from drivelife.status.model import Status
+from drivelife.store.events import Event
+from drivelife.store.imports import ImportRecord
+from drivelife.wording import UNKNOWN
+
+# Keys that read badly with their underscores merely turned into spaces.
+_LABELS = {
+    **{str(health): name for health, name in wording.HEALTH_NAMES.items()},
+    "iso3408": "ISO 3408",
+    "thk": "THK",
+    "1h": "Last hour",
+    "24h": "24 hours",
+    "7d": "7 days",
+    "30d": "30 days",
+    "1y": "1 year",
+    "lift_off": "Preload lift-off",
+    "accepted": "Level accepted",
+    "excluded": "Data excluded",
+    "baseline": "Baseline chosen",
+    "unreachable": "Controller unreachable",
+    "refused": "Session refused",
+    "stalled": "Controller stalled",
+}
+_WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+_JUST_NOW_S = 60
+
+
+def label(key: str) -> str:
+    """Return a key of the JSON as words."""
+    return _LABELS.get(key) or key.replace("_", " ").capitalize()
+
+
+def options(keys: Iterable[str], as_written: bool = False) -> list[tuple[str, str]]:
+    """Return the values and texts of a select box."""
+    return [(key, key if as_written else label(key)) for key in keys]
+
+
+def quantity(value: float | None, unit: str = "") -> str:
+    """Return a figure with no more digits than mean something: 14.3 kN, 4.1 billion."""
+    if value is not None and unit == "N" and abs(value) >= 1000:
+        value, unit = value / 1000, "kN"
+    for size, word in _WORDS:
+        if value is not None and size <= abs(value) < size * 1000:
+            value, unit = value / size, f"{word} {unit}".rstrip()
+            break
+    return wording.number(value, unit).replace(" ", "\u00a0")
+
+
+def count(value: int, noun: str | None = None) -> str:
+    """Return a whole number, with its noun if one is given."""
+    return wording.counted(value, noun) if noun else f"{value:,}"
+
+
+def change(fraction: float | None) -> str:
+    """Return a change in percent, with its sign."""
+    return UNKNOWN if fraction is None else f"{fraction * 100:+,.1f} %".replace("-", "−")
+
+
+def day(value: date | None) -> str:
+    """Return a date in a form that no country misreads."""
+    return UNKNOWN if value is None else f"{value.day}\u00a0{value:%b}\u00a0{value.year}"
+
+
+@pass_context
+def local(context: Context, value: datetime) -> datetime:
+    """Return a moment in the fleet's time zone."""
+    return value.astimezone(ZoneInfo(context["zone"]))
+
+
+@pass_context
+def moment(context: Context, value: datetime | None, clock: str = "%H:%M") -> str:
+    """Return a moment in the fleet's time zone."""
+    if value is None:
+        return UNKNOWN
+    here = local(context, value)
+    return _time_element(here, f"{day(here)}, {here:{clock}}")
+
+
+@pass_context
+def ago(context: Context, value: datetime | None) -> str:
+    """Return how long ago something was."""
+    if value is None:
+        return "never"
+    past_s = (datetime.now(UTC) - value).total_seconds()
+    if past_s < -_JUST_NOW_S:
+        return moment(context, value)
+    words = "just now" if past_s < _JUST_NOW_S else f"{wording.duration(past_s)} ago"
+    return _time_element(local(context, value), words)
+
+
+def _time_element(value: datetime, text: str) -> Markup:
+    exact = value.isoformat(timespec="seconds")
+    return Markup('<time datetime="{0}" title="{0}">{1}</time>').format(exact, text)
+
+
+def place(status: Status) -> str:
+    """Return where a drive is."""
+    return " · ".join(filter(None, (status.machine, status.site)))
+
+
+def length_s(span: Event | ImportRecord) -> float:
+    """Return how long an event or a recording lasted."""
+    return (span.ended_at - span.started_at).total_seconds()
+
+
+def in_words(detail: object) -> str:
+    """Return the JSON of an audit record as a line of text, without what is empty."""
+    if isinstance(detail, dict):
+        stated = {key: in_words(value) for key, value in detail.items()}
+        return "; ".join(f"{key.replace('_', ' ')}: {text}" for key, text in stated.items() if text)
+    if isinstance(detail, list):
+        return ", ".join(map(in_words, detail))
+    if isinstance(detail, bool):
+        return "yes" if detail else ""
+    if isinstance(detail, float):
+        return wording.number(detail)
+    return "" if detail is None else str(detail)
+
+
+def drive_url(drive_id: str) -> str:
+    """Return the address of a drive's page."""
+    return f"/drives/{quote(drive_id, safe='')}"
+
+
+def amended(request: Request, **changes: object) -> str:
+    """Return this page's address with other parameters, on its first page. None removes one."""
+    kept = [(k, v) for k, v in request.query_params.multi_items() if k not in (*changes, "offset")]
+    query = urlencode([(key, value) for key, value in [*kept, *changes.items()] if value])
+    return quote(request.scope["path"]) + (f"?{query}" if query else "")
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    function.__name__: function
+    for function in (
+        *(label, options, quantity, count, change, day, local, moment, ago, place),
+        *(length_s, in_words, drive_url, amended, wording.percent, wording.duration),
+    )
+}

@@ -1,0 +1,94 @@
+"""Fills the templates. Whatever they are given is escaped."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated, Any
+from urllib.parse import quote, unquote
+
+from fastapi import Depends, Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from drivelife import wording
+from drivelife.alerts.overview import route_states
+from drivelife.store.queries import Connection
+from drivelife.store.statuses import places
+from drivelife.web.access import visitor_of
+from drivelife.web.pages.filters import FILTERS
+from drivelife.web.service import Conn, Zone
+
+_NAME_COOKIE = "drivelife_name"
+_WARNINGS_COOKIE = "drivelife_warnings"
+_LONGEST_COOKIE = 3000
+_YEAR_S = 365 * 86400
+
+_templates = Environment(
+    loader=PackageLoader("drivelife.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.filters |= FILTERS
+_templates.globals |= {"version": version("drivelife"), "event_names": wording.EVENT_NAMES}
+
+
+def render(request: Request, name: str, status_code: int = 200, **values: Any) -> HTMLResponse:
+    """Return a page. It needs no database, so it can say that there is none."""
+    common = {
+        "request": request,
+        "visitor": visitor_of(request),
+        "banner": wording.SIMULATED if wording.is_demo() else None,
+        "section": None,
+        "zone": None,
+        "problems": (),
+    }
+    page = _templates.get_template(f"{name}.html").render(common | values)
+    return HTMLResponse(page, status_code)
+
+
+class _Pages:
+    """What a page about the fleet starts from."""
+
+    def __init__(self, request: Request, conn: Conn, zone: Zone) -> None:
+        self.request = request
+        self.conn: Connection = conn
+        self.zone = zone
+        self.remembered_name = wording.one_line(unquote(request.cookies.get(_NAME_COOKIE, "")))
+
+    def show(self, name: str, status_code: int = 200, **values: Any) -> HTMLResponse:
+        """Return a page in the fleet's time zone, headed by the alert routes that fail."""
+        problems = [route.problem for route in route_states(self.conn) if route.problem]
+        values |= {"zone": self.zone, "problems": problems, "remembered_name": self.remembered_name}
+        return render(self.request, name, status_code, **values)
+
+    def go_to(
+        self, address: str, remember: str | None = None, warnings: Sequence[str] = ()
+    ) -> RedirectResponse:
+        """Answer a form, so that reloading sends nothing again. The name is kept for the next."""
+        response = RedirectResponse(address, 303)
+        if remember:
+            response.set_cookie(_NAME_COOKIE, quote(remember[:100]), max_age=_YEAR_S, httponly=True)
+        text = quote("\n".join(map(wording.one_line, warnings)))[:_LONGEST_COOKIE]
+        response.set_cookie(_WARNINGS_COOKIE, text, max_age=60 if text else 0, httponly=True)
+        return response
+
+    def warnings(self) -> list[str]:
+        """Return the warnings that the last form left for the page after it."""
+        return unquote(self.request.cookies.get(_WARNINGS_COOKIE, "")).splitlines()
+
+    def sites(self) -> list[str]:
+        """Return the fleet's sites."""
+        return sorted({site for site, _ in places(self.conn) if site})
+
+
+async def _form_values(request: Request) -> dict[str, str]:
+    async with request.form(max_files=0) as form:
+        texts = {key: str(value).strip().replace("\r\n", "\n") for key, value in form.items()}
+    return {key: text for key, text in texts.items() if text}
+
+
+Pages = Annotated[_Pages, Depends()]
+FormValues = Annotated[dict[str, str], Depends(_form_values)]
+"""The fields of a form that are not empty."""

@@ -1,0 +1,91 @@
+"""The what-if page: other settings beside today's, and the screws that would reach a life."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+
+from drivelife.condition.duty import EXAMPLE, read_duty
+from drivelife.condition.sizing import size_drive
+from drivelife.condition.whatif import exceeded_limits, parse_changes, what_if, what_if_duty
+from drivelife.errors import InputError
+from drivelife.fleet.catalogue import known_models
+from drivelife.fleet.model import Plant
+from drivelife.status.compute import status_of
+from drivelife.store.fleet import get_drive, load_plant
+from drivelife.store.queries import Connection
+from drivelife.web.errors import problem_of
+from drivelife.web.inputs import DriveId, Label, Note, Parameters
+from drivelife.web.pages.filters import quantity
+from drivelife.web.pages.forms import Field
+from drivelife.web.pages.render import Pages
+from drivelife.web.service import LONG_JOB
+
+router = APIRouter()
+
+_SIMPLE_KEYS = {"model", "lead", "preload", "force_scale", "speed_scale"}
+_MORE = (
+    Field("other", "Other keys of the fleet file", "textarea", "One a line: load_factor=1.2"),
+    Field(
+        "duty",
+        "A typed duty, in place of the recorded one",
+        "textarea",
+        f"A step a line: {EXAMPLE}. A ramp is 0..2 kN.",
+        rows=3,
+    ),
+)
+_LIFE = Field("life", "Life to reach", hint="Such as 10y, 20000 h or 500 km.")
+
+
+class Trial(Parameters):
+    model: Label | None = None
+    lead: Label | None = None
+    preload: Label | None = None
+    force_scale: Label | None = None
+    speed_scale: Label | None = None
+    other: Note = ""
+    duty: Note | None = None
+    same_process: bool = False
+    life: Label | None = None
+    size: bool = False
+
+    def outcome(self, conn: Connection, drive_id: str) -> dict[str, Any]:
+        """Return what was asked for, by its name in the template."""
+        duty = read_duty(self.duty) if self.duty else None
+        if self.size:
+            return {"sizing": size_drive(conn, drive_id, self.life or "10y", duty=duty)}
+        changes = parse_changes(line for line in self.other.splitlines() if line.strip())
+        changes |= self.model_dump(include=_SIMPLE_KEYS, exclude_none=True)
+        if duty is not None:
+            return {"typed": what_if_duty(conn, drive_id, changes, duty)}
+        if changes:
+            return {"replayed": what_if(conn, drive_id, changes, same_process=self.same_process)}
+        return {}
+
+
+@router.get("/drives/{id}/whatif", dependencies=LONG_JOB)
+def try_changes(pages: Pages, id: DriveId, trial: Annotated[Trial, Query()]) -> Response:
+    drive, status_code = get_drive(pages.conn, id), 200
+    try:
+        outcome = trial.outcome(pages.conn, id)
+    except InputError as error:
+        problem = problem_of(error)
+        outcome, status_code = {"refusal": problem.detail}, problem.status
+    models = list(known_models((load_plant(pages.conn) or Plant()).models))
+    fields = (
+        Field("model", "Model", hint=f"Today: {drive.screw.model or 'none'}", suggestions=models),
+        Field("lead", "Lead", hint=f"Today: {quantity(drive.screw.lead_mm, 'mm')}"),
+        Field("preload", "Preload", hint=f"Today: {quantity(drive.preload_n, 'N')}"),
+        Field("force_scale", "Force, times", hint="0.8 is a fifth less."),
+        Field("speed_scale", "Speed, times", hint="1.2 is a fifth more."),
+    )
+    return pages.show(
+        "drive_whatif",
+        status_code,
+        status=status_of(pages.conn, id),
+        fields=fields,
+        more=_MORE,
+        life=_LIFE,
+        exceeded_limits=exceeded_limits,
+        values={"life": "10y"} | trial.model_dump(exclude_defaults=True),
+        **dict.fromkeys(("refusal", "sizing", "typed", "replayed")) | outcome,
+    )
