@@ -27,8 +27,7 @@ _FILES_STALE_US = 30 * DAY_US
 
 def worst(verdicts: Sequence[Verdict], otherwise: Health | None) -> Health | None:
     """Return the state that some verdicts come to. One that is good is no verdict."""
-    states = [state for state, _ in verdicts] + ([otherwise] if otherwise else [])
-    return min(states, key=WORST_FIRST.index, default=None)
+    return min((state for state, _ in verdicts), key=WORST_FIRST.index, default=otherwise)
 
 
 def worst_first(verdicts: Sequence[Verdict]) -> list[Verdict]:

@@ -80,7 +80,7 @@ def first_day_reached(
 
     def by_end_of(*days: int) -> list[bool]:
         ends_us = [to_us(datetime.combine(first + timedelta(d + 1), time(), zone)) for d in days]
-        wanted = [(subject, start_us, min(max(e, start_us), subject.as_of_us)) for e in ends_us]
+        wanted = [(subject, start_us, min(max(e - 1, start_us), subject.as_of_us)) for e in ends_us]
         return [reached(stretch) for stretch in stretches(conn, wanted)]
 
     if guess is not None and guess >= first:
