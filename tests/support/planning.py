@@ -1,9 +1,22 @@
-"""Reports made by hand, for what is a pure function of one."""
+"""Small stored fleets, and reports made by hand, for the work list, alerts and report."""
 
+import json
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
+import numpy as np
+import yaml
+
+from drivelife.fleet.apply import apply_fleet
+from drivelife.fleet.file import parse_fleet
+from drivelife.record.entries import add_entry
+from drivelife.record.model import NewEntry
 from drivelife.report import outlook
 from drivelife.report.model import DriveLine, Report, Stamp
+from drivelife.store.samples import write_live
+from drivelife.times import to_us
+from drivelife.worker.recompute import catch_up
+from drivelife_connectors.samples import Block
 from tests.support.statuses import NOW, TODAY, in_days
 
 _LINE = DriveLine(
@@ -67,3 +80,49 @@ def a_report(lines, replaced=(), **stamp):
         spares=outlook.by_model(lines, TODAY),
         replaced=list(replaced),
     )
+
+
+SCREW = {"type": "ball", "dynamic_rating": "10 kN", "static_rating": "20 kN", "lead": "5 mm"}
+_SIGNALS = {
+    "force": {"node": "ns=2;s=F", "column": "F", "unit": "N"},
+    "speed": {"node": "ns=2;s=N", "column": "N", "unit": "rpm"},
+}
+
+
+def ago(**length):
+    return datetime.now(UTC) - timedelta(**length)
+
+
+def greased(days_ago):
+    """Return the settings of a drive that takes 4 g every 30 days."""
+    last_on = ago(days=days_ago).isoformat()
+    return {"lubrication": {"last_on": last_on, "interval": "30 d", "quantity": "4 g"}}
+
+
+def store_fleet(conn, drives, **plant):
+    """Apply drives, each given by what it has beyond a screw and signals."""
+    fleet = {
+        "controllers": {"plc": {"endpoint": "opc.tcp://127.0.0.1:1", "security": "none"}},
+        "drives": {id_: {"screw": SCREW, "signals": _SIGNALS} | own for id_, own in drives.items()},
+        **plant,
+    }
+    text = yaml.safe_dump(json.loads(json.dumps(fleet)))  # through JSON, so it has no aliases
+    apply_fleet(conn, parse_fleet(text, source="fleet.yaml"), by="test")
+
+
+def run_drive(conn, drive, start, end, *, force_n=1000.0, speed_rpm=100.0):
+    """Store steady running, and compute it."""
+    start_us, end_us = to_us(start), to_us(end)
+    step_us = min((end_us - start_us) // 10, 600_000_000)
+    times_us = np.arange(start_us, end_us, step_us)
+    span = {"drive": drive, "start_us": start_us, "end_us": end_us, "interval_us": step_us}
+    blocks = [
+        Block(signal=signal, times_us=times_us, values=np.full(len(times_us), value), **span)
+        for signal, value in (("force", float(force_n)), ("speed", float(speed_rpm)))
+    ]
+    write_live(conn, blocks, [])
+    catch_up(conn, [drive])
+
+
+def log(conn, drive, kind, **details):
+    return add_entry(conn, drive, NewEntry(kind=kind, **details), by="test").entry

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -34,7 +34,8 @@ def judge_jobs(
             counts[history.id, "unjudged"] += 1
         elif 1 <= used < _LATE_FROM:
             zone = ZoneInfo(history.latest.timezone)
-            close_calls.append((history, datetime.combine(at.astimezone(zone), time(), zone)))
+            midnight = datetime.combine(at.astimezone(zone), time(), zone)
+            close_calls.append((history, midnight - timedelta(minutes=1)))
         else:
             counts[history.id, "on_time" if used < 1 else "late"] += 1
     for (history, _), used in zip(close_calls, grease_used_at(conn, close_calls), strict=True):

@@ -23,7 +23,7 @@ WHERE c.fleet_version <> excluded.fleet_version OR c.events_seen_at < now() - in
 SELECT s.drive_id, s.xmin::text || s.as_of::text
 FROM drive_status AS s
 JOIN drive AS d ON d.id = s.drive_id
-WHERE d.archived_at IS NULL AND s.valid_until > now()
+WHERE d.archived_at IS NULL AND s.valid_until > now() AND s.refresh_at > '-infinity'
     AND (s.health <> 'good' OR s.drive_id IN (SELECT drive_id FROM alert_state))
     AND NOT EXISTS (SELECT FROM stale WHERE drive_id = s.drive_id AND kind <> 'live' OFFSET 0);
 
