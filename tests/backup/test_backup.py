@@ -12,6 +12,7 @@ from drivelife.store import snapshot
 from drivelife.store.database import Database, open_database
 from drivelife.store.migrate import applied_numbers, known_migrations
 from drivelife.store.readers import readers
+from drivelife.times import HOUR_US
 from tests.support.commands import run_cli
 from tests.support.grafana_queries import as_reader
 from tests.support.seeded_plant import seed_plant
@@ -20,10 +21,10 @@ from tests.support.seeded_plant import seed_plant
 def contents(conn):
     """Return every row of every table, but for the restore's own entry in the audit log."""
     rows = {
-        table: sorted(row for (row,) in conn.execute(f'SELECT to_jsonb(t)::text FROM "{table}" t'))
+        table: sorted(row for (row,) in conn.execute(f'SELECT t::text FROM "{table}" t'))
         for table in snapshot.layout(conn)
     }
-    return rows | {"audit": [row for row in rows["audit"] if '"restore"' not in row]}
+    return rows | {"audit": [row for row in rows["audit"] if ",restore," not in row]}
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,7 @@ def original(tmp_path_factory):
     """A backup of the embedded database, whichever server the other tests use."""
     folder = tmp_path_factory.mktemp("original")
     with open_database(folder) as database, pytest.MonkeyPatch.context() as patch:
-        at = seed_plant(database, folder).isoformat()
+        at = seed_plant(database, folder, 12 * HOUR_US).isoformat()
         patch.setenv("DRIVELIFE_HOME", str(folder))
         assert run_cli("backup", folder / "plant.zip").code == 0
         with database.connect() as conn:

@@ -6,7 +6,10 @@ from decimal import Decimal
 
 import psycopg
 import pytest
+from fastapi.testclient import TestClient
 
+from drivelife.web.app import create_app
+from drivelife.web.service import Settings
 from tests.support.grafana_queries import View, all_queries, as_reader
 from tests.support.needs import REPOSITORY
 from tests.support.seeded_plant import ODD_SITE, seed_plant
@@ -111,10 +114,9 @@ def test_every_query_runs_before_any_fleet_is_applied(database, end):
 
 
 def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant):
-    from tests.support.web import client_for
-
     rows = view("Fleet").rows("Drives, worst first")
-    with client_for(plant[0]) as client:
+    app = create_app(plant[0], Settings.from_environment(loopback=True))
+    with TestClient(app, base_url="http://127.0.0.1") as client:
         statuses = {
             row["drive"]: client.get(f"/api/v1/drives/{row['drive']}").json() for row in rows
         }

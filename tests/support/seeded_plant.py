@@ -31,16 +31,17 @@ drives:
      lubrication: {{last_on: {long_ago}, interval: 30 d, quantity: 4 g}}}}
   worn:
     {{name: Mill X, site: Hall A, machine: Mill, screw: {screw}, signals: {filed},
-     consumed_before: 90 %, spare_lead_time: 30 d, method: thk}}
+     consumed_before: 90 %, spare_lead_time: 30 d, method: thk,
+     lubrication: {{interval: 25 d, quantity: 3 g}}}}
   swapped: {{name: Gantry, site: {odd_site}, screw: {screw}, signals: {filed}}}
   unseen: {{name: Doser, screw: {{type: lead, lead: 2 mm}}, signals: {filed}}}
 """
 
 
-def seed_plant(database, folder):
-    """Store nine days of the plant, and return the moment at which its data ends."""
+def seed_plant(database, folder, length_us=9 * DAY_US):
+    """Store the plant's recent past, and return the moment at which its data ends."""
     end_us = floor_us(int(time.time() * SECOND_US), SECOND_US)
-    start_us = floor_us(end_us - 9 * DAY_US, MINUTE_US)
+    start_us = floor_us(end_us - length_us, MINUTE_US)
     fleet = folder / "fleet.yaml"
     fleet.write_text(
         _FLEET.format(
@@ -52,7 +53,7 @@ def seed_plant(database, folder):
         )
     )
     recording = _recording(folder, start_us, end_us - HOUR_US)
-    swapped_at = from_us(end_us - 3 * DAY_US - 7 * MINUTE_US).isoformat()
+    swapped_at = from_us(end_us - length_us // 3 - 7 * MINUTE_US).isoformat()
     with pytest.MonkeyPatch.context() as patch, database.connect() as conn:
         patch.setenv("DRIVELIFE_DATABASE_URL", database.url)
         _succeed("apply", fleet)
@@ -60,7 +61,7 @@ def seed_plant(database, folder):
             _succeed("import", drive, recording)
         _succeed("log", "swapped", "replaced", "--at", swapped_at)
         _succeed("log", "worn", "relubricated", "--at", swapped_at, "--note", "<b>Größe</b>")
-        _stream(conn, start_us, end_us)
+        _stream(conn, start_us, end_us - length_us * 2 // 9, end_us)
         catch_up(conn, ["press", "silent"])
     return from_us(end_us)
 
@@ -80,9 +81,8 @@ def _recording(folder, start_us, end_us):
     return folder / "axis.csv"
 
 
-def _stream(conn, start_us, end_us):
+def _stream(conn, start_us, hole_us, end_us):
     """The press loses two hours, and jams once in its last minute. The lift falls silent."""
-    hole_us = end_us - 2 * DAY_US
     slow = {"step_us": 5 * MINUTE_US, "force_kn": [1, 5, -2, 3]}
     jam = {"step_us": SECOND_US // 10, "force_kn": [2.0] * 300 + [12.5] + [2.0] * 299}
     blocks = [
