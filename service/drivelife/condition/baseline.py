@@ -113,7 +113,7 @@ def _judge(conn: Connection, reference: Reference, period: Period) -> Day:
         figures["effort_standard_error"] = compared.standard_error
     if isinstance(scale := fit_scale(detail.scale), ScaleFit):
         figures["lost_motion_um"] = scale.lost_motion_um
-        figures["lead_deviation_um"] = scale.slope * scale.length_mm * 1e3
+        figures["lead_deviation_um"] = scale.deviation_um
         figures["measured_length_mm"] = scale.length_mm
     return Day(
         day=from_us(period.start_us).date(),

@@ -18,7 +18,7 @@ from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, MINUTE_US, floor_us, from_us, to_us
 
 CALENDAR = "interval_days"
-_MEASURES: dict[str, Measure] = {
+MEASURES: dict[str, Measure] = {
     "travel_km": lambda sums: sums.grease_travel_mm / 1e6,
     "revolutions": lambda sums: sums.grease_revolutions,
     "operating_h": lambda sums: sums.grease_operating_s / 3600,
@@ -120,15 +120,15 @@ class Greasing:
     def _use(self, name: str, job: Job, stretch: Stretch) -> float:
         if name == CALENDAR:
             return max(stretch.end_us - job.at_us, 0) / DAY_US
-        use = self.rates.use(_MEASURES[name], stretch)
+        use = self.rates.use(MEASURES[name], stretch)
         if days := self.unmonitored_days(stretch):
-            use += days * (self.rates.per_day(_MEASURES[name]) or 0.0)
+            use += days * (self.rates.per_day(MEASURES[name]) or 0.0)
         return use
 
     def per_day(self) -> dict[str, float]:
         """Return the fraction of each criterion that a day uses, where that is known."""
         found = {
-            name: 1.0 if name == CALENDAR else self.rates.per_day(_MEASURES[name])
+            name: 1.0 if name == CALENDAR else self.rates.per_day(MEASURES[name])
             for name in self.criteria
         }
         return {

@@ -5,11 +5,13 @@ from dataclasses import replace
 from datetime import datetime
 from uuid import uuid4
 
+from drivelife.fleet.versions import first_change_us
 from drivelife.record.history import History, Version
 from drivelife.status.compute import statuses_at
 from drivelife.status.model import Status
 from drivelife.store import fleet, progress, streams
 from drivelife.store.queries import Connection
+from drivelife.store.stand_in import inherit
 from drivelife.worker.recompute import work_backlog
 from drivelife.worker.slices import Job
 
@@ -21,16 +23,20 @@ def replayed_status(
 
     The drive itself is neither changed nor locked. `fleet.versions.revise` makes the `versions`.
     """
+    if first_change_us(history.versions, versions) is None:  # the stored sums hold
+        return statuses_at(conn, [(replace(history, versions=tuple(versions)), at)])[0]
     stand_in = f"whatif-{uuid4()}"
     renamed = tuple(replace(v, drive=replace(v.drive, id=stand_in)) for v in versions)
     twin = replace(history, id=stand_in, versions=renamed)
     with conn.transaction(force_rollback=True):
-        fleet.add_stand_in(conn, stand_in, history.id)
         stream = streams.read(conn, history.id)
+        fleet.add_stand_in(conn, stand_in, history.id)
+        inherit(conn, stand_in, history.id, stream.raw_from_us)
         more = True
         while more:
             (claim,) = progress.claim(conn, [stand_in])
             claim.stream = stream
+            claim.events_from_us = 0  # each inherited event is found again or superseded
             more = work_backlog(Job(conn, claim, twin), finish=True)
         (status,) = statuses_at(conn, [(twin, at)])
     return replace(status, id=history.id)

@@ -42,6 +42,11 @@ class ScaleFit:
     length_mm: float
     """Over which it was measured."""
 
+    @property
+    def deviation_um(self) -> float:
+        """The lead's deviation over that length, which Rollvis calls ep."""
+        return self.slope * self.length_mm * 1e3
+
 
 def sum_scale(slices: Slices, motion: Motion, drive: Drive) -> ScaleSums:
     """Sum the deviation between scale and encoder, but not while play is being taken up."""

@@ -118,7 +118,7 @@ def compare(effort: Effort, baseline: Effort, *, rise: float) -> Comparison | st
     alike = min(ALIKE, 0.7 * rise)
     errors = [_relative_error(side.strokes) for side in (effort, baseline)]
     if errors[1] is None:
-        return f"the baseline has fewer than {LEAST_STROKES} strokes"
+        return f"there are fewer than {LEAST_STROKES} strokes to compare with"
     if errors[0] is None:
         return f"there are fewer than {LEAST_STROKES} strokes to compare"
     weight, load = baseline.bins.sums[:2]
@@ -127,13 +127,13 @@ def compare(effort: Effort, baseline: Effort, *, rise: float) -> Comparison | st
     share = float(weight[shared].sum() / weight.sum())
     if share < LEAST_SHARE:
         return (
-            f"only {share * 100:.0f} % of the baseline's motion recurs at the same speed and "
-            f"acceleration, and {LEAST_SHARE * 100:.0f} % is needed; pick a new baseline"
+            f"only {share * 100:.0f} % of the earlier motion recurs at the same speed and "
+            f"acceleration, and {LEAST_SHARE * 100:.0f} % is needed"
         )
     weight = weight[shared]
     baseline_n = float(load[shared].sum() / weight.sum())
     if baseline_n <= 0:
-        return "the baseline shows no force while moving"
+        return "the earlier motion shows no force"
     effort_n = float(weight @ (like_load[shared] / like_revolutions[shared]) / weight.sum())
     return Comparison(
         effort_n=effort_n,

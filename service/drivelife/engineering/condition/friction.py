@@ -24,6 +24,7 @@ REACH = 3
 
 CREEP = 0.03
 """Under this share of the usual speed, friction sticks and the model does not hold."""
+ENOUGH_ROWS = 3000
 LEAST_SLICES = 100
 LEAST_SPREAD = 0.05
 LEAST_AGREEMENT = 0.3
@@ -33,7 +34,7 @@ MOST_ERROR = 0.1
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Friction:
-    """The fitted model. The mass is None if the axis was never seen to accelerate."""
+    """The fitted model. The mass is None if no acceleration was seen to take any force."""
 
     mass_kg: float | None
     viscous_n_s_per_m: float
@@ -51,15 +52,18 @@ def sum_friction(slices: Slices, motion: Motion, drive: Drive) -> Values:
     if len(slices) <= 2 * REACH or not len(motion.travelling) or not has_signs(drive):
         return np.zeros(SHAPE)
 
+    # Four unknowns need no more rows than these. A prime does not keep step with a machine's cycle.
+    stride = max(
+        n for n in (1, 3, 7, 13, 31) if n == 1 or len(motion.travelling) >= n * ENOUGH_ROWS
+    )
+
     def near(values: NDArray[Any], shift: int) -> NDArray[Any]:
-        return values[REACH + shift : len(values) - REACH + shift]
+        return values[REACH + shift : len(values) - REACH + shift : stride]
 
     way = _clear_directions(slices, motion)
     usable = (near(way, 0) != 0) & (near(way, -1) == near(way, 0)) & (near(way, 1) == near(way, 0))
     usable &= near(motion.run, -REACH) == near(motion.run, REACH)
-    velocity_m_s = motion.speed_rpm * (drive.screw.lead_mm / 60e3)
-    duration_s, impulse_n_s = motion.duration_s, slices.impulse_n_s
-    travel_m = velocity_m_s * duration_s
+    speed_rpm, duration_s, impulse_n_s = motion.speed_rpm, motion.duration_s, slices.impulse_n_s
 
     # From the middle of the slice before to the middle of the next, impulse equals momentum.
     def across(values: Values) -> Values:
@@ -67,14 +71,15 @@ def sum_friction(slices: Slices, motion: Motion, drive: Drive) -> Values:
 
     rows = np.empty((SHAPE[0], len(usable)))
     per_s = usable / across(duration_s)
-    np.subtract(near(velocity_m_s, REACH), near(velocity_m_s, -REACH), out=rows[WIDE])
-    np.subtract(near(velocity_m_s, 1), near(velocity_m_s, -1), out=rows[ACCELERATION])
-    rows[VELOCITY] = across(travel_m)
+    np.subtract(near(speed_rpm, REACH), near(speed_rpm, -REACH), out=rows[WIDE])
+    np.subtract(near(speed_rpm, 1), near(speed_rpm, -1), out=rows[ACCELERATION])
+    rows[VELOCITY] = across(slices.net_revolutions) * 60
+    rows[: VELOCITY + 1] *= drive.screw.lead_mm / 60e3
     rows[FORCE] = across(impulse_n_s)
     if not drive.signals.keys() & {"speed", "velocity"}:
         # A speed from positions is that of the middle of a step, and the force that of its start.
-        force_n = impulse_n_s / duration_s
-        rows[FORCE] += (near(force_n, 1) - near(force_n, -1)) * near(slices.interval_us, 0) * 0.5e-6
+        before_n, after_n = (near(impulse_n_s, side) / near(duration_s, side) for side in (-1, 1))
+        rows[FORCE] += (after_n - before_n) * near(slices.interval_us, 0) * 0.5e-6
     for column in (WIDE, ACCELERATION, VELOCITY, FORCE):
         rows[column] *= per_s
     rows[ONE] = usable
@@ -158,9 +163,10 @@ def _solve(means: Values, number: float, columns: list[int], guides: list[int]) 
         return "the force scatters too much for this little movement"
     if (found < -allowed).any():
         return "the force does not behave like mass and friction; check for a process load"
-    *mass_kg, viscous, coulomb_n = np.maximum(found, 0.0).tolist()
+    *_, viscous, coulomb_n = np.maximum(found, 0.0).tolist()
+    shows_mass = ACCELERATION in columns and found[0] > allowed[0]
     return Friction(
-        mass_kg=mass_kg[0] if mass_kg else None,
+        mass_kg=float(found[0]) if shows_mass else None,
         viscous_n_s_per_m=viscous,
         coulomb_n=coulomb_n,
         offset_n=offset_n,

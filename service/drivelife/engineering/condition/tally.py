@@ -63,7 +63,7 @@ class Places:
     @property
     def starts_mm(self) -> Values:
         """Where each bin in use begins."""
-        return self.tally.keys * self.width_mm
+        return np.asarray(self.tally.keys * self.width_mm, np.float64)
 
 
 def level_for(low_mm: float, high_mm: float) -> int:

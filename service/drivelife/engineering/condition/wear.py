@@ -54,7 +54,7 @@ def sum_wear(slices: Slices, drive: Drive) -> Places:
     def spread(amounts: Values) -> Values:
         density = amounts * per_part
         rises = np.bincount(low, density, size) - np.bincount(high, density, size)
-        return np.maximum(rises.cumsum().reshape(-1, _PARTS).sum(axis=1), 0.0)
+        return np.asarray(np.maximum(rises.cumsum().reshape(-1, _PARTS).sum(axis=1), 0.0))
 
     travel_mm = spread(revolutions) * drive.screw.lead_mm
     damage = spread(wear_of(revolutions, slices.cubed[at], drive))

@@ -1,0 +1,217 @@
+"""Which of the known models would pass every limit and reach a life, under a drive's duty.
+
+The process is taken to stay the same: the same forces at the same velocities. The recorded duty is
+its load spectrum and its peaks, so that no model needs a replay.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from drivelife.condition.duty import Rows, steps_of
+from drivelife.engineering.condition.spectrum import mean_forces_n
+from drivelife.engineering.drive import Drive, EventKind
+from drivelife.engineering.duty import Duty, assess, recorded, required_rating_n, tabulated
+from drivelife.errors import ConflictError, InputError
+from drivelife.fleet.layers import overlay
+from drivelife.fleet.listing import ModelSummary, list_models
+from drivelife.fleet.model import Plant
+from drivelife.fleet.numbers import quoted, split_number
+from drivelife.fleet.resolve import resolve_drive
+from drivelife.fleet.units import conversion, parse_measure
+from drivelife.record.history import History
+from drivelife.status.compute import status_of
+from drivelife.store import details, fleet, queries, sums
+from drivelife.store.queries import Connection
+from drivelife.times import END_OF_TIME_US
+from drivelife.wording import EVENT_NAMES, number
+
+YEAR_DAYS = 365.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate:
+    """A model in the drive's place. Figures are None if it cannot be put there."""
+
+    model: str
+    maker: str | None
+    diameter_mm: float | None
+    lead_mm: float
+    dynamic_rating_n: float | None
+    required_dynamic_rating_n: float | None = None
+    l10_h: float | None = None
+    l10_years: float | None = None
+    motor_torque_nm: float | None = None
+    motor_speed_rpm: float | None = None
+    fails: list[str]
+    """Why it will not do, in words."""
+    unchecked: list[EventKind]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sizing:
+    """What a life asks for with today's lead and preload, and the models that would give it."""
+
+    id: str
+    life_h: float
+    """In hours of the duty, its standstill included."""
+    life_years: float
+    hours_per_day: float
+    equivalent_load_n: float
+    peak_load_n: float
+    required_dynamic_rating_n: float
+    required_static_rating_n: float
+    motor_torque_nm: float
+    motor_speed_rpm: float
+    candidates: list[Candidate]
+    """Those that will do, the smallest first."""
+    rejected: list[Candidate]
+    notes: list[str]
+
+
+def size_drive(
+    conn: Connection,
+    drive_id: str,
+    life: str,
+    *,
+    duty: Rows | None = None,
+    hours_per_day: float | None = None,
+) -> Sizing:
+    """Rank the models for the recorded or a typed duty. `life` is like 10y, 20000 h or 500 km."""
+    if hours_per_day is not None and not 0.001 <= hours_per_day <= 24:
+        raise InputError("The hours per day must lie between 0.001 and 24.")
+    with queries.snapshot(conn):
+        history, plant = fleet.get_history(conn, drive_id), fleet.load_plant(conn) or Plant()
+        drive = history.latest
+        asked = (
+            _recorded(conn, history) if duty is None else tabulated(steps_of(duty, drive), drive)
+        )
+        measured_h = _hours_per_day(conn, drive_id) if duty is None else None
+    daily_h = hours_per_day or measured_h or 24.0
+    life_h = _life_h(life, asked, daily_h)
+    today = assess(asked, drive)
+    models = list(_candidates(history, plant, asked, life_h, daily_h))
+    models.sort(key=lambda m: (m.diameter_mm or 1e9, m.dynamic_rating_n or 0, -(m.l10_h or 0)))
+    notes = ["Only the limits that a model and the fleet file give the inputs for are checked."]
+    if not (hours_per_day or measured_h):
+        why = "" if duty is not None else "There is no daily rate yet. "
+        notes.append(
+            f"{why}The duty is taken to run round the clock, unless hours per day are given."
+        )
+    return Sizing(
+        id=drive_id,
+        life_h=life_h,
+        life_years=life_h / daily_h / YEAR_DAYS,
+        hours_per_day=daily_h,
+        equivalent_load_n=today.equivalent_load_n or 0.0,
+        peak_load_n=today.peak_load_n,
+        required_dynamic_rating_n=_required_n(asked, drive, life_h),
+        required_static_rating_n=today.peak_load_n * drive.static_safety,
+        motor_torque_nm=today.motor_torque_nm,
+        motor_speed_rpm=today.motor_speed_rpm,
+        candidates=[model for model in models if not model.fails],
+        rejected=[model for model in models if model.fails],
+        notes=notes,
+    )
+
+
+def _recorded(conn: Connection, history: History) -> Duty:
+    screw_us = history.eras[-1].screw_from_us
+    whole = details.total(conn, history.id, screw_us)
+    (peaks,) = sums.totals(conn, [(history.id, screw_us, END_OF_TIME_US)])
+    if not len(whole.spectrum) or peaks.revolutions <= 0:
+        raise ConflictError(
+            f"Not enough data: no movement has been recorded on the screw of {history.id}; "
+            "type a duty instead."
+        )
+    forces_n, revolutions = mean_forces_n(whole.spectrum), whole.spectrum.sums[0]
+    return recorded(forces_n, revolutions, whole.strokes.observed_s, peaks, history.latest)
+
+
+def _hours_per_day(conn: Connection, drive_id: str) -> float | None:
+    """Return how many hours of the recorded duty use as much as a day at the daily rate."""
+    status = status_of(conn, drive_id)
+    if status.life.consumed_per_day and status.life.l10_h:
+        return status.life.consumed_per_day * status.life.l10_h
+    return None
+
+
+def _life_h(life: str, duty: Duty, hours_per_day: float) -> float:
+    """Read a life. Hours are those of the duty; days and longer units are the calendar's."""
+    amount, unit = parse_measure(life, "h", "km")
+    if not 0 < amount < 1e12:
+        raise InputError(f"The life {quoted(life)} must be above zero, and less than for ever.")
+    if unit == "km":
+        return amount * 1e6 / float(duty.travel_mm.sum()) * duty.duration_s / 3600
+    by_calendar = conversion(split_number(life)[1], "h").gain > 23
+    return amount * hours_per_day / 24 if by_calendar else amount
+
+
+def _required_n(duty: Duty, drive: Drive, life_h: float) -> float:
+    result = assess(duty, drive)
+    return required_rating_n(
+        load_n=result.equivalent_load_n or 0.0,
+        revolutions=result.mean_speed_rpm * 60 * life_h,
+        load_factor=drive.load_factor,
+    )
+
+
+def _candidates(
+    history: History, plant: Plant, duty: Duty, life_h: float, hours_per_day: float
+) -> Iterator[Candidate]:
+    today = history.versions[-1]
+    for model in list_models(plant.models):
+        listed = Candidate(
+            model=model.name,
+            maker=model.maker,
+            diameter_mm=model.diameter_mm,
+            lead_mm=model.lead_mm,
+            dynamic_rating_n=model.dynamic_rating_n,
+            fails=[],
+            unchecked=[],
+        )
+        try:
+            drive = resolve_drive(
+                history.id, overlay(today.stated, {"screw": {"model": model.name}}), plant
+            )
+        except InputError as error:
+            yield replace(listed, fails=[str(error)])
+            continue
+        drive, own = _with_own_efficiency(drive, model), _seen_by(duty, drive, today.drive)
+        result = assess(own, drive)
+        fails = [
+            f"{EVENT_NAMES[e.kind]}: {number(e.peak)} against {number(e.limit, e.unit)}."
+            for e in result.exceeded
+        ]
+        if drive.screw.dynamic_rating_n is None:
+            fails.append("A sliding screw has no L10.")
+        elif result.l10_h is not None and result.l10_h < life_h:
+            fails.append(f"L10 is {number(result.l10_h, 'h')} of {number(life_h, 'h')}.")
+        yield replace(
+            listed,
+            required_dynamic_rating_n=_required_n(own, drive, life_h),
+            l10_h=result.l10_h,
+            l10_years=result.l10_h and result.l10_h / hours_per_day / YEAR_DAYS,
+            motor_torque_nm=result.motor_torque_nm,
+            motor_speed_rpm=result.motor_speed_rpm,
+            fails=fails,
+            unchecked=result.unchecked,
+        )
+
+
+def _with_own_efficiency(drive: Drive, model: ModelSummary) -> Drive:
+    """Return the drive without the efficiency that was stated for the screw that it has today."""
+    if model.efficiency is None:
+        return drive
+    efficiency = model.efficiency * drive.drivetrain.gear_efficiency
+    return replace(drive, drivetrain=replace(drive.drivetrain, efficiency=efficiency))
+
+
+def _seen_by(duty: Duty, drive: Drive, today: Drive) -> Duty:
+    """Return the duty without its share of fast time, if that was taken against another limit."""
+    continuous_mm_s = drive.limits.continuous_velocity_mm_s
+    if continuous_mm_s is None or continuous_mm_s == today.limits.continuous_velocity_mm_s:
+        return duty
+    peaks = {name: peak for name, peak in duty.peaks.items() if name != "hour_fast_share"}
+    if duty.peak_velocity_mm_s <= continuous_mm_s:
+        peaks["hour_fast_share"] = 0.0
+    return replace(duty, peaks=peaks)

@@ -1,0 +1,34 @@
+"""What a what-if's stand-in inherits from its drive, because samples cannot give it again."""
+
+from drivelife.store import queries
+from drivelife.store.queries import Connection
+
+_SQL = queries.load("stand_in")
+_ALWAYS = {
+    "event": "true",  # with their acknowledgements
+    "entry": "kind = 'baseline'",
+}
+_WITHOUT_SAMPLES = {
+    "gap": "start_us < %(raw_from)s",
+    "excursion": "start_us < %(raw_from)s",
+    **dict.fromkeys(
+        ("minute_sums", "hour_sums", "day_sums", "month_sums", "hour_detail", "day_detail"),
+        "start < from_us(%(raw_from)s)",
+    ),
+}
+# Ids far below zero keep their order, and take none from the real rows' sequences.
+_OWN_VALUES = {"drive_id": "%(stand_in)s", "id": f"id - {2**62}"}
+
+
+def inherit(conn: Connection, stand_in: str, drive_id: str, raw_from_us: int) -> None:
+    """Copy what people did, and the results of the time whose samples retention has dropped."""
+    parameters = {"stand_in": stand_in, "drive": drive_id, "raw_from": raw_from_us}
+    for table, condition in (_ALWAYS | (_WITHOUT_SAMPLES if raw_from_us else {})).items():
+        columns = [name for (name,) in conn.execute(_SQL["columns"], [table])]
+        query = _SQL["copy"].format(
+            table=table,
+            columns=", ".join(f'"{name}"' for name in columns),
+            values=", ".join(_OWN_VALUES.get(name, f'"{name}"') for name in columns),
+            condition=condition,
+        )
+        conn.execute(query, parameters)

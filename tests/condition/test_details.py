@@ -1,0 +1,70 @@
+"""The worker's sums: the same however the time is cut, and whole after the store."""
+
+from dataclasses import astuple
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from drivelife.store import details
+from drivelife.store.detail_codec import decode, encode
+from drivelife.times import DAY_US, HOUR_US, MINUTE_US
+from drivelife.worker.details import Details
+from tests.support.axes import START_US, WITH_SCALE, detail_of, shuttle, steps_of, through_play
+from tests.support.makers import drive
+
+AXIS = drive(WITH_SCALE + ", preload: 100 N, screw.nut_length: 300 mm")
+MIDNIGHT_US = START_US + 16 * HOUR_US
+
+
+def signals(seconds):
+    made = shuttle(seconds=seconds, rate_hz=70, speeds=(60, 150), noise_n=3)
+    return made | {"scale_position": through_play(made["position"], 0.02)}
+
+
+def numbers(nested):
+    if isinstance(nested, tuple):
+        return np.concatenate([numbers(part) for part in nested])
+    return np.ravel(nested)
+
+
+def summed(connection, steps, passes_us, cuts_us):
+    for start_us, end_us in pairwise(passes_us):
+        gathered = Details("axis", start_us, end_us)
+        edges_us = sorted({start_us, end_us, *(c for c in cuts_us if start_us < c < end_us)})
+        for low, high in pairwise(steps.start_us.searchsorted(edges_us)):
+            gathered.add(steps.take(slice(low, high)), AXIS, 0)
+        gathered.store(connection)
+    return numbers(astuple(details.total(connection, "axis", 0)))
+
+
+def test_neither_chunks_nor_passes_change_the_sums(connection):
+    steps = steps_of(AXIS, signals(480), start_us=MIDNIGHT_US - 4 * MINUTE_US, jitter_us=900)
+    whole = summed(connection, steps, [MIDNIGHT_US - DAY_US, MIDNIGHT_US + DAY_US], [])
+    hours_us = [MIDNIGHT_US + hour * HOUR_US for hour in (-1, 0, 1, 2)]
+    for minutes in ([-3], [-2, -1, 2], range(-4, 5)):
+        cuts_us = [MIDNIGHT_US + minute * MINUTE_US for minute in minutes]
+        assert summed(connection, steps, hours_us, cuts_us) == pytest.approx(whole, rel=1e-6)
+    total = details.total(connection, "axis", 0)
+    assert total.strokes.observed_s == pytest.approx(steps.duration_s.sum())
+    late = details.total(connection, "axis", 0, MIDNIGHT_US, MIDNIGHT_US + 1)
+    assert late.strokes.observed_s == pytest.approx(240, abs=0.01)
+
+
+def test_the_encoding_keeps_every_sum_in_a_few_kilobytes():
+    detail = detail_of(AXIS, signals(60))
+    data = encode(detail)
+    assert numbers(astuple(decode(data))) == pytest.approx(numbers(astuple(detail)), rel=1e-6)
+    assert len(data) < 8000
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(20))
+def test_wild_samples_give_finite_sums(seed):
+    random = np.random.default_rng(seed)
+    count = int(random.choice([2, 3, 8, 900]))
+    made = {"time": np.arange(count) * random.choice([1e-6, 0.01, 7.0])}
+    for role in AXIS.signals:
+        made[role] = random.choice([0.0, 1e-300, 1.0, 9e11]) * random.uniform(-1, 1, count)
+        made[role][2:][random.random(count - 2) < random.choice([0, 0.2])] = np.nan
+    assert np.isfinite(numbers(astuple(decode(encode(detail_of(AXIS, made)))))).all()
