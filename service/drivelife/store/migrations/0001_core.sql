@@ -381,6 +381,7 @@ DECLARE
     value_step bigint;
     value_unit bigint;
     scaled bigint;
+    bits bigint; -- given a variable, read_float is inlined
 BEGIN
     IF encoding = 0 THEN
         RETURN QUERY SELECT read_integer(t, 8 * i, 1, 8), read_float(read_integer(v, 8 * i, 1, 8), 11, 52)
@@ -400,9 +401,11 @@ BEGIN
             time_us := time_us + time_step + time_unit * read_integer(t, 23 + i, count - 1, time_width);
         END IF;
         IF encoding = 4 THEN
-            value := read_float(read_integer(v, i, count, 4), 8, 23);
+            bits := read_integer(v, i, count, 4);
+            value := read_float(bits, 8, 23);
         ELSIF encoding = 8 THEN
-            value := read_float(read_integer(v, i, count, 8), 11, 52);
+            bits := read_integer(v, i, count, 8);
+            value := read_float(bits, 11, 52);
         ELSE
             IF i > 0 THEN
                 scaled := scaled + value_step
