@@ -1,6 +1,5 @@
 """An entry as people type it."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -9,13 +8,12 @@ from typing import Any, get_args
 from drivelife.engineering.drive import Drive, EventKind
 from drivelife.engineering.limits import UNITS
 from drivelife.errors import InputError
-from drivelife.fleet.calendar import parse_end
+from drivelife.fleet.calendar import parse_end, parse_moment
 from drivelife.fleet.numbers import split_number
 from drivelife.fleet.problems import unknown
 from drivelife.fleet.resolve import parse_level
 from drivelife.fleet.units import parse_quantity
 from drivelife.record.model import Entry, EntryKind, InspectionResult, NewEntry, Task
-from drivelife.times import parse_time
 
 FIELD_OF = {name: name for name in NewEntry.__dataclass_fields__} | {
     "date": "at",
@@ -29,7 +27,6 @@ FIELD_OF = {name: name for name in NewEntry.__dataclass_fields__} | {
 """The field that each name for it stands for."""
 
 _WORDS = {"kind": EntryKind, "result": InspectionResult, "task": Task, "limit_kind": EventKind}
-_DOTTED_DATE = re.compile(r"^(\d{1,2})\.(\d{1,2})\.(\d{4})")
 
 
 def typed_entry(timezone: str, lead_mm: float = 1.0, /, **texts: str | None) -> NewEntry:
@@ -57,21 +54,16 @@ def _values(texts: dict[str, str], timezone: str, lead_mm: float) -> dict[str, A
         if values[field] not in (choices := get_args(_WORDS[field])):
             raise InputError(unknown(field, texts[field], choices))
     # A deadline's date means the end of that day; a span of data ends where the next one starts.
-    read_end = parse_time if values.get("kind") in ("excluded", "baseline") else parse_end
+    read_end = parse_moment if values.get("kind") in ("excluded", "baseline") else parse_end
     readers: dict[str, Callable[[str], float | datetime]] = {
-        "at": lambda text: parse_time(_as_iso(text), timezone),
-        "until": lambda text: read_end(_as_iso(text), timezone),
+        "at": lambda text: parse_moment(text.strip(), timezone),
+        "until": lambda text: read_end(text.strip(), timezone),
         "quantity_g": lambda text: _amount(text, "g"),
         "consumed_before": lambda text: _amount(text, "%", per_unit=0.01),
     }
     if "limit_kind" in values:
         readers["up_to"] = lambda text: parse_level(text, UNITS[values["limit_kind"]], lead_mm)
     return values | {field: readers[field](texts[field]) for field in readers.keys() & texts.keys()}
-
-
-def _as_iso(text: str) -> str:
-    """A date with dots has its day first everywhere. One with slashes is ambiguous, and refused."""
-    return _DOTTED_DATE.sub(lambda m: f"{m[3]}-{int(m[2]):02}-{int(m[1]):02}", text.strip())
 
 
 def _amount(text: str, unit: str, per_unit: float = 1.0) -> float:

@@ -100,9 +100,12 @@ def _chunks(job: Job, start_us: int, end_us: int) -> Iterator[Chunk]:
 
 
 def _gaps_in(chunk: Chunk, noted: dict[str, Ranges]) -> list[Unobserved]:
-    whole = np.array([[chunk.start_us, chunk.end_us]])
     if not chunk.observation.causes:
         return []
+    whole = np.array([[chunk.start_us, chunk.end_us]])
+    delays_us = [0, *(round(signal.delay_s * 1e6) for signal in chunk.era.drive.signals.values())]
+    moved_us = np.array([max(delays_us), min(delays_us)])  # a signal's gaps move with its values
+    noted = {reason: ranges.union(time - moved_us) for reason, time in noted.items()}
     causes = noted | {
         reason: ranges.union(np.vstack((time, noted.get(reason, ranges.NOTHING))))
         for reason, time in chunk.observation.causes.items()

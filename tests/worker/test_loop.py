@@ -1,0 +1,119 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from drivelife.errors import ConflictError
+from drivelife.status.listing import list_statuses
+from drivelife.store import progress
+from drivelife.store.samples import read_blocks, write_live
+from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, floor_us, from_us, to_us
+from drivelife.worker import recompute, retention, slices
+from drivelife.worker.loop import Worker
+from tests.support.duty import (
+    BY_POSITION,
+    LIVE,
+    T0,
+    apply,
+    as_live,
+    assert_same_results,
+    log,
+    results,
+    status,
+    steady,
+    store,
+    table,
+)
+
+S = SECOND_US
+
+
+def stored_health(conn):
+    return conn.execute("SELECT health FROM drive_status ORDER BY drive_id").fetchall()
+
+
+def test_a_live_overload_reaches_the_stored_status_in_one_turn(connection):
+    apply(connection, LIVE)
+    now_us, worker = to_us(datetime.now(UTC)), Worker(connection)
+    write_live(connection, as_live(table(now_us - 3 * S, 1, force=[0, 11e3, 0], velocity=10)))
+    worker.turn()
+    assert stored_health(connection) == [("out_of_specification",)]
+
+
+def test_a_stream_that_goes_quiet_is_summed_to_its_end_and_then_costs_nothing(connection):
+    apply(connection, BY_POSITION)
+    worker = Worker(connection)
+    write_live(connection, as_live(table(T0, 1, force=1, position=range(0, 100, 10))))
+    worker.turn()
+    assert status(connection).usage.observed_h == pytest.approx(8 / 3600)
+    connection.execute("UPDATE progress SET computed_at = computed_at - %s", [recompute.QUIET])
+    worker.turn()
+    assert status(connection).usage.observed_h == pytest.approx(10 / 3600)
+    assert progress.unfinished(connection) == []
+
+
+def test_a_long_recompute_does_not_hold_up_live_drives(connection, monkeypatch):
+    apply(connection, ids=("axis", "old"))
+    store(connection, steady(T0, 400 * HOUR_US, drive="old"), compute=False)
+    monkeypatch.setattr(recompute, "SLICE_SAMPLES", 1)
+    write_live(connection, as_live(steady(T0, MINUTE_US)))
+    assert Worker(connection).turn()
+    assert status(connection).usage.revolutions == 600
+    assert "old" in progress.drives_with_stale_history(connection)
+
+
+def test_a_drive_that_cannot_be_computed_is_named_and_does_not_stop_the_others(
+    connection, monkeypatch, caplog
+):
+    apply(connection, ids=("a-broken", "axis"))
+    store(connection, [*steady(T0, HOUR_US, drive="a-broken"), *steady(T0, HOUR_US)], compute=False)
+
+    def faulty(job, *arguments, **keywords):
+        assert job.claim.drive == "axis"
+        return slices.compute_slice(job, *arguments, **keywords)
+
+    monkeypatch.setattr(recompute, "compute_slice", faulty)
+    worker = Worker(connection)
+    worker.turn(), worker.turn()
+    assert progress.unfinished(connection) == ["a-broken"]
+    assert caplog.text.count("a-broken could not be computed") == 1
+
+
+def test_a_list_does_not_show_a_stopped_workers_last_word(connection):
+    apply(connection, LIVE, ids=[f"axis-{number}" for number in range(30)])
+    connection.execute(
+        "UPDATE drive_status SET health = 'good', as_of = as_of - interval '1 hour',"
+        " refresh_at = refresh_at - interval '1 hour'"
+    )
+    assert list_statuses(connection).counts["no_data"] == 30
+
+
+class TestRetention:
+    KEEP = {"retention": "2 days"}  # noqa: RUF012
+    CLOSED_US = floor_us(T0, DAY_US) + 3 * DAY_US
+
+    @pytest.fixture
+    def before(self, connection):
+        apply(connection, BY_POSITION, top=self.KEEP)
+        store(connection, table(T0, 60, force=[500, 11e3] * 3600, position=[0, 900] * 3600))
+        found = results(connection)
+        assert retention.drop_some(connection, from_us(T0 + 5 * DAY_US))
+        assert not retention.drop_some(connection, from_us(T0 + 5 * DAY_US))
+        return found
+
+    def test_it_drops_old_samples_and_changes_no_figure(self, connection, before):
+        kept = read_blocks(connection, "axis", 0, T0 + 9 * DAY_US, ["force"])["force"]
+        assert self.CLOSED_US - 2 * HOUR_US < kept[0].start_us < self.CLOSED_US
+        apply(connection, BY_POSITION, top=self.KEEP, load_factor=1.5)
+        apply(connection, BY_POSITION, top=self.KEEP)
+        assert_same_results(results(connection), before)
+
+    def test_a_correction_says_what_it_cannot_reach(self, connection, before):
+        (change,) = apply(connection, BY_POSITION, top=self.KEEP, load_factor=2).changes
+        assert "before 2025-03-06" in change.warning
+        assert 1.1 < change.consumed_total_after / change.consumed_total_before < 7.9
+
+    def test_closed_history_takes_no_samples_and_no_exclusions(self, connection, before):
+        with pytest.raises(ConflictError, match="Retention"):
+            store(connection, table(T0 - DAY_US, 1, force=[1, 1], position=0))
+        with pytest.raises(ConflictError, match="Retention"):
+            log(connection, "excluded", T0, T0 + HOUR_US, reason="Too late")
