@@ -152,11 +152,30 @@ def _after_silences(curve: Curve, change: Values) -> tuple[Times, Values]:
     return np.insert(times_us, at + 1, cuts_us), np.insert(change, at, 0.0)
 
 
+def acceleration_from_speed(speed: Curve) -> Curve:
+    """Return the change per second of a speed; on a recording's last sample, the one before."""
+    rate = rate_of(speed)
+    return _bridged(rate, np.where(np.append(_ends_recording(rate), True), math.nan, rate.values))
+
+
+def _bridged(curve: Curve, values: Values) -> Curve:
+    """Return the curve with `values`, where an unknown one takes its neighbour's, or else zero.
+
+    Zero at the end of a recording would let the motor's inertia read as a peak of force.
+    """
+    at = np.isnan(values[:-1]).nonzero()[0]
+    start_us = curve.times_us[at]
+    brief = curve.times_us[at + 1] - start_us <= SILENCE_INTERVALS * curve.interval_us(start_us)
+    neighbour = np.where(np.isnan(values[at - 1]), values[at + 1], values[at - 1])
+    values[at] = np.where(brief, np.nan_to_num(neighbour), 0.0)
+    return curve.with_values(values)
+
+
 def acceleration_from_position(velocity: Curve) -> Curve:
     """Return the change per second of `rate_of(position)`, centred on each position sample.
 
-    That is where the force was sampled, so the two are in step. It is taken as zero in a silence,
-    and at both ends of a recording, where one of its two velocities is not measured.
+    That is where the force was sampled, so the two are in step. It is taken as zero in a silence.
+    At both ends of a recording, where one of its two velocities is not measured, it is bridged.
     """
     spacing_us = (velocity.times_us[1:] - velocity.times_us[:-1]).astype(np.float64)
     interval_us = velocity.interval_us(velocity.times_us[:-1])
@@ -165,9 +184,7 @@ def acceleration_from_position(velocity: Curve) -> Curve:
     )
     spacing_us = np.where(silent, interval_us, spacing_us)
     measured = np.where(_ends_recording(velocity), math.nan, velocity.values[:-1])
-    result = np.zeros(len(velocity.values))
+    result = np.full(len(velocity.values), math.nan)
     result[1:-1] = (measured[1:] - measured[:-1]) / ((spacing_us[1:] + spacing_us[:-1]) * 0.5e-6)
     result[:-1][silent] = 0.0
-    result[np.isnan(result)] = 0.0
-    result[-1] = math.nan
-    return velocity.with_values(result)
+    return _bridged(velocity, result)

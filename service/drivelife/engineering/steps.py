@@ -207,7 +207,7 @@ def _acceleration_curves(speeds: Mapping[str, Curve]) -> dict[str, Curve]:
     return {
         role: curves.acceleration_from_position(speed)
         if role == "position"
-        else curves.rate_of(speed)
+        else curves.acceleration_from_speed(speed)
         for role, speed in speeds.items()
     }
 

@@ -76,19 +76,20 @@ class Greasing:
 
     @cached_property
     def schaeffler(self) -> SchaefflerHours | None:
-        """Schaeffler's rule on the mean duty since the last full job, to see what it lacks."""
+        """Schaeffler's rule on the mean duty and the heaviest hour, to see what it lacks."""
         drive = self.rates.subject.drive
         if drive.lubrication.rule != "schaeffler":
             return None
         sums = total(stretch.sums for stretch in self.after)
         if not sums.operating_s:
             sums = self.rates.subject.whole.sums
+        load_n = equivalent_load_n(sums, drive) or 0.0
         return grease.schaeffler_hours(
             drive,
             operating_s=sums.operating_s,
             travel_mm=sums.travel_mm,
             strokes=sums.strokes,
-            equivalent_load_n=equivalent_load_n(sums, drive) or 0.0,
+            equivalent_load_n=[load_n, max(sums.hour_load_n, load_n)],
         )
 
     @cached_property
