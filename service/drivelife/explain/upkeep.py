@@ -104,7 +104,7 @@ def limit_section(status: Status) -> Section:
             notes.append(f"{kind} is not checked: it needs {limit.needs}.")
             continue
         key = f"limits.{kind}"
-        origin = next((o for o in _TAKEN_AS_IS if limit.source.startswith(o)), "calculated")
+        origin: Basis = next(filter(limit.source.startswith, _TAKEN_AS_IS), "calculated")
         threshold = partial(line, origin=origin, source=limit.source)
         lines.append(threshold(kind, limit.limit, limit.unit, key=f"{key}.limit"))
         share = None if limit.ratio is None else f"{figure(100 * limit.ratio)} % of the limit"

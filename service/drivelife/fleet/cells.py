@@ -31,11 +31,12 @@ def read_table(path: Path) -> Table:
     content = read_bytes(path)
     if not content.startswith(b"PK\x03\x04"):
         return Table(_rows(content, path), from_workbook=False)
+    from drivelife_connectors.recordings.options import ReadOptions
     from drivelife_connectors.recordings.workbook import write_sheets
 
     try:
         with TemporaryDirectory() as folder:
-            for _, copy in write_sheets(path, None, Path(folder)):
+            for _, copy in write_sheets(path, ReadOptions(), Path(folder)):
                 rows = _rows(read_bytes(copy), path, "\t")
                 if any(is_id_header(cell) for row in rows for cell in row):
                     return Table(rows, from_workbook=True)
