@@ -22,6 +22,7 @@ class ScalarLane(Lane):
         self._times_us: list[int] = []
         self._values: list[float] = []
         self._last_us = 0
+        self._held_before = math.nan
 
     def take_clean(
         self, source_us: Times, values: Values, published_us: int, until_us: int
@@ -48,7 +49,8 @@ class ScalarLane(Lane):
             self._take_initial(samples[0], published_us)
             samples = samples[1:]
         for sample in samples:
-            if self._is_resent(sample):
+            resent = self._is_resent(sample)
+            if resent and self._is_known():
                 continue
             offset_us = self.stamps.offset_us
             time_us = self.stamps.place(sample, self._earliest_us(), published_us)
@@ -63,7 +65,10 @@ class ScalarLane(Lane):
                 self._flush()
                 self.fail(self.fault or _STEPPED)
                 self.opens = True
-            self._add(sample, published_us if time_us is None else time_us)
+            if resent:
+                self._hold(sample, time_us or published_us)
+            else:
+                self._add(sample, time_us or published_us)
         self._flush()
 
     def advance(self, watermark_us: int) -> None:
@@ -78,14 +83,20 @@ class ScalarLane(Lane):
     def _take_initial(self, sample: Sample, published_us: int) -> None:
         time_us = self.stamps.place_initial(sample, self.since_us, published_us)
         if time_us is None and not number_fault(sample, switch=self.item.switch):
-            # An old value covers from the moment of subscribing, and is no new sample.
-            self.reopen(self.since_us)
-            self.held = float(sample.value)
+            self._hold(sample, self.since_us)
         else:
             self._add(sample, self.since_us if time_us is None else time_us)
 
+    def _hold(self, sample: Sample, from_us: int) -> None:
+        """Cover from a moment with a value that was set earlier, and so is no new sample."""
+        self.reopen(from_us)
+        self.held = float(sample.value)
+
+    def _is_known(self) -> bool:
+        return bool(self._times_us) or not math.isnan(self.held)
+
     def _add(self, sample: Sample, time_us: int) -> None:
-        known = bool(self._times_us) or not math.isnan(self.held)
+        known = self._is_known()
         vouched = known and self.covered_us > self._last_us + 1
         if vouched and time_us < self.covered_us and self.stamps.origin == "source":
             self.stamps.clock.note_late(self.covered_us - time_us)
@@ -110,8 +121,15 @@ class ScalarLane(Lane):
             sample.source_us == self.stamps.last_source_us
             and not sample.overflowed
             and not number_fault(sample, switch=self.item.switch)
-            and sample.value == (self._values[-1] if self._values else self.held)
+            and sample.value == (self._values[-1] if self._values else self._last_value())
         )
+
+    def _last_value(self) -> float:
+        return self._held_before if math.isnan(self.held) else self.held
+
+    def fail(self, fault: Fault | None) -> None:
+        self._held_before = self._last_value()
+        super().fail(fault)
 
     def _flush(self) -> None:
         if self._times_us:

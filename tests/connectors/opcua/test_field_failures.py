@@ -129,12 +129,11 @@ def test_08_a_failing_republish_is_a_gap_and_publishing_goes_on(server, record, 
     counting(server, recorder)
     server.fault(service="Republish", **fault)
     server.lose_messages(keep_for_republish=True)
-    recorder.wait_for_gap("speed", "lost_message")
+    recorder.wait_for_gap("force", "lost_message")
     recorder.wait_for_coverage("force", "speed")
     assert recorder.missing("force", recorder.finish(server))
-    assert "lost_message" in {gap.reason for gap in recorder.gaps("force")}
     assert recorder.reasons("force")
-    assert recorder.last_value("speed") == 3
+    assert (recorder.last_value("speed"), recorder.values("speed")) == (3, [])
     assert requests(server, "CreateSubscription") == 1
 
 
