@@ -14,11 +14,12 @@ from drivelife_connectors.recordings.findings import Findings
 from drivelife_connectors.recordings.layout import DELIMITERS, Layout, is_value, split_rows
 from drivelife_connectors.recordings.numerals import is_missing, mark_shown
 from drivelife_connectors.recordings.options import Mark
-from drivelife_connectors.recordings.table import Batch, DecimalHint, Row, Types
+from drivelife_connectors.recordings.table import Batch, DecimalHint, Row, Types, text_batches
 from drivelife_connectors.recordings.text import LINE, TextFile
 
 _FOOTER_LINES = 100
 _HINT_CELLS = 3_000
+_HINT_BYTES = 10_000
 _COMMENT = re.compile(rb"(?:\A|[\r\n])(?:#|//)")
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
@@ -64,11 +65,10 @@ class DelimitedTable:
             if batch:
                 self._skipped_in_a_row = 0
                 line += len(batch.lines)
-            else:
-                batch = self._parse_rows(piece, line, typed)
-                line += _count_lines(piece)
-            if len(batch.lines):
                 yield batch
+            else:
+                yield from text_batches(self._rows(piece, line), list(typed))
+                line += _count_lines(piece)
         for offset, reason in enumerate(footer):
             self._findings.skip(reason, f"line {line + offset}", bool(reason))
 
@@ -97,7 +97,9 @@ class DelimitedTable:
         return piece[:end], reasons
 
     def _tidied(self, piece: bytes) -> bytes:
-        """Return a piece with one space between cells, if spaces are what separates them."""
+        """Return a piece without doubled line ends, and with runs of separating spaces as one."""
+        if b"\r\r\n" in piece[:_HINT_BYTES]:  # as Python's csv module writes on Windows
+            piece = piece.replace(b"\r\r\n", b"\n")
         if self._layout.delimiter != " ":
             return piece
         codes = np.frombuffer(piece.replace(b"\t", b" ") + b"\n", np.uint8)
@@ -153,9 +155,8 @@ class DelimitedTable:
             return True
         return (b"#" in piece or b"//" in piece) and bool(_COMMENT.search(piece))
 
-    def _parse_rows(self, piece: bytes, first_line: int, types: Types) -> Batch:
-        cells: dict[int, list[str]] = {column: [] for column in types}
-        lines = []
+    def _rows(self, piece: bytes, first_line: int) -> Iterator[tuple[int, Row]]:
+        """Yield each row of data with its line."""
         text = (match[0] for match in LINE.finditer(piece.decode(errors="replace")))
         has_quotes = b'"' in piece
         for before, row in split_rows(text, self._layout.delimiter):
@@ -166,12 +167,7 @@ class DelimitedTable:
             self._skipped_in_a_row = 0
             if has_quotes:
                 self._check_quotes(row, line)
-            if len(row) != len(self.headings):
-                row = self._fit(row, line)
-            lines.append(line)
-            for column, found in cells.items():
-                found.append(row[column])
-        return Batch({column: pa.array(found, pa.utf8()) for column, found in cells.items()}, lines)
+            yield line, row if len(row) == len(self.headings) else self._fit(row, line)
 
     def _reason_to_skip(self, row: Row) -> str | None:
         if row and row[0][:1].isdigit() and row != self._layout.header:

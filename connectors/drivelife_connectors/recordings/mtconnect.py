@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-import pyarrow as pa
-
 from drivelife_connectors.recordings.dates import time_kind
 from drivelife_connectors.recordings.layout import is_value
 from drivelife_connectors.recordings.log import LogColumns, read_log
 from drivelife_connectors.recordings.names import Heading
 from drivelife_connectors.recordings.recording import Recording
-from drivelife_connectors.recordings.table import Batch, DecimalHint, Row, Types
+from drivelife_connectors.recordings.table import Batch, DecimalHint, Row, Types, text_batches
 from drivelife_connectors.recordings.text import LINE, TextFile
 from drivelife_connectors.recordings.track import Job
 
@@ -44,17 +42,13 @@ class _Pairs:
         self._findings = job.findings
 
     def batches(self, types: Callable[[], Types]) -> Iterator[Batch]:
-        number = 0
-        for piece in self._file.pieces():
-            rows: list[Row] = []
-            lines: list[int] = []
-            for match in LINE.finditer(piece.decode(errors="replace")):
-                number += 1
-                found = _rows_of(match[0])
-                if not found and match[0].strip():
-                    self._findings.skip("no tag and value", f"line {number}")
-                rows += found
-                lines += [number] * len(found)
-            if rows:
-                columns = {c: pa.array([row[c] for row in rows], pa.utf8()) for c in types()}
-                yield Batch(columns, lines)
+        return text_batches(self._rows(), list(types()))
+
+    def _rows(self) -> Iterator[tuple[int, Row]]:
+        texts = (piece.decode(errors="replace") for piece in self._file.pieces())
+        lines = (match[0] for text in texts for match in LINE.finditer(text))
+        for number, line in enumerate(lines, 1):
+            rows = _rows_of(line)
+            if not rows and line.strip():
+                self._findings.skip("no tag and value", f"line {number}")
+            yield from ((number, row) for row in rows)

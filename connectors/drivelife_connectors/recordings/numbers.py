@@ -125,12 +125,13 @@ class NumberColumn:
         if doubtful is None:
             return self._hint.native or "."
         seen: Mark = "," if "," in doubtful else "."
-        usual: Mark = "," if self._hint.delimiter == ";" else "."
+        delimiter = self._hint.delimiter
+        usual: Mark = "," if delimiter == ";" else "."
         # Where 950 stands beside 1.050, the point may well separate thousands.
         has_whole = pc.any(pc.match_substring_regex(cells, r"^-?[1-9]\d{0,2}$")).as_py()
         if self._hint.native == seen or (seen == usual and not self._hint.mark and not has_whole):
             return seen
-        if self._hint.mark and (self._hint.mark == usual or has_whole):
+        if self._hint.mark and (has_whole or (self._hint.mark == usual and delimiter != "\t")):
             return self._hint.mark
         line = lines[cells.to_pylist().index(doubtful)]
         raise BadInputError(

@@ -18,12 +18,12 @@ _FEW_CLASHES = 2
 
 def in_order(spill: Spill, base: Base, change_only: bool, findings: Findings) -> Spill:
     """Return the rows by rising time. Of rows with one time, the file's last is kept."""
+    if spill.step_range_us[0] > 0:
+        return spill
     forward = backward = 0
     for steps in spill.steps():
         forward += int(np.count_nonzero(steps > 0))
         backward += int(np.count_nonzero(steps < 0))
-    if forward == spill.rows - 1:
-        return spill
     shuffled = bool(forward and backward)
     if shuffled:
         _refuse_a_clock_set_back(spill, base, 1 if forward >= backward else -1)
@@ -46,16 +46,14 @@ def in_order(spill: Spill, base: Base, change_only: bool, findings: Findings) ->
 
 def median_spacing_us(spill: Spill) -> int | None:
     """Return the exact median of the time between rows, or None for a single row."""
+    shortest, longest = spill.step_range_us
+    if shortest >= longest:
+        return int(longest) if spill.rows > 1 else None
     sizes, counts = np.zeros(0, np.int64), np.zeros(0, np.int64)
     for steps in spill.steps():
-        if len(steps) and steps.min() == steps.max():
-            new, how_many = steps[:1], np.array([len(steps)])
-        else:
-            new, how_many = np.unique(steps, return_counts=True)
+        new, how_many = np.unique(steps, return_counts=True)
         sizes, where = np.unique(np.concatenate((sizes, new)), return_inverse=True)
         counts = np.bincount(where, np.concatenate((counts, how_many))).astype(np.int64)
-    if not len(sizes):
-        return None
     total = spill.rows - 1
     middle = np.cumsum(counts).searchsorted(((total - 1) // 2, total // 2), side="right")
     return int(sizes[middle].sum()) // 2

@@ -132,7 +132,7 @@ def _read_workbook(path: Path, folder: Path, job: Job, progress: Progress) -> Re
     from drivelife_connectors.recordings.workbook import write_sheets
 
     found: list[tuple[int, str, TextFile]] = []
-    for sheet, copy in write_sheets(path, job.options.sheet, folder):
+    for sheet, copy in write_sheets(path, job.options, folder):
         file = TextFile(copy, "utf-8", progress)
         try:
             table = _sheet_table(file, job, Findings())
@@ -156,4 +156,4 @@ def _read_workbook(path: Path, folder: Path, job: Job, progress: Progress) -> Re
 
 def _sheet_table(file: TextFile, job: Job, findings: Findings) -> Table:
     layout = find_layout(file.first_lines(HEAD_LINES), job.wanted, delimiter="\t")
-    return DelimitedTable(file, layout, None, findings)
+    return DelimitedTable(file, layout, job.options.decimal, findings)

@@ -4,6 +4,7 @@ The order of the rows and their median spacing are known only after the last one
 may be larger than memory.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
@@ -34,7 +35,10 @@ class Spill:
         """The earliest time."""
         self.last_us = 0
         """The latest time."""
+        self.step_range_us = (math.inf, -math.inf)
+        """The shortest and the longest time from a row to the next: enough for most files."""
         self._scratch = scratch
+        self._previous_us = 0
         self._parts: list[tuple[int, int]] = []
 
     def like(self) -> "Spill":
@@ -45,13 +49,21 @@ class Spill:
         """Add rows."""
         if not len(times):
             return
+        steps = np.diff(times)
+        seen = [int(steps.min()), int(steps.max())] if len(steps) else []
+        seen += [int(times[0]) - self._previous_us] if self.rows else []
+        shortest, longest = self.step_range_us
+        self.step_range_us = (min([shortest, *seen]), max([longest, *seen]))
+        self._previous_us = int(times[-1])
         first, last = int(times.min()), int(times.max())
         self.first_us = min(self.first_us, first) if self.rows else first
         self.last_us = max(self.last_us, last) if self.rows else last
         self.rows += len(times)
-        self._parts.append((self._scratch.seek(0, 2), len(times)))
-        for column in (times, *values):
-            self._scratch.write(np.ascontiguousarray(column).data)
+        for row in range(0, len(times), 2 * BLOCK_ROWS):
+            part = [column[row : row + 2 * BLOCK_ROWS] for column in (times, *values)]
+            self._parts.append((self._scratch.seek(0, 2), len(part[0])))
+            for column in part:
+                self._scratch.write(np.ascontiguousarray(column).data)
 
     def part(self, index: int, start: int = 0, stop: int | None = None) -> Rows:
         """Return the rows of one part, or a range of them."""

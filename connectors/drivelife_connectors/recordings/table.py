@@ -1,7 +1,8 @@
 """A table, whatever file it came from: headings, a look at the first rows, then batches."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Protocol
 
 import pyarrow as pa
@@ -11,6 +12,8 @@ from drivelife_connectors.recordings.options import Mark
 
 Row = list[str]
 Types = dict[int, pa.DataType]
+
+_TEXT_ROWS = 1 << 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,15 @@ class Table(Protocol):
 
     def batches(self, types: Callable[[], Types]) -> Iterator[Batch]:
         """Yield all rows. `types` is asked before each batch for the columns and their types."""
+
+
+def text_batches(rows: Iterable[tuple[int, Row]], columns: Sequence[int]) -> Iterator[Batch]:
+    """Yield some columns of rows, each given with its line, as batches of text."""
+    chosen = ((line, *[row[column] for column in columns]) for line, row in rows)
+    while some := list(islice(chosen, _TEXT_ROWS)):
+        lines, *cells = zip(*some, strict=True)
+        arrays = (pa.array(column, pa.utf8()) for column in cells)
+        yield Batch(dict(zip(columns, arrays, strict=True)), lines)
 
 
 def cells_of(table: Table, column: int) -> list[str]:

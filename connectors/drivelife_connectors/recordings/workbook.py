@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from drivelife_connectors.errors import BadInputError
 from drivelife_connectors.recordings import limits
 from drivelife_connectors.recordings.findings import listing, quote
+from drivelife_connectors.recordings.options import Mark, ReadOptions
 from drivelife_connectors.recordings.unpack import refusing_damage
 
 _CELL_COLUMN = re.compile(rb"\sr\s*=\s*[\"']([A-Za-z]+)\d")
@@ -19,9 +20,10 @@ _CELL_ROW = re.compile(rb"\sr\s*=\s*[\"'][A-Za-z]*(\d{1,12})")
 _OVERLAP_BYTES = 64
 
 
-def write_sheets(path: Path, sheet: str | None, folder: Path) -> Iterator[tuple[str, Path]]:
+def write_sheets(path: Path, options: ReadOptions, folder: Path) -> Iterator[tuple[str, Path]]:
     """Yield the name of each sheet, or of the one asked for, with a tab-separated copy of it."""
     _check_size(path)
+    sheet = options.sheet
     try:
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
@@ -31,7 +33,7 @@ def write_sheets(path: Path, sheet: str | None, folder: Path) -> Iterator[tuple[
             raise BadInputError(f"There is no sheet {quote(sheet)}, only {listing(names)}.")
         for index, name in enumerate(chosen):
             target = folder / f"sheet-{index}.tsv"
-            _write(workbook.get_sheet_by_name(name), target)
+            _write(workbook.get_sheet_by_name(name), target, options.decimal or ".")
             yield name, target
     except BaseException as error:
         # Rust reports what it did not expect as a PanicException, which no module exports.
@@ -72,18 +74,18 @@ def _column_number(letters: bytes) -> int:
     return number
 
 
-def _write(sheet: CalamineSheet, target: Path) -> None:
+def _write(sheet: CalamineSheet, target: Path, mark: Mark) -> None:
     with target.open("w", encoding="utf-8", newline="") as file:
         if sheet.start is not None:
             writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-            writer.writerows(map(_as_text, row) for row in sheet.iter_rows())
+            writer.writerows([_as_text(cell, mark) for cell in row] for row in sheet.iter_rows())
 
 
-def _as_text(cell: object) -> str:
+def _as_text(cell: object, mark: Mark) -> str:
     if isinstance(cell, float):
-        text = repr(cell).removesuffix(".0")
+        text = repr(cell).removesuffix(".0").replace(".", mark)
         # A fourth decimal keeps 1.234 from being taken for thousands, as it might be in a text.
-        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+        return f"{text}0" if text[-4:-3] == mark and "e" not in text else text
     if isinstance(cell, datetime):
         return cell.isoformat()
     if isinstance(cell, timedelta):

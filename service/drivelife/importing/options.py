@@ -1,9 +1,9 @@
 """The options of an import, as a command line or a form gives them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
-from typing import TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 from drivelife.errors import InputError
 from drivelife.fleet.units import parse_measure
@@ -36,6 +36,11 @@ class ImportOptions:
     partial: bool = False
     replace: bool = False
     dry_run: bool = False
+
+    @classmethod
+    def among(cls, parameters: Mapping[str, Any]) -> Self:
+        """Return the options that are among a command's parameters."""
+        return cls(**{f.name: parameters[f.name] for f in fields(cls) if f.name in parameters})
 
     def for_reading(self, plant_timezone: str) -> ReadOptions:
         """Return the options checked and parsed."""

@@ -66,7 +66,10 @@ class Staging:
         """
         conn = self._conn
         locked = streams.lock(conn, {drive for drive, _ in self._ends_us})
-        for drive in locked:
+        end_us = max(self._ends_us.values(), default=0)
+        for drive, stream in locked.items():
+            if not any(e[0] < end_us and e[1] > self._start_us for e in stream.extents.values()):
+                continue
             parameters = {"drive": drive, "import": self.id}
             for signal, start_us, end_us in conn.execute(_SQL["contested"], parameters).fetchall():
                 self._settle(blocks.read(conn, drive, start_us, end_us, [signal]), replace)
@@ -79,7 +82,6 @@ class Staging:
                 )
             locked[drive].cover(signal, start_us, end_us, interval_us)
         streams.save(conn, locked.values())
-        end_us = max(self._ends_us.values(), default=0)
         conn.execute(_SQL["span"], [sorted(locked), min(self._start_us, end_us), end_us, self.id])
         progress.mark_stale(conn, [(row[0], row[2], row[3]) for row in added], "samples")
         return bool(added)

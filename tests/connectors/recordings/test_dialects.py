@@ -73,7 +73,7 @@ def write(data, choose):
     rows[7:7] = choose([[], [""], [line([*names, *signals])]])
     below = choose([[], ["", "End of export"], [line(["Total"] * len(names) + ["1", "2"])]])
     lines = [*above, line([*names, *signals]), *units, *rows, *below]
-    end = choose(["\n", "\r\n", "\r"])
+    end = choose(["\n", "\r\n", "\r", "\r\r\n"])
     encoding = choose(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
     return choose([bytes, bytes, gzip.compress, zipped])(
         (end.join(lines) + choose([end, ""])).encode(encoding)

@@ -42,6 +42,14 @@ def test_a_workbook_s_numbers_are_never_in_doubt_and_its_text_is_read(tmp_path):
     assert (result.values, result.channels["Velocity"].values) == ([950, 1.234], [1.5, 1250.5])
 
 
+def test_doubtful_text_in_a_workbook_is_settled_by_the_option(tmp_path):
+    content = workbook({"A": [["time", "Force"], [0, "1,234"], [0.5, "2,345"]]})
+    with pytest.raises(BadInputError, match="--decimal"):
+        read(tmp_path, content)
+    result = read(tmp_path, content, decimal=",")
+    assert (result.times, result.values) == ([0, S // 2], [1.234, 2.345])
+
+
 def test_of_several_sheets_one_must_be_named(tmp_path):
     content = workbook({f"Run {n}": [["time", "Force"], [0, n], [1, n]] for n in (1, 2)})
     with pytest.raises(BadInputError, match=r"'Run 1', 'Run 2'.*--sheet"):

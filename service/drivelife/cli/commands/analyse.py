@@ -19,6 +19,7 @@ _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 @app.command()
 def analyse(
+    context: typer.Context,
     files: reading.Files,
     model: Annotated[str | None, typer.Option(help="A catalogue model, for its ratings.")] = None,
     screw_type: Annotated[
@@ -81,17 +82,7 @@ def analyse(
     target = None if no_plot else _plot_path(plot, files[0])
     names = (force, torque, current, speed, velocity, position)
     columns = {r: name for r, name in zip(FORCE_ROLES + SPEED_ROLES, names, strict=True) if name}
-    options = ImportOptions(
-        period=period,
-        time_column=time_column,
-        time_unit=time_unit,
-        timezone=timezone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        change_only=change_only,
-    ).for_reading("UTC")
+    options = ImportOptions.among(context.params).for_reading("UTC")
     with reading.progress_bar() as bar:
         result = analysis.analyse([File.at(path) for path in files], stated, columns, options, bar)
     if target:

@@ -14,6 +14,7 @@ app.add_typer(imports, name="imports")
 
 @app.command("import")
 def import_(
+    context: typer.Context,
     drives: Annotated[
         str, typer.Argument(metavar="DRIVE", help="The drive's id, or several: x,y,z.")
     ],
@@ -48,21 +49,7 @@ def import_(
     from drivelife.store.database import open_database
     from drivelife.store.fleet import get_drive
 
-    options = ImportOptions(
-        start=start,
-        period=period,
-        time_column=time_column,
-        time_unit=time_unit,
-        timezone=timezone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        change_only=change_only,
-        partial=partial,
-        replace=replace,
-        dry_run=dry_run,
-    )
+    options = ImportOptions.among(context.params)
     ids = [drive.strip() for drive in drives.split(",")]
     named = [File.at(path) for path in files]
     with open_database() as database, database.connect() as conn, reading.progress_bar() as bar:
