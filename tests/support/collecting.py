@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
+import httpx
 import psutil
 import yaml
 
@@ -91,6 +92,15 @@ class Command:
         return self.log.read_text()
 
 
+def get_json(port, path):
+    """Return what a service on loopback answers, or None while it has no answer."""
+    with suppress(httpx.HTTPError):
+        return (
+            httpx.get(f"http://127.0.0.1:{port}{path}", trust_env=False).raise_for_status().json()
+        )
+    return None
+
+
 def is_running(process):
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
@@ -167,7 +177,7 @@ class Counters:
         for (drive, name), sent in self.sent.items():
             blocks = read_blocks(connection, drive, 0, END_OF_TIME_US, [name])[name]
             fates["overlap"] += sum(a.end_us > b.start_us for a, b in pairwise(blocks))
-            stored = Counter(value for block in blocks for value in block.values.tolist())
+            stored = Counter(_changes(blocks))
             notes = connection.execute(
                 "SELECT start_us, end_us, reason FROM gap_note"
                 " WHERE drive_id = %s AND signal IN (%s, '') ORDER BY signal DESC",
@@ -181,6 +191,23 @@ class Counters:
                 else:
                     fates["silent"] += 1
         return Account(fates["once"], fates["doubled"], reasons, fates["silent"], fates["overlap"])
+
+
+def _changes(blocks):
+    """Yield the stored values as the sums see them.
+
+    A collector moves a value that the server reports late to the end of the time it has vouched
+    for. Where two collectors' blocks meet, such a value can therefore be restated at the second
+    block's start, or be its `held`. Either way it is one change, and no time counts twice.
+    """
+    for before, block in pairwise([None, *blocks]):
+        values = block.values.tolist()
+        if before and before.end_us == block.start_us and block.held != before.last_value:
+            if block.held > before.last_value:
+                yield block.held
+            elif values[:1] == [before.last_value] and block.times_us[0] == block.start_us:
+                del values[0]
+        yield from values
 
 
 def _excuse(time_us, blocks, notes):

@@ -90,13 +90,13 @@ GANTRY = Machine(
 WELDING_GUN = Machine(
     id="welder-5-gun",
     cycle=(
-        Move(36, 2.4),
-        Move(40, 2.4, work_n=3800, builds_up=True),
+        Move(124, 2.4),
+        Move(130, 4.0, work_n=3800, builds_up=True),
         Move(0, 2.4),
-        Move(0, 8.8),
+        Move(0, 9.2),
     ),
     sensors={"force": 1, "velocity": 0.01, "temperature": 0.1},
-    lead_mm=0.75,
+    lead_mm=2.25,
     mass_kg=6,
     coulomb_n=40,
     viscous_n_s_per_m=300,

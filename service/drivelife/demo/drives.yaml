@@ -73,11 +73,11 @@ welder-5-gun:
   name: Welder 5 gun
   site: Assembly
   machine: Spot welder 5
-  screw: {model: PWG09x0.75}
+  screw: {model: PWG09x2.25}
   mounting: fixed-supported
-  free_length: 110 mm
-  stroke: 40 mm
-  lubrication: {revolutions: 20e6, interval: 12 months}
+  free_length: 180 mm
+  stroke: 130 mm
+  lubrication: {revolutions: 30e6, interval: 12 months}
 doser-6-plunger:
   name: Doser 6 plunger
   site: Assembly

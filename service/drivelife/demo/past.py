@@ -3,11 +3,15 @@
 from dataclasses import replace
 
 from drivelife.demo.story import HISTORY_US, SILENT, SILENT_FOR_US, Story
+from drivelife.record.acknowledge import acknowledge_events
+from drivelife.record.entries import add_entry
 from drivelife.store import streams
+from drivelife.store.events import EventFilter
 from drivelife.store.fleet import load_histories
 from drivelife.store.queries import Connection
 from drivelife.store.staging import Staging
-from drivelife.times import MINUTE_US, SECOND_US
+from drivelife.times import HOUR_US, MINUTE_US, SECOND_US, from_us
+from drivelife_connectors.samples import Gap
 from drivelife_connectors.simulator.history import history
 from drivelife_connectors.simulator.plant import PRESS
 
@@ -43,4 +47,21 @@ def write_history(connection: Connection, story: Story, now_us: int) -> None:
                 busy_from_us=now_us - _BUSY_BEFORE_START_US,
             )
             staging.add(replace(block, opens=block.start_us == start_us) for block in blocks)
+        staging.add([], _silence(story, now_us))
         staging.finish()
+
+
+def write_record(connection: Connection, story: Story) -> None:
+    """Log what people did, once the history is computed. Doing so again changes nothing."""
+    dealt_with = EventFilter(drive=PRESS.id, until=from_us(story.first_jam_us + HOUR_US))
+    acknowledge_events(connection, dealt_with, by=AUTHOR, note="A double blank.")
+    for drive, job in story.jobs:
+        add_entry(connection, drive, job, by=AUTHOR, key=AUTHOR)
+
+
+def _silence(story: Story, now_us: int) -> list[Gap]:
+    since_us = story.began_us - SILENT_FOR_US
+    return [
+        Gap(drive=SILENT.id, signal=signal, start_us=since_us, end_us=now_us, reason="unreachable")
+        for signal in SILENT.sensors
+    ]

@@ -75,6 +75,7 @@ def _prepare(
     print("Simulating and computing its history ...", flush=True)
     past.write_history(connection, story, _now_us())
     catch_up(connection, list(fleet.drives))
+    past.write_record(connection, story)
 
 
 def _refuse_real_fleet(connection: Connection) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from drivelife.demo.fleet import Settings, plant_settings
+from drivelife.record.model import NewEntry
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, from_us
 from drivelife_connectors.simulator import plant
 from drivelife_connectors.simulator.machine import Machine
@@ -14,7 +15,7 @@ SILENT_FOR_US = 31 * HOUR_US
 # Days since the screw was installed, and since it was last greased.
 _AGES_DAYS = {
     plant.PRESS.id: (1010, 64),
-    plant.MILL_X.id: (2240, 71),
+    plant.MILL_X.id: (2240, 245),
     plant.MILL_Z.id: (2240, 300),  # overdue
     plant.MOULDER.id: (1490, 35),
     plant.GANTRY.id: (1320, 96),
@@ -32,10 +33,29 @@ class Story:
     began_us: int
 
     @property
+    def first_jam_us(self) -> int:
+        """When the press had the jam that has been dealt with."""
+        return self.began_us - 12 * DAY_US - 3 * HOUR_US
+
+    @property
+    def jobs(self) -> list[tuple[str, NewEntry]]:
+        """The maintenance that was logged, by drive."""
+        inspected_at = from_us(self.first_jam_us + 2 * HOUR_US)
+        greased_at = from_us(self.began_us - 9 * DAY_US)
+        note = "Looked at the nut after a double blank: no marks."
+        return [
+            (
+                plant.PRESS.id,
+                NewEntry(kind="inspected", at=inspected_at, result="sound", note=note),
+            ),
+            (plant.MILL_X.id, NewEntry(kind="relubricated", at=greased_at, quantity_g=6)),
+        ]
+
+    @property
     def machines(self) -> list[Machine]:
         """All machines, the silent one too."""
         jams = (
-            (self.began_us - 12 * DAY_US - 3 * HOUR_US, 1.4),
+            (self.first_jam_us, 1.4),
             (self.began_us - 5 * HOUR_US - 4 * MINUTE_US, 1.45),
             (self.began_us - 5 * HOUR_US, 1.9),
         )

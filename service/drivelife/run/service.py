@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
 
+from drivelife.listening import listen
 from drivelife.run.supervisor import Supervisor
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,8 @@ def run_service(
             for role, code in supervisor.tend().items():
                 if code == _WRONG_INPUT and not ready:  # it has said why, and would say so again
                     raise SystemExit(code)
+                if role == "serve" and not ready:
+                    listen(host, port).close()  # another program may have taken it meanwhile
                 ending = f"by signal {-code}" if code < 0 else f"with exit code {code}"
                 log.warning("`drivelife %s` ended %s, and is started again.", role, ending)
             if not ready and (ready := _answers(local_host, port)):
