@@ -49,6 +49,14 @@ def test_years_follow_the_daily_rate(axis):
     assert (sizing["hours_per_day"], sizing["life_h"]) == pytest.approx((5, 2 * 365.25 * 5))
 
 
+def test_years_from_spot_recordings_carry_a_warning(axis):
+    axis.record("2026-02-05T08:00:00Z", shuttle(rate_hz=20))
+    assert "years are overstated" in axis.json("size", "--life", "10y")["notes"][-1]
+    given = axis.json("size", "--life", "10y", "--hours-per-day", "8")
+    assert (given["life_h"], len(given["notes"])) == (pytest.approx(8 * 3652.5), 1)
+    assert "needs 3 whole weeks" in axis.json("forecast")["missing"]
+
+
 def test_a_typed_duty_gives_the_rating_and_the_motors_figures(machine, tmp_path):
     machine.apply(BY_VELOCITY + ", drivetrain.ratio: 2")
     (tmp_path / "duty.csv").write_text("force,speed,time\n2 kN,50 mm/s,1 s\n0 N,0 mm/s,1 s\n")

@@ -20,7 +20,6 @@ from drivelife.status.model import Status
 from drivelife.store import fleet, gaps, sums
 from drivelife.store.queries import Connection
 from drivelife.times import to_us
-from drivelife.wording import counted
 from drivelife_connectors.samples import Values
 
 Days = tuple[int | None, int | None]
@@ -54,13 +53,13 @@ def forecast_of(conn: Connection, status: Status, horizon_days: float = 365) -> 
     until = status.last_sample_at if status.data.controller is None else None
     origin = (until or status.as_of).astimezone(ZoneInfo(status.timezone)).date()
     recent = _recent(conn, status)
-    weeks = len(recent.days) // 7
+    weeks = len({index // 7 for index, day in enumerate(recent.days) if day.observed_s})
     ranges = [DateRange(expected_on=lubrication.due_on), DateRange(expected_on=life.reached_on)]
     missing = None
     if weeks < LEAST_WEEKS:
         missing = (
-            f"Not enough data: a range of dates needs {LEAST_WEEKS} whole weeks of data, "
-            f"and this screw has {counted(weeks, 'week')}."
+            f"Not enough data: a range of dates needs {LEAST_WEEKS} whole weeks with samples "
+            f"among the last {MOST_WEEKS}, and this screw has {weeks}."
         )
     else:
         ranges = [

@@ -163,7 +163,7 @@ class Forecast:
     """Dates from the spread of the recent weeks' use, and the chance of fatigue."""
 
     weeks: int
-    """How many whole weeks the ranges rest on."""
+    """How many of the recent whole weeks have samples."""
     lubrication: DateRange
     life: DateRange
     horizon_days: float

@@ -20,12 +20,15 @@ from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.units import conversion, parse_measure
 from drivelife.record.history import History
 from drivelife.status.compute import status_of
+from drivelife.status.model import Status
 from drivelife.store import details, fleet, queries, sums
 from drivelife.store.queries import Connection
 from drivelife.times import END_OF_TIME_US
-from drivelife.wording import EVENT_NAMES, number
+from drivelife.wording import EVENT_NAMES, number, percent
 
 YEAR_DAYS = 365.25
+UNCHECKED = "Only the limits that a model and the fleet file give the inputs for are checked."
+ROUND_THE_CLOCK = "The duty is taken to run round the clock, unless hours per day are given."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,18 +88,12 @@ def size_drive(
         asked = (
             _recorded(conn, history) if duty is None else tabulated(steps_of(duty, drive), drive)
         )
-        measured_h = _hours_per_day(conn, drive_id) if duty is None else None
-    daily_h = hours_per_day or measured_h or 24.0
+        status = status_of(conn, drive_id) if duty is None else None
+    daily_h, notes = (hours_per_day, []) if hours_per_day else _hours_per_day(status)
     life_h = _life_h(life, asked, daily_h)
     today = assess(asked, drive)
     models = list(_candidates(history, plant, asked, life_h, daily_h))
     models.sort(key=lambda m: (m.diameter_mm or 1e9, m.dynamic_rating_n or 0, -(m.l10_h or 0)))
-    notes = ["Only the limits that a model and the fleet file give the inputs for are checked."]
-    if not (hours_per_day or measured_h):
-        why = "" if duty is not None else "There is no daily rate yet. "
-        notes.append(
-            f"{why}The duty is taken to run round the clock, unless hours per day are given."
-        )
     return Sizing(
         id=drive_id,
         life_h=life_h,
@@ -110,7 +107,7 @@ def size_drive(
         motor_speed_rpm=today.motor_speed_rpm,
         candidates=[model for model in models if not model.fails],
         rejected=[model for model in models if model.fails],
-        notes=notes,
+        notes=[UNCHECKED, *notes],
     )
 
 
@@ -127,12 +124,19 @@ def _recorded(conn: Connection, history: History) -> Duty:
     return recorded(forces_n, revolutions, whole.strokes.observed_s, peaks, history.latest)
 
 
-def _hours_per_day(conn: Connection, drive_id: str) -> float | None:
-    """Return how many hours of the recorded duty use as much as a day at the daily rate."""
-    status = status_of(conn, drive_id)
-    if status.life.consumed_per_day and status.life.l10_h:
-        return status.life.consumed_per_day * status.life.l10_h
-    return None
+def _hours_per_day(status: Status | None) -> tuple[float, list[str]]:
+    """Return how many hours of the duty use as much as a day at the daily rate, and any doubts."""
+    if status is None:
+        return 24.0, [ROUND_THE_CLOCK]
+    if not (status.life.consumed_per_day and status.life.l10_h):
+        return 24.0, [f"There is no daily rate. {ROUND_THE_CLOCK}"]
+    doubts = []
+    if not status.data.scheduled and (coverage := status.usage.coverage or 0.0) < 0.9:
+        doubts.append(
+            f"Only {percent(coverage)} of the time was observed. If the machine ran in the rest, "
+            "the years are overstated: give the hours per day."
+        )
+    return status.life.consumed_per_day * status.life.l10_h, doubts
 
 
 def _life_h(life: str, duty: Duty, hours_per_day: float) -> float:

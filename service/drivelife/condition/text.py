@@ -91,7 +91,7 @@ def forecast_rows(forecast: Forecast) -> Iterator[tuple[str, str]]:
     """Yield a name and a sentence for each date, and for the chance of fatigue."""
     yield "Grease due", _range(forecast.lubrication)
     yield "L10 reached", _range(forecast.life)
-    yield "Date ranges", forecast.missing or f"From the last {counted(forecast.weeks, 'week')}."
+    yield "Date ranges", forecast.missing or f"From {counted(forecast.weeks, 'recent week')}."
     horizon = counted(round(forecast.horizon_days), "day")
     yield "Chance of fatigue", f"{percent(forecast.fatigue_probability)} within {horizon}"
 

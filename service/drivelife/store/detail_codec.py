@@ -16,19 +16,21 @@ from drivelife_connectors.samples import Values
 
 _FORMAT = 1
 # The format, the levels of both tallies by position, and each tally's length and first key.
-_HEADER = struct.Struct("<Bbb" + "Hq" * 4)
-# Each tally's number of quantities, and their type. Microns on a long scale need all 64 bits.
-_TALLIES = ((3, "<f4"), (2, "<f4"), (4, "<f4"), (4, "<f8"))
-_PLAIN = ((2, 4), (len(StrokeSums._fields),), friction.SHAPE, backlash.SHAPE)
+_HEADER = struct.Struct("<Bbb" + "Hq" * 5)
+# Each tally's number of quantities, and their type. Those from which
+# a small difference is taken need all 64 bits.
+_TALLIES = ((3, "<f4"), (2, "<f4"), (4, "<f4"), (4, "<f8"), (4, "<f8"))
+_PLAIN = ((len(StrokeSums._fields),), friction.SHAPE, backlash.SHAPE)
 _SINGLE = np.finfo(np.float32)
 
 
 def encode(detail: Detail) -> bytes:
     """Return the sums as bytes. Histograms keep seven digits."""
-    tallies = (detail.spectrum, detail.wear.tally, detail.effort.bins, detail.scale.places.tally)
+    effort, scale = detail.effort, detail.scale
+    tallies = (detail.spectrum, detail.wear.tally, effort.bins, effort.strokes, scale.places.tally)
     extents = [n for tally in tallies for n in (len(tally), tally.keys[0] if len(tally) else 0)]
-    parts = [_HEADER.pack(_FORMAT, detail.wear.level, detail.scale.places.level, *extents)]
-    for plain in (detail.effort.strokes, detail.strokes, detail.friction, detail.scale.products):
+    parts = [_HEADER.pack(_FORMAT, detail.wear.level, scale.places.level, *extents)]
+    for plain in (detail.strokes, detail.friction, scale.products):
         parts.append(np.asarray(plain, "<f8").tobytes())
     for tally, (_, kind) in zip(tallies, _TALLIES, strict=True):
         if len(tally):
@@ -47,8 +49,8 @@ def decode(data: bytes) -> Detail:
     if written_as != _FORMAT:
         raise DrivelifeError("The condition sums were written by a newer drivelife.")
     reader = _Reader(data)
-    effort_strokes, strokes, fit, products = (reader.read("<f8", shape) for shape in _PLAIN)
-    spectrum, wear, effort, places = _tallies(reader, extents)
+    strokes, fit, products = (reader.read("<f8", shape) for shape in _PLAIN)
+    spectrum, wear, effort, effort_strokes, places = _tallies(reader, extents)
     return Detail(
         spectrum=spectrum,
         wear=Places(wear_level, wear),

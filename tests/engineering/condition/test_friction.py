@@ -67,6 +67,14 @@ def test_speeds_without_ramps_give_friction_and_no_mass():
     assert figures(found)[1:] == pytest.approx((200, 40), rel=0.005)
 
 
+def test_ramps_of_a_sample_or_two_give_no_mass():
+    coarse = {"rate_hz": 10, "speeds": (50, 200), "acceleration": 1000, "seconds": 300}
+    assert "too few samples" in fit(shuttle(mass=400, **coarse))
+    light = fit(shuttle(mass=5, **coarse))
+    assert light.mass_kg is None
+    assert figures(light)[1:] == pytest.approx((200, 40), rel=0.04)
+
+
 def test_a_pressing_force_is_not_passed_off_as_friction():
     signals = shuttle(speeds=(60, 150))
     signals["force"] += 3000 * (signals["position"] > 180)

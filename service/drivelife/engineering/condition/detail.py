@@ -39,7 +39,7 @@ def join(parts: Sequence[Detail]) -> Detail:
         wear=tally.join_places([part.wear for part in parts]),
         effort=Effort(
             tally.join([part.effort.bins for part in parts]),
-            np.sum([part.effort.strokes for part in parts], axis=0),
+            tally.join([part.effort.strokes for part in parts]),
         ),
         strokes=StrokeSums._make(np.sum([part.strokes for part in parts], axis=0).tolist()),
         friction=np.sum([part.friction for part in parts], axis=0),

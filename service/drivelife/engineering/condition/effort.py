@@ -35,13 +35,13 @@ class Effort:
 
     bins: Tally = field(default_factory=Tally)
     """By kind of motion: revolutions, and their products with |F|, speed and acceleration."""
-    strokes: Values = field(default_factory=lambda: np.zeros((2, 4)))
-    """By direction, for strokes of w revolutions at a mean |F| of m: Σw, Σw², Σwm, Σwm²."""
+    strokes: Tally = field(default_factory=Tally)
+    """By speed and direction, for strokes of w revolutions and mean |F| m: Σw, Σw², Σwm, Σwm²."""
 
     @property
     def revolutions(self) -> float:
         """How far the screw turned in strokes that are not tiny."""
-        return float(self.strokes[:, 0].sum())
+        return float(self.bins.sums[0].sum()) if len(self.bins) else 0.0
 
     @property
     def mean_n(self) -> float | None:
@@ -88,9 +88,9 @@ def sum_effort(slices: Slices, motion: Motion) -> Effort:
     # A long stroke counts once a minute, so that a screw that never reverses has a scatter too.
     heads = np.union1d(changes(forward, motion.run[at]), minute_firsts(slices.start_us[at]))
     weight, loads = np.add.reduceat(revolutions, heads), np.add.reduceat(load, heads)
-    sums = np.array([weight, weight * weight, loads, loads * loads / weight])
-    ahead = forward[heads]
-    return Effort(bins, np.array([sums[:, ~ahead].sum(axis=1), sums[:, ahead].sum(axis=1)]))
+    third_octaves = np.floor(3 * np.log2(np.add.reduceat(speed_rpm, heads) / weight))
+    kinds = 2 * np.maximum(third_octaves, -30).astype(np.int64) + forward[heads]
+    return Effort(bins, count(kinds, (weight, weight * weight, loads, loads * loads / weight)))
 
 
 def _speed_changes(slices: Slices, motion: Motion) -> tuple[Values, Values]:
@@ -135,11 +135,13 @@ def compare(effort: Effort, baseline: Effort, *, rise: float) -> Comparison | st
     if baseline_n <= 0:
         return "the earlier motion shows no force"
     effort_n = float(weight @ (like_load[shared] / like_revolutions[shared]) / weight.sum())
+    # Motion that is common in the baseline and rare now rests on fewer strokes than there are.
+    rarity = (weight / weight.sum()) ** 2 @ (effort.revolutions / like_revolutions[shared])
     return Comparison(
         effort_n=effort_n,
         baseline_n=baseline_n,
         change=effort_n / baseline_n - 1,
-        standard_error=math.hypot(errors[0] * effort_n / baseline_n, errors[1]),
+        standard_error=math.hypot(errors[0] * math.sqrt(rarity) * effort_n / baseline_n, errors[1]),
         share=share,
     )
 
@@ -163,18 +165,21 @@ def _like_motion(bins: Tally, baseline: Tally, alike: float) -> Values:
     return found
 
 
-def _relative_error(strokes: Values) -> float | None:
+def _relative_error(strokes: Tally) -> float | None:
     """Return the standard error of the per-stroke means over their mean; None for too few.
 
-    Strokes count by their length, and scatter about the mean of their own direction.
+    Strokes count by their length. They scatter about the mean of their own kind, unless that
+    would leave too few to each kind; then about that of their direction.
     """
-    weight, squared_weight, load, squared_load = strokes[strokes[:, 0] > 0].T
-    if not len(weight):
+    if not len(strokes):
         return None
-    number = float(weight.sum() ** 2 / squared_weight.sum())
+    number = float(strokes.sums[0].sum() ** 2 / strokes.sums[1].sum())
     if round(number) < LEAST_STROKES:
         return None
+    if number < 2 * len(strokes):
+        strokes = count(strokes.keys % 2, strokes.sums)
+    weight, _, load, squared_load = strokes.sums
     if load.sum() <= 0:
         return 0.0
     variance = max(float((squared_load - load * load / weight).sum() / weight.sum()), 0.0)
-    return math.sqrt(variance / (number - len(weight))) / float(load.sum() / weight.sum())
+    return math.sqrt(variance / (number - len(strokes))) / float(load.sum() / weight.sum())

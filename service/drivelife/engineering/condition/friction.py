@@ -3,7 +3,7 @@
 This is the usual rigid model of a feed axis. It holds while no process force acts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,19 +17,22 @@ from drivelife_connectors.samples import Values
 # The sums are the products of these columns with each other, in SI units, a row for each slice.
 # Noise in an acceleration would shrink the mass that least squares finds. So the fit leans on a
 # second, wider estimate from other samples, whose noise is its own: an instrumental variable.
-WIDE, ACCELERATION, VELOCITY, DIRECTION, ONE, FORCE = range(6)
-SHAPE = (6, 6)
+# The last two are for judging the fit: the change of acceleration, and the samples in a slice.
+WIDE, ACCELERATION, VELOCITY, DIRECTION, ONE, FORCE, BEND, SAMPLES = range(8)
+SHAPE = (8, 8)
 REACH = 3
 """How many slices to each side the wide acceleration looks."""
 
-CREEP = 0.03
+CREEP = 0.01
 """Under this share of the usual speed, friction sticks and the model does not hold."""
 ENOUGH_ROWS = 3000
 LEAST_SLICES = 100
-LEAST_SPREAD = 0.05
+LEAST_SPREAD = 0.07
 LEAST_AGREEMENT = 0.3
+LEAST_RAMP_SAMPLES = 5
 MOST_UNEXPLAINED = 0.5
 MOST_ERROR = 0.1
+UNSEEN_RAMPS = "the ramps span too few samples, or the speed is too noisy, to find the mass"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,7 +68,7 @@ def sum_friction(slices: Slices, motion: Motion, drive: Drive) -> Values:
     usable &= near(motion.run, -REACH) == near(motion.run, REACH)
     speed_rpm, duration_s, impulse_n_s = motion.speed_rpm, motion.duration_s, slices.impulse_n_s
 
-    # From the middle of the slice before to the middle of the next, impulse equals momentum.
+    # Between the mean speeds of the slices before and after, impulse equals change of momentum.
     def across(values: Values) -> Values:
         return np.asarray((near(values, -1) + near(values, 1)) * 0.5 + near(values, 0))
 
@@ -74,15 +77,21 @@ def sum_friction(slices: Slices, motion: Motion, drive: Drive) -> Values:
     np.subtract(near(speed_rpm, REACH), near(speed_rpm, -REACH), out=rows[WIDE])
     np.subtract(near(speed_rpm, 1), near(speed_rpm, -1), out=rows[ACCELERATION])
     rows[VELOCITY] = across(slices.net_revolutions) * 60
-    rows[: VELOCITY + 1] *= drive.screw.lead_mm / 60e3
-    rows[FORCE] = across(impulse_n_s)
+    rows[BEND] = near(speed_rpm, 1) + near(speed_rpm, -1) - 2 * near(speed_rpm, 0)
+    late_n_s = slices.late_impulse_n_s
+    rows[FORCE] = (
+        near(late_n_s, -1) + near(impulse_n_s, 0) + near(impulse_n_s, 1) - near(late_n_s, 1)
+    )
     if not drive.signals.keys() & {"speed", "velocity"}:
         # A speed from positions is that of the middle of a step, and the force that of its start.
         before_n, after_n = (near(impulse_n_s, side) / near(duration_s, side) for side in (-1, 1))
         rows[FORCE] += (after_n - before_n) * near(slices.interval_us, 0) * 0.5e-6
-    for column in (WIDE, ACCELERATION, VELOCITY, FORCE):
+    rows[FORCE] *= per_s
+    per_s *= drive.screw.lead_mm / 60e3
+    for column in (WIDE, ACCELERATION, VELOCITY, BEND):
         rows[column] *= per_s
     rows[ONE] = usable
+    rows[SAMPLES] = near(duration_s, 0) * 1e6 / near(slices.interval_us, 0) * usable
     rows[DIRECTION] = near(way, 0) * usable
     return np.asarray(np.einsum("in,jn->ij", rows, rows))
 
@@ -109,12 +118,17 @@ def fit_friction(sums: Values) -> Friction | str:
     if own_share(means, VELOCITY, [DIRECTION, ONE]) < LEAST_SPREAD**2:
         return "the axis must move at more than one speed, to tell viscous from Coulomb friction"
     columns = [VELOCITY, DIRECTION, ONE]
-    accelerates = _accelerates(means)
-    if not accelerates and means[ACCELERATION, ACCELERATION] > 0.25 * means[VELOCITY, VELOCITY]:
-        return "the ramps span too few samples, or the speed is too noisy, to find the mass"
-    if accelerates:
-        return _solve(means, number, [ACCELERATION, *columns], [WIDE, *columns])
-    return _solve(means, number, columns, columns)
+    if _agreement(means) < LEAST_AGREEMENT:
+        if means[ACCELERATION, ACCELERATION] > 0.25 * means[VELOCITY, VELOCITY]:
+            return UNSEEN_RAMPS
+        return _solve(means, number, columns, columns)
+    fit = _solve(means, number, [ACCELERATION, *columns], [WIDE, *columns])
+    if isinstance(fit, str) or _sees_ramps(means):
+        return fit
+    # A ramp of a few samples gives a mass by chance. Friction shows if it is far greater.
+    inertia_n = (fit.mass_kg or 0.0) * np.sqrt(means[ACCELERATION, ACCELERATION])
+    friction_n = fit.coulomb_n + fit.viscous_n_s_per_m * means[VELOCITY, DIRECTION]
+    return replace(fit, mass_kg=None) if inertia_n < 0.1 * friction_n else UNSEEN_RAMPS
 
 
 def own_share(means: Values, column: int, others: list[int]) -> float:
@@ -130,13 +144,22 @@ def _apart(means: Values, others: list[int]) -> Values:
     return np.asarray(means - means[:, others] @ inverse @ means[others])
 
 
-def _accelerates(means: Values) -> bool:
-    """Tell whether the two estimates of acceleration agree, as they do not if both are noise."""
+def _agreement(means: Values) -> float:
+    """Return the correlation of the two accelerations, which is none if both are noise."""
     left = _apart(means, [VELOCITY, DIRECTION, ONE])
     wide, narrow = left[WIDE, WIDE], left[ACCELERATION, ACCELERATION]
     if min(wide, narrow) <= 1e-6 * means[VELOCITY, VELOCITY]:
-        return False
-    return bool(left[WIDE, ACCELERATION] ** 2 >= LEAST_AGREEMENT**2 * wide * narrow)
+        return 0.0
+    return float(abs(left[WIDE, ACCELERATION]) / np.sqrt(wide * narrow))
+
+
+def _sees_ramps(means: Values) -> bool:
+    """Tell whether a ramp spans enough samples.
+
+    A speed bends only at a ramp's ends: over n slices, by 0.3 / n of the acceleration's square.
+    """
+    slices = 0.3 * means[ACCELERATION, ACCELERATION] / max(means[BEND, BEND], 1e-30)
+    return bool(max(slices, 1.0) * means[SAMPLES, ONE] >= LEAST_RAMP_SAMPLES)
 
 
 def _solve(means: Values, number: float, columns: list[int], guides: list[int]) -> Friction | str:

@@ -34,6 +34,8 @@ class Slices:
     revolutions: Values
     impulse_n_s: Values
     """Σ F · duration."""
+    late_impulse_n_s: Values
+    """The same, each step weighted by how far into the slice it lies, from 0 to 1."""
     load: Values
     """Σ |F| · revolutions."""
     cubed: Values
@@ -82,6 +84,15 @@ def slice_steps(steps: Steps) -> tuple[Slices, Tally]:
     np.abs(revolutions, out=revolutions)
     product = steps.force_n * steps.duration_s
     impulse_n_s = total(product)
+    start_us = steps.start_us[firsts]
+    end_us = np.append(steps.end_us[firsts[1:] - 1], steps.end_us[-1])
+    late_impulse_n_s = impulse_n_s * 0.5
+    if len(firsts) < len(steps):
+        twice_middle_us = steps.start_us + steps.end_us
+        twice_middle_us -= 2 * start_us[0]
+        product *= twice_middle_us
+        late_impulse_n_s = total(product) * 0.5 - impulse_n_s * (start_us - start_us[0])
+        late_impulse_n_s /= end_us - start_us
     np.abs(steps.force_n, out=product)
     product *= revolutions
     load = total(product)
@@ -93,14 +104,15 @@ def slice_steps(steps: Steps) -> tuple[Slices, Tally]:
         deviation_mm_s = total((scale_mm - position_mm) * steps.duration_s)
     interval_us = steps.force_interval_us
     slices = Slices(
-        start_us=steps.start_us[firsts],
-        end_us=np.append(steps.end_us[firsts[1:] - 1], steps.end_us[-1]),
+        start_us=start_us,
+        end_us=end_us,
         interval_us=interval_us[firsts]
         if isinstance(interval_us, np.ndarray)
         else np.full(len(firsts), interval_us),
         net_revolutions=net_revolutions,
         revolutions=total(revolutions),
         impulse_n_s=impulse_n_s,
+        late_impulse_n_s=late_impulse_n_s,
         load=load,
         cubed=total(product),
         position_mm=None if position_mm is None else position_mm[firsts],
