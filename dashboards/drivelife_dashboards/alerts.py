@@ -64,7 +64,7 @@ _RULES = (
     _Rule(
         uid="drivelife-overload",
         title="A limit was exceeded",
-        sql=_each_drive("open_events"),
+        sql=_each_drive("limits_state = 'out_of_specification'"),
         summary=f"{_DRIVE} has a warning or critical event that nobody has acknowledged.",
         advice="Look at the event's force curve, inspect the drive, then acknowledge the event.",
         severity="critical",

@@ -72,7 +72,7 @@ class Field:
         unknown = {"match": "null", "result": {"text": self.empty, "color": GREY}}
         mappings = [{"type": "value", "options": words}] if words else []
         settings = {
-            "displayName": self.title,
+            "displayName": self.title or None,
             "unit": self.unit,
             "decimals": self.decimals,
             "noValue": self.empty,
@@ -139,11 +139,11 @@ _MOMENTS = {"at": "When", "since": "Since", "ended_at": "Ended", "seen_at": "Las
 FIELDS: dict[str, Field] = {
     **{name: Field(title, empty="–") for name, title in (_TEXTS | _MOMENTS).items()},
     **{name: Field(title, empty="–", wide=True) for name, title in _SENTENCES.items()},
-    "drive": Field("drive", hidden=True),
-    "from_ms": replace(_link_time("started_at - interval '10 s'"), title="from_ms"),
-    "to_ms": replace(_link_time("ended_at + interval '10 s'"), title="to_ms"),
+    "drive": Field("", hidden=True),
+    "from_ms": _link_time("started_at - interval '10 s'"),
+    "to_ms": _link_time("ended_at + interval '10 s'"),
     "name": Field("Drive", link=_TO_DRIVE),
-    "label": Field("Drive", sql="name"),
+    "label": Field("Drive", sql="concat_ws(': ', machine, name)"),
     # States
     "health": Field("Health", words=HEALTH),
     "limits_state": Field("Limits", words=HEALTH, empty="not judged"),

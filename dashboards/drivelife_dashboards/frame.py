@@ -43,7 +43,14 @@ def board(uid: str, description: str) -> build.Dashboard:
     filters = [
         _filter("site", "site_id", "coalesce(site, '(no site)')", "true"),
         _filter("machine", "machine_id", "coalesce(machine, '(no machine)')", _SITE),
-        _filter("drive", "drive", "name", f"{_SITE} AND {_MACHINE}", many=uid != DRIVE_UID),
+        # With the id, because Grafana drops an option whose text repeats another's.
+        _filter(
+            "drive",
+            "drive",
+            "name || ' (' || drive || ')'",
+            f"{_SITE} AND {_MACHINE}",
+            many=uid != DRIVE_UID,
+        ),
     ]
     return (
         build.Dashboard(TITLES[uid])

@@ -1,7 +1,7 @@
 """The kinds of panel that the dashboards are made of."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from grafana_foundation_sdk.builders import barchart, bargauge, stat, timeseries, trend
@@ -110,9 +110,9 @@ def gauges(about: About, columns: str, source: str) -> Panel:
         .display_mode(common.BarGaugeDisplayMode.BASIC)
         .legend(_legend(False))
     )
-    label = {"displayName": f"${{__data.fields.{next(iter(fields))}}}"}
     _, value = fields
-    return _finish(panel, about, {value: fields[value]}, [_select(fields, source)], lambda _: label)
+    untitled = {value: replace(fields[value], title="")}  # Grafana then names a gauge by its row
+    return _finish(panel, about, untitled, [_select(fields, source)])
 
 
 def curves(about: About, series: dict[str, str], *, raw: bool = False) -> Panel:

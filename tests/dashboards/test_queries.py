@@ -1,6 +1,7 @@
 """Every dashboard query, run as the read-only role on a seeded database, beside the API."""
 
 import re
+from contextlib import closing
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -116,7 +117,7 @@ def test_every_query_runs_before_any_fleet_is_applied(database, end):
 def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant):
     rows = view("Fleet").rows("Drives, worst first")
     app = create_app(plant[0], Settings.from_environment(loopback=True))
-    with TestClient(app, base_url="http://127.0.0.1") as client:
+    with closing(TestClient(app, base_url="http://127.0.0.1")) as client:
         statuses = {
             row["drive"]: client.get(f"/api/v1/drives/{row['drive']}").json() for row in rows
         }
@@ -196,7 +197,7 @@ def test_a_gap_breaks_the_curves_and_is_marked_with_its_reason(view, end):
     assert (gap["time"], gap["timeend"]) == (start, start + timedelta(hours=2))
     assert (gap["text"], gap["tags"]) == ("No data: overflow", "missed")
     assert {"time": start, "force": None} in around.rows("Raw force or torque")
-    reasons = view("Data quality", drive=["press"]).rows("Gaps by reason")
+    reasons = view("Data quality", drive=["press"]).rows("Gaps by reason, up to 31 days")
     assert (reasons[0]["reason"], reasons[0]["missed_h"]) == ("overflow", pytest.approx(2))
 
 

@@ -74,6 +74,7 @@ class View:
             self.options[name] = {
                 row["__value"]: row["__text"] for row in self.sql(variable["query"])
             }
+            assert len(set(self.options[name].values())) == len(self.options[name])
             values = list(self.options[name])
             default = values if variable["includeAll"] else values[:1] or [""]
         self.variables[name] = default if choice is None else choice

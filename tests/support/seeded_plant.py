@@ -33,7 +33,7 @@ drives:
     {{name: Mill X, site: Hall A, machine: Mill, screw: {screw}, signals: {filed},
      consumed_before: 90 %, spare_lead_time: 30 d, method: thk,
      lubrication: {{interval: 25 d, quantity: 3 g}}}}
-  swapped: {{name: Gantry, site: {odd_site}, screw: {screw}, signals: {filed}}}
+  swapped: {{name: Mill X, site: {odd_site}, screw: {screw}, signals: {filed}}}
   unseen: {{name: Doser, screw: {{type: lead, lead: 2 mm}}, signals: {filed}}}
 """
 

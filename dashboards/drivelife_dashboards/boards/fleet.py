@@ -57,13 +57,14 @@ def build() -> Json:
         ),
         table(
             _NEXT,
-            "drive name task due_on days_left quantity_g",
+            "drive name machine task due_on days_left quantity_g",
             f"drivelife_views.work WHERE {CHOSEN} ORDER BY days_left, name LIMIT 20",
         ),
         table(
             _EVENTS,
-            "drive from_ms to_ms started_at name kind severity peak limit unit acknowledged_at",
-            f"drivelife_views.events WHERE {CHOSEN} AND (is_open OR {IN_RANGE}) "
-            "ORDER BY is_open DESC, started_at DESC LIMIT 200",
+            "drive from_ms to_ms started_at name machine kind severity peak limit unit "
+            "acknowledged_at",
+            f"(SELECT * FROM drivelife_views.events WHERE {CHOSEN} AND (is_open OR {IN_RANGE}) "
+            "ORDER BY is_open DESC, started_at DESC LIMIT 200) AS newest",
         ),
     )

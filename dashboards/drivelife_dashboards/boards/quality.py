@@ -3,10 +3,13 @@
 from drivelife_dashboards import frame
 from drivelife_dashboards.datasource import Json
 from drivelife_dashboards.fields import Field, count
-from drivelife_dashboards.frame import CHOSEN, NO_DRIVES, RANGE, STATUSES
+from drivelife_dashboards.frame import CHOSEN, NO_DRIVES, STATUSES
 from drivelife_dashboards.panels import About, bars, numbers, table
 
-_GAPS = f"drivelife_views.drives, drivelife_views.gaps(drive, {RANGE}) WHERE {CHOSEN}"
+# A fleet that is switched off at night has too many gaps in a year to read on every refresh.
+_UNTIL = "$__timeTo()::timestamptz"
+_SINCE = f"greatest($__timeFrom()::timestamptz, {_UNTIL} - interval '31 days')"
+_GAPS = f"drivelife_views.drives, drivelife_views.gaps(drive, {_SINCE}, {_UNTIL}) WHERE {CHOSEN}"
 _NO_GAPS = "No gaps between samples in this time range"
 
 _SUMMARY = About(
@@ -25,15 +28,16 @@ _COVERAGE = About(
     height=11,
 )
 _REASONS = About(
-    "Gaps by reason",
-    "Drive-hours that were not observed in the time range. For missed time, use is estimated at "
-    "the drive's mean rate; off time counts as no use. A schedule tells the two apart best.",
+    "Gaps by reason, up to 31 days",
+    "Drive-hours that were not observed in the time range, or in its last 31 days if it is longer. "
+    "For missed time, use is estimated at the drive's mean rate; off time counts as no use.",
     _NO_GAPS,
     width=10,
 )
 _LONGEST = About(
-    "Longest gaps",
-    "The 100 longest gaps in the time range. Click a start to see the drive around it.",
+    "Longest gaps, up to 31 days",
+    "The 100 longest gaps in the time range, or in its last 31 days if it is longer. Click a start "
+    "to see the drive around it.",
     _NO_GAPS,
     width=14,
 )
@@ -90,7 +94,7 @@ def build() -> Json:
         table(
             _LONGEST,
             "drive from_ms to_ms started_at ended_at name reason lost_h",
-            f"{_GAPS} ORDER BY lost_h DESC LIMIT 100",
+            f"(SELECT * FROM {_GAPS} ORDER BY lost_h DESC LIMIT 100) AS longest",
         ),
         table(
             _CONTROLLERS,

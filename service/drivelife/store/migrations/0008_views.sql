@@ -211,7 +211,8 @@ WHERE voided_at IS NULL AND kind IN ('relubricated', 'inspected', 'replaced');
 
 CREATE FUNCTION drivelife_views.gaps(drive_id text, since timestamptz, until timestamptz)
 RETURNS TABLE (started_at timestamptz, ended_at timestamptz, reason text, missed boolean, lost_h float8)
-LANGUAGE plpgsql STABLE ROWS 20 SECURITY DEFINER SET search_path = drivelife, pg_temp AS $$
+LANGUAGE plpgsql STABLE ROWS 20 SECURITY DEFINER SET search_path = drivelife, pg_temp
+SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     since_us bigint := to_us(since);
     until_us bigint := to_us(until);
