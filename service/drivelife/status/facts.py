@@ -142,7 +142,7 @@ def subjects_at(
     for subject, whole in zip(subjects, found, strict=True):
         subject.noted = noted.get(subject.history.id, {})
         subject.whole = Stretch(subject.era.screw_from_us, subject.as_of_us, whole, 0.0)
-    missed = _missed_s(conn, [(s, s.whole.start_us, s.as_of_us) for s in subjects])
+    missed = missed_within(conn, [(s, s.whole.start_us, s.as_of_us) for s in subjects])
     for subject, missed_s in zip(subjects, missed, strict=True):
         subject.whole = subject.whole._replace(missed_s=missed_s)
     return subjects
@@ -154,7 +154,7 @@ def stretches(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> l
     return [
         Stretch(start_us, end_us, observed, missed_s)
         for (_, start_us, end_us), observed, missed_s in zip(
-            wanted, found, _missed_s(conn, wanted), strict=True
+            wanted, found, missed_within(conn, wanted), strict=True
         )
     ]
 
@@ -171,7 +171,8 @@ def _widened(subject: Subject, start_us: int, end_us: int) -> tuple[str, int, in
     )
 
 
-def _missed_s(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> list[float]:
+def missed_within(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> list[float]:
+    """Return the missed seconds in each (subject, start, end)."""
     stored = gaps.missed_s(conn, [(s.history.id, a, min(b, s.until_us)) for s, a, b in wanted])
     return [
         missed_s + subject.missed_since_last_s(start_us, end_us)
