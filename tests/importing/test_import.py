@@ -95,6 +95,14 @@ def test_a_missing_column_is_refused_unless_the_import_is_partial(plant):
     assert plant.usage()["equivalent_load_n"] == pytest.approx(500)
 
 
+def test_a_file_is_judged_by_the_description_of_its_time(plant, cli, tmp_path):
+    changed = plant.write((tmp_path / "fleet.yaml").read_text().replace("t: N", "t: kN"), "b.yaml")
+    assert cli("apply", changed, "--since", "2026-02-01").code == 0
+    in_newtons = steady(1000).replace("Force", "Force [N]")
+    assert "peak force 1,000.0 N" in plant.load(in_newtons).stdout
+    assert "has the unit kN" in plant.load(in_newtons.replace("2026-01", "2026-03")).stderr
+
+
 def test_bad_input_gets_one_sentence_and_stores_nothing(plant, cli, connection, tmp_path):
     good = plant.write(steady(1000), "good.csv")
     for arguments, words in [

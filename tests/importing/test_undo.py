@@ -82,3 +82,10 @@ def test_what_remains_is_what_the_remaining_imports_would_give(plant, connection
         expected = {second: force for layer in layers.values() for second, force in layer.items()}
         assert forces(connection) == expected
     assert plant.usage()["revolutions"] == pytest.approx(len(expected))
+
+
+def test_an_import_that_retention_has_reached_stays(plant, cli, connection):
+    number = plant.load(table(1000, 0, 10), "--json").json["id"]
+    connection.execute("UPDATE stream SET raw_from_us = %s", [START_US + 5 * S])
+    assert "Retention" in cli("imports", "undo", number).stderr
+    assert cli("imports", "--json").json[0]["undone_at"] is None
