@@ -17,7 +17,7 @@ from drivelife.report import outlook
 from drivelife.report.model import DriveLine, ReplacedScrew, Report, Stamp
 from drivelife.report.period import Period, period_of
 from drivelife.report.punctuality import Verdict, judge_jobs
-from drivelife.report.use import PeriodUse, swaps_within, use_within
+from drivelife.report.use import PeriodUse, screws_within, swaps_within, use_within
 from drivelife.status.compute import statuses_at
 from drivelife.status.model import Life, Status
 from drivelife.store import fleet, queries
@@ -73,8 +73,10 @@ def _lines(
     if not histories:
         return []
     statuses = statuses_at(conn, [(history, period.closed_at) for history in histories], now)
-    uses = use_within(conn, histories, period, now)
-    events, jobs = event_counts(conn, period.start, period.end), judge_jobs(conn, histories, period)
+    screws = screws_within(conn, histories, period, now)
+    uses = use_within(conn, screws, period)
+    jobs = judge_jobs(conn, [own[-1] for own in screws.values()], period)
+    events = event_counts(conn, period.start, period.end)
     lines = [
         _line(history, status, uses[status.id], events, jobs, len(swaps_within(history, period)))
         for history, status in zip(histories, statuses, strict=True)

@@ -1,7 +1,7 @@
 """What each drive did within the period, over all the screws that it had in it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
@@ -30,20 +30,31 @@ def swaps_within(history: History, period: Period) -> list[Entry]:
     return [swap for swap in history.of_kind("replaced") if period.holds(effective_us(swap))]
 
 
-def use_within(
+def screws_within(
     conn: Connection, histories: Sequence[History], period: Period, now: datetime
-) -> dict[str, PeriodUse]:
-    """Return each drive's use. The histories end with the period."""
+) -> dict[str, list[Subject]]:
+    """Return by drive each of the period's screws, as it was taken out or as the period ended."""
     ends: list[tuple[History, datetime | None]] = []
     for history in histories:
         ends += [(history.before(effective_us(s)), s.at) for s in swaps_within(history, period)]
         ends.append((history, period.closed_at))
-    subjects = subjects_at(conn, ends, now)
-    wanted = [(s, max(period.start_us, s.era.screw_from_us), s.as_of_us) for s in subjects]
-    screws: dict[str, list[tuple[Subject, Stretch]]] = defaultdict(list)
-    for subject, stretch in zip(subjects, stretches(conn, wanted), strict=True):
-        screws[subject.history.id].append((subject, stretch))
-    return {drive: _use(own) for drive, own in screws.items()}
+    screws: dict[str, list[Subject]] = defaultdict(list)
+    for subject in subjects_at(conn, ends, now):
+        screws[subject.history.id].append(subject)
+    return screws
+
+
+def use_within(
+    conn: Connection, screws: Mapping[str, list[Subject]], period: Period
+) -> dict[str, PeriodUse]:
+    """Return each drive's use."""
+    wanted = [
+        (subject, max(period.start_us, subject.era.screw_from_us), subject.as_of_us)
+        for own in screws.values()
+        for subject in own
+    ]
+    found = iter(stretches(conn, wanted))
+    return {drive: _use([(s, next(found)) for s in own]) for drive, own in screws.items()}
 
 
 def _use(screws: list[tuple[Subject, Stretch]]) -> PeriodUse:
