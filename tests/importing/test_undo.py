@@ -5,6 +5,7 @@ import pytest
 from drivelife.importing.files import File
 from drivelife.importing.options import ImportOptions
 from drivelife.importing.run import import_files, undo_import
+from drivelife.store import blocks
 from drivelife.store.samples import read_blocks, write_live
 from drivelife_connectors.samples import Block
 from tests.support.recordings import START_US, trace
@@ -82,6 +83,15 @@ def test_what_remains_is_what_the_remaining_imports_would_give(plant, connection
         expected = {second: force for layer in layers.values() for second, force in layer.items()}
         assert forces(connection) == expected
     assert plant.usage()["revolutions"] == pytest.approx(len(expected))
+
+
+def test_retention_also_drops_what_was_replaced(plant, connection):
+    for force in (1000, 2000):
+        plant.load(table(force, 0, 10), "--replace")
+    count = "SELECT count(*) FROM hidden_block"
+    assert connection.execute(count).fetchone() == (1,)
+    blocks.drop(connection, "press", START_US + 10 * S)
+    assert connection.execute(count).fetchone() == (0,)
 
 
 def test_an_import_that_retention_has_reached_stays(plant, cli, connection):

@@ -161,4 +161,4 @@ def _joined(run: list[Block]) -> Block:
 
 def drop(conn: Connection, drive_id: str, until_us: int) -> None:
     """Delete a drive's blocks that end by a moment."""
-    conn.execute(_SQL["drop"], [drive_id, until_us])
+    conn.execute(_SQL["drop"], {"drive": drive_id, "until": until_us})

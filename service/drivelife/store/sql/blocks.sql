@@ -43,5 +43,6 @@ WHERE drive_id = %(drive)s AND end_us = %(end)s AND signal = %(signal)s
 DELETE FROM fresh_block WHERE drive_id = %(drive)s AND end_us <= %(until)s RETURNING *
 
 -- name: drop
--- Blocks past their retention.
-DELETE FROM block WHERE drive_id = %s AND end_us <= %s
+-- Blocks past their retention, with those that an import has replaced.
+WITH hidden AS (DELETE FROM hidden_block WHERE drive_id = %(drive)s AND end_us <= %(until)s)
+DELETE FROM block WHERE drive_id = %(drive)s AND end_us <= %(until)s
