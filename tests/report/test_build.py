@@ -49,7 +49,7 @@ def test_life_in_the_period_and_in_all_keeps_measured_and_estimated_apart(plant)
     assert (press.period_consumed, press.period_consumed_in_gaps) == approx((5 * A_DAY, A_DAY))
     assert (press.consumed, press.consumed_in_gaps) == approx((7 * A_DAY, A_DAY))
     assert (press.consumed_before, press.consumed_total) == approx((0.5, 0.5 + 8 * A_DAY))
-    assert press.period_coverage == approx(5 / 6)
+    assert (press.period_coverage, press.monitored_from) == (approx(5 / 6), date(2024, 6, 1))
     assert (press.reached_on - date(2024, 6, 1)).days == int(0.5 / A_DAY)
     assert press.fatigue_probability == approx(1 - 0.9 ** (0.5537**1.5 - 0.5012**1.5), rel=0.01)
 
@@ -91,6 +91,7 @@ def test_what_was_not_observed_or_has_no_l10_is_unknown_and_not_zero(plant):
     found = lines(plant, 1, 30)
     for line in (found["unseen"], found["sliding"]):
         assert {line.period_consumed, line.consumed_total, line.fatigue_probability} == {None}
+        assert (line.events_warning, line.monitored_from) == (None, None)
     (spares,) = build_report(plant[1]).spares
     assert (spares.model, spares.installed) == ("Ball screw with 5 mm lead, C 10 kN", 4)
 

@@ -43,7 +43,7 @@ def test_the_pdf_keeps_measured_and_estimated_apart_and_stamps_every_page():
 def test_the_pdf_marks_a_total_whose_history_is_unknown():
     text = pdf_text(a_report([a_line(consumed_before=None, consumed_total=0.25)]))
     assert "≥25%" in text.replace(" ", "")
-    assert "History unknown, so life is a lower bound: Press ram." in text
+    assert "History unknown, so consumed life is a lower bound: Press ram." in text
 
 
 def test_names_stay_text_in_the_pdf():

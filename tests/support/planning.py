@@ -26,6 +26,7 @@ _LINE = DriveLine(
     machine="Press 1",
     model="PWG09x0.75",
     health="good",
+    monitored_from=in_days(-500),
     period_consumed=0.11,
     period_consumed_in_gaps=0.01,
     period_coverage=0.97,

@@ -93,6 +93,7 @@ def _line(
     swaps: int,
 ) -> DriveLine:
     life, replacement = status.life, replace_task(status)
+    observed = use.usage.observed_h > 0
     return DriveLine(
         drive=status.id,
         name=status.name,
@@ -100,6 +101,7 @@ def _line(
         machine=status.machine,
         model=_model_name(history.latest.screw),
         health=status.health,
+        monitored_from=use.monitored_from,
         period_consumed=use.consumed,
         period_consumed_in_gaps=use.consumed_in_gaps,
         period_coverage=use.usage.coverage,
@@ -117,9 +119,9 @@ def _line(
         fatigue_probability=_risk(life),
         equivalent_load_n=status.usage.equivalent_load_n,
         l10_h=life.l10_h,
-        events_critical=events[status.id, "critical"],
-        events_warning=events[status.id, "warning"],
-        events_notice=events[status.id, "notice"],
+        events_critical=events[status.id, "critical"] if observed else None,
+        events_warning=events[status.id, "warning"] if observed else None,
+        events_notice=events[status.id, "notice"] if observed else None,
         relubricated_on_time=jobs[status.id, "on_time"],
         relubricated_late=jobs[status.id, "late"],
         relubricated_unjudged=jobs[status.id, "unjudged"],

@@ -16,6 +16,7 @@ class DriveLine:
     machine: str | None
     model: str
     health: Health
+    monitored_from: date | None
     period_consumed: float | None
     """Measured, on every screw that the drive had in the period."""
     period_consumed_in_gaps: float | None
@@ -36,9 +37,10 @@ class DriveLine:
     """Within a year of the period's end."""
     equivalent_load_n: float | None
     l10_h: float | None
-    events_critical: int
-    events_warning: int
-    events_notice: int
+    events_critical: int | None
+    """Like the next two, unknown if nothing was observed in the period."""
+    events_warning: int | None
+    events_notice: int | None
     relubricated_on_time: int
     relubricated_late: int
     relubricated_unjudged: int

@@ -24,7 +24,8 @@ def key_figures(report: Report) -> list[KeyFigure]:
     drives = report.drives
     on_time = sum(line.relubricated_on_time for line in drives)
     judged = on_time + sum(line.relubricated_late for line in drives)
-    critical = sum(line.events_critical for line in drives)
+    critical = sum(line.events_critical or 0 for line in drives)
+    warnings = _known(line.events_warning for line in drives)
     coverages = _known(line.period_coverage for line in drives)
     failures = _known(model.expected_failures for model in report.spares)
     forecasts = len(_known(line.fatigue_probability for line in drives))
@@ -51,8 +52,8 @@ def key_figures(report: Report) -> list[KeyFigure]:
         ),
         KeyFigure(
             "Limit events",
-            f"{critical + sum(line.events_warning for line in drives):,}",
-            f"{critical:,} critical; notices apart",
+            number(critical + sum(warnings) if warnings else None),
+            f"{critical:,} of them critical" if warnings else "without data",
         ),
         KeyFigure(
             "Data coverage",
@@ -73,16 +74,27 @@ def conclusions(report: Report) -> list[str]:
     groups = (
         ("Due for replacement", [d for d in drives if d.replace_on and d.replace_on <= today]),
         ("Overdue for grease", [d for d in drives if (d.lubrication_used or 0) >= 1]),
+        (
+            "Limit events not yet acknowledged",
+            [d for d in drives if d.health == "out_of_specification"],
+        ),
         ("Critical limit events in the period", [d for d in drives if d.events_critical]),
         (
             "Not reporting, so the figures may be behind",
             [d for d in drives if d.health == "no_data"],
         ),
         (
+            "Monitoring began after the period did, and coverage counts from then",
+            [d for d in drives if d.monitored_from and d.monitored_from > report.stamp.first_day],
+        ),
+        (
             f"Coverage under {percent(_LOW_COVERAGE)}",
             [d for d in drives if _is_patchy(d)],
         ),
-        ("History unknown, so life is a lower bound", [d for d in drives if is_lower_bound(d)]),
+        (
+            "History unknown, so consumed life is a lower bound",
+            [d for d in drives if is_lower_bound(d)],
+        ),
     )
     sentences = [f"{label}: {_some(lines)}." for label, lines in groups if lines]
     if upcoming:

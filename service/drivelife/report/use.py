@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from drivelife.store.queries import Connection
 class PeriodUse(NamedTuple):
     """Life is summed over the screws, each as a fraction of its own L10."""
 
+    monitored_from: date | None
     usage: Usage
     consumed: float | None
     consumed_in_gaps: float | None
@@ -59,9 +60,8 @@ def use_within(
 
 def _use(screws: list[tuple[Subject, Stretch]]) -> PeriodUse:
     last = screws[-1][0]
-    start_us = min(
-        max(screws[0][1].start_us, last.standing.first_us or last.as_of_us), last.as_of_us
-    )
+    first_us = last.standing.first_us
+    start_us = min(max(screws[0][1].start_us, first_us or last.as_of_us), last.as_of_us)
     whole = Stretch(
         start_us,
         last.as_of_us,
@@ -78,6 +78,7 @@ def _use(screws: list[tuple[Subject, Stretch]]) -> PeriodUse:
         if stretch.sums.observed_s or (stretch.missed_s and subject.whole.sums.observed_s):
             estimated.append(Rates(subject, stretch).in_gaps(measure, stretch.missed_s))
     return PeriodUse(
+        last.date_of(first_us) if first_us and first_us < last.as_of_us else None,
         window_usage(last, whole),
         sum(measured) if measured else None,
         sum(estimated) if estimated else None,

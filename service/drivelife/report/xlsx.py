@@ -22,6 +22,7 @@ _COLUMNS: Mapping[str, tuple[str, int, str | None]] = {  # heading, width, numbe
     "machine": ("Machine", 16, None),
     "model": ("Model", 26, None),
     "health": ("Health", 21, None),
+    "monitored_from": ("Monitored from", 12, _DATE),
     "period_consumed": ("Life in period, measured", 13, _LIFE),
     "period_consumed_in_gaps": ("Life in period, estimated in gaps", 13, _LIFE),
     "period_coverage": ("Coverage in period", 12, _SHARE),

@@ -25,7 +25,7 @@ from drivelife.report.pdf.style import (
 from drivelife.report.summary import life_bands
 from drivelife.wording import HEALTH_NAMES
 
-_HEIGHT = 150
+_HEIGHT = 160
 _LIFE_PARTS = (("Measured", BLUE), ("Estimated in gaps", PALE_BLUE), ("Before monitoring", GREY))
 
 

@@ -118,7 +118,7 @@ def drives_table(lines: list[DriveLine]) -> Any:
             *_life(line),
             _day(line.reached_on),
             _or_dash(percent, line.period_coverage),
-            f"{line.events_critical} / {line.events_warning} / {line.events_notice}",
+            _events(line),
             f"{line.relubricated_on_time} / {line.relubricated_late}",
         ]
         for line in lines
@@ -140,6 +140,12 @@ def _life(line: DriveLine | ReplacedScrew) -> list[str]:
     if line.consumed_before is None:
         total = "> 0 %" if total.startswith("<") else f"≥ {total}"
     return [*parts, percent(line.consumed_before), total]
+
+
+def _events(line: DriveLine) -> str:
+    if line.events_critical is None:
+        return _DASH
+    return f"{line.events_critical} / {line.events_warning} / {line.events_notice}"
 
 
 def _day(day: date | None) -> str:
