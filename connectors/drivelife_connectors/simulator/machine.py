@@ -98,7 +98,7 @@ class Machine:
 
     def _force_n(self, times_us: Times, motion: "_Motion") -> Values:
         cycles = times_us // self.cycle_us
-        work = 0.92 + 0.12 * self.chance("job", cycles * self.cycle_us // JOB_US)
+        work = 0.94 + 0.08 * self.chance("job", cycles * self.cycle_us // JOB_US)
         work += 0.04 * self.chance("part", cycles)
         for moment_us, factor in self.jams:
             work[cycles == moment_us // self.cycle_us] = factor

@@ -16,6 +16,7 @@ from drivelife.store.database import Database
 from drivelife.store.fleet import fleet_version, load_fleet
 from drivelife.store.queries import Connection
 from drivelife_connectors.spool.folder import Spool
+from drivelife_connectors.spool.frames import Batch
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +66,10 @@ class LeaseKeeper(Errand):
         self._reported = links
 
     def finish(self, connection: Connection) -> None:
-        collectors.resign(connection, self._id, self._spool.checkpoints())
+        checkpoints = self._spool.checkpoints()
+        collectors.resign(connection, self._id, checkpoints)
+        # They are the next holder's now. Used here again, they would take its session away.
+        self._spool.append(Batch(checkpoints=dict.fromkeys(checkpoints, b"")), past_limit=True)
 
     def failed(self, sentence: str) -> None:
         # The others may have been cut off too. They get the time to renew before we take over.

@@ -1,7 +1,7 @@
 """`drivelife demo`: the simulated plant, in a home and a database of its own."""
 
-import logging
 import os
+import shlex
 import socket
 import time
 from collections.abc import Iterator
@@ -12,12 +12,13 @@ from pathlib import Path
 
 from drivelife.demo import past
 from drivelife.demo.fleet import as_text
-from drivelife.demo.story import SILENT, Story
+from drivelife.demo.story import SILENT, SUMMARY, Story
 from drivelife.errors import DrivelifeError, InputError
 from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import read_fleet
 from drivelife.home import HOME_VARIABLE, home
 from drivelife.listening import listen
+from drivelife.logs import LEVEL_VARIABLE
 from drivelife.run.service import run_service
 from drivelife.store.database import URL_VARIABLE, open_database
 from drivelife.store.embedded.locks import is_held, locked
@@ -26,8 +27,6 @@ from drivelife.store.queries import Connection
 from drivelife.worker.recompute import catch_up
 from drivelife_connectors.simulator.feeds import RunningMachines
 from drivelife_connectors.simulator.server import endpoint_of, serving
-
-log = logging.getLogger(__name__)
 
 DEMO_VARIABLE = "DRIVELIFE_DEMO"
 _LOOPBACK = "127.0.0.1"
@@ -59,8 +58,8 @@ def run_demo(host: str, port: int, database_url: str | None) -> None:
         run_service(
             host,
             port,
-            environment=os.environ | settings,
-            on_ready=_announce,
+            environment={LEVEL_VARIABLE: "warning", **os.environ, **settings},
+            on_ready=partial(_announce, folder, database_url),
             meanwhile=partial(_check, simulator),
         )
 
@@ -110,5 +109,8 @@ def _check(simulator: Future[None]) -> None:
         simulator.result()
 
 
-def _announce(url: str) -> None:
+def _announce(folder: Path, database_url: str | None, url: str) -> None:
+    print(f"\n{SUMMARY}\n")
+    if not database_url:
+        print(f"Commands see it too: {HOME_VARIABLE}={shlex.quote(str(folder))} drivelife status")
     print(f"The simulated fleet is at {url} (Ctrl-C stops).", flush=True)

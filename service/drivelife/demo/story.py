@@ -11,6 +11,10 @@ from drivelife_connectors.simulator.machine import Machine
 HISTORY_US = 21 * DAY_US
 SILENT = plant.LIFT
 SILENT_FOR_US = 31 * HOUR_US
+SUMMARY = """\
+  Press 1 has been overloaded.     Mill 2's Z axis is overdue for grease.
+  Moulder 3 is near its L10.       Loader 4 is getting stiff.
+  Lift 7 is switched off, so its controller is meant to be unreachable."""
 
 # Days since the screw was installed, and since it was last greased.
 _AGES_DAYS = {

@@ -1,9 +1,12 @@
 """`drivelife collect`."""
 
 import math
+from contextlib import suppress
 from typing import Annotated
 
 import typer
+
+from drivelife.run.platforms import require_posix
 
 app = typer.Typer()
 
@@ -21,6 +24,7 @@ def collect(
     ] = 2000,
 ) -> None:
     """Read the controllers and store their samples. Several collectors share them."""
+    require_posix()
     import asyncio
     import signal
 
@@ -37,5 +41,5 @@ def collect(
     if math.isnan(spool_limit_mb):
         raise typer.BadParameter("it must be a number.", param_hint="--spool-limit-mb")
     configure_logging()
-    with open_database(lazy=True) as database:
+    with suppress(KeyboardInterrupt), open_database(lazy=True) as database:
         asyncio.run(until_stopped(database))

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from drivelife.cli.common import actor
+from drivelife.run.platforms import require_posix
 
 app = typer.Typer()
 
@@ -23,6 +24,7 @@ def run(
     host: Host = "127.0.0.1",
 ) -> None:
     """Apply a fleet file, then collect, compute and serve until stopped."""
+    require_posix()
     with suppress(KeyboardInterrupt):
         from drivelife.logs import configure_logging
         from drivelife.run.start import run_fleet
@@ -41,6 +43,7 @@ def demo(
     ] = None,
 ) -> None:
     """Run a simulated plant, with history, through the whole service."""
+    require_posix()
     with suppress(KeyboardInterrupt):
         from drivelife.demo.start import run_demo
         from drivelife.logs import configure_logging

@@ -1,0 +1,11 @@
+"""Where the long-running roles work."""
+
+import sys
+
+from drivelife.errors import DrivelifeError
+
+
+def require_posix() -> None:
+    """Refuse a system without the file locks and signals that spool and supervisor rest on."""
+    if sys.platform == "win32":
+        raise DrivelifeError("This command needs Linux, macOS or WSL.")
