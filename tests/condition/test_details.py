@@ -51,6 +51,16 @@ def test_neither_chunks_nor_passes_change_the_sums(connection):
     assert late.strokes.observed_s == pytest.approx(240, abs=0.01)
 
 
+def test_hours_summed_together_equal_hours_summed_alone(connection):
+    made = shuttle(seconds=6 * 3600, rate_hz=0.7, speeds=(6, 15), noise_n=3)
+    made["position"] *= 1 + made["time"] // 3600  # each hour has bins of its own
+    made["position"][3000:6000] = 0
+    steps = steps_of(AXIS, made | {"scale_position": made["position"] * 1.001})
+    hours_us = [START_US + hour * HOUR_US for hour in range(7)]
+    together = summed(connection, steps, hours_us[::6], [])
+    assert summed(connection, steps, hours_us, []) == pytest.approx(together, rel=1e-6)
+
+
 def test_the_encoding_keeps_every_sum_in_a_few_kilobytes():
     detail = detail_of(AXIS, signals(60))
     data = encode(detail)

@@ -1,7 +1,7 @@
-"""A `Detail` as bytes: a header, the plain sums, and then each tally's keys and sums."""
+"""A `Detail` as bytes: a header, the tallies' keys, the short sums and the long ones."""
 
+import math
 import struct
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,35 +12,35 @@ from drivelife.engineering.condition.effort import Effort
 from drivelife.engineering.condition.motion import StrokeSums
 from drivelife.engineering.condition.tally import Places, Tally
 from drivelife.errors import DrivelifeError
-from drivelife_connectors.samples import Values
 
 _FORMAT = 1
 # The format, the levels of both tallies by position, and each tally's length and first key.
-_HEADER = struct.Struct("<Bbb" + "Hq" * 5)
-# Each tally's number of quantities, and their type. Those from which
-# a small difference is taken need all 64 bits.
-_TALLIES = ((3, "<f4"), (2, "<f4"), (4, "<f4"), (4, "<f8"), (4, "<f8"))
+_HEADER = struct.Struct("<Bbb5H5q")
+# Each tally's number of quantities. The first three are short: 32 bits. From the others a small
+# difference is taken, so they keep all 64, as do the plain sums that follow them.
+_WIDTHS = (3, 2, 4, 4, 4)
+_SHORT = 3
 _PLAIN = ((len(StrokeSums._fields),), friction.SHAPE, backlash.SHAPE)
-_SINGLE = np.finfo(np.float32)
+# No short sum is negative. One that is divided by must not be rounded to zero.
+_LEAST, _MOST = float(np.finfo(np.float32).tiny), float(np.finfo(np.float32).max)
 
 
 def encode(detail: Detail) -> bytes:
-    """Return the sums as bytes. Histograms keep seven digits."""
+    """Return the sums as bytes."""
     effort, scale = detail.effort, detail.scale
     tallies = (detail.spectrum, detail.wear.tally, effort.bins, effort.strokes, scale.places.tally)
-    extents = [n for tally in tallies for n in (len(tally), tally.keys[0] if len(tally) else 0)]
-    parts = [_HEADER.pack(_FORMAT, detail.wear.level, scale.places.level, *extents)]
-    for plain in (detail.strokes, detail.friction, scale.products):
-        parts.append(np.asarray(plain, "<f8").tobytes())
-    for tally, (_, kind) in zip(tallies, _TALLIES, strict=True):
-        if len(tally):
-            sums = np.clip(tally.sums, _SINGLE.min, _SINGLE.max)
-            np.maximum(sums[0], _SINGLE.tiny, out=sums[0])  # it is divided by
-            parts += [
-                (tally.keys - tally.keys[0]).astype("<u2").tobytes(),
-                sums.astype(kind).tobytes(),
-            ]
-    return b"".join(parts)
+    lengths = [tally.keys.size for tally in tallies]
+    firsts = [int(tally.keys[0]) if tally.keys.size else 0 for tally in tallies]
+    keys = np.concatenate(
+        [tally.keys - first for tally, first in zip(tallies, firsts, strict=True)]
+    )
+    sums = [tally.sums.ravel() for tally in tallies]
+    short = np.concatenate(sums[:_SHORT])
+    short = np.minimum(np.maximum(short, _LEAST * (short > 0)), _MOST)
+    plain = (detail.strokes, detail.friction.ravel(), scale.products.ravel())
+    long = np.concatenate([*sums[_SHORT:], *plain], dtype="<f8")
+    header = _HEADER.pack(_FORMAT, detail.wear.level, scale.places.level, *lengths, *firsts)
+    return b"".join((header, keys.astype("<u2").data, short.astype("<f4").data, long.data))
 
 
 def decode(data: bytes) -> Detail:
@@ -48,9 +48,21 @@ def decode(data: bytes) -> Detail:
     written_as, wear_level, scale_level, *extents = _HEADER.unpack_from(data)
     if written_as != _FORMAT:
         raise DrivelifeError("The condition sums were written by a newer drivelife.")
-    reader = _Reader(data)
-    strokes, fit, products = (reader.read("<f8", shape) for shape in _PLAIN)
-    spectrum, wear, effort, effort_strokes, places = _tallies(reader, extents)
+    lengths, firsts = extents[: len(_WIDTHS)], extents[len(_WIDTHS) :]
+    shapes = list(zip(_WIDTHS, lengths, strict=True))
+    offsets = np.frombuffer(data, "<u2", sum(lengths), _HEADER.size)
+    at = _HEADER.size + offsets.nbytes
+    short = np.frombuffer(data, "<f4", sum(map(math.prod, shapes[:_SHORT])), at)
+    sums = np.concatenate((short, np.frombuffer(data, "<f8", offset=at + short.nbytes)))
+    keys = offsets + np.array(firsts, np.int64).repeat(lengths)
+    arrays, at = [], 0
+    for shape in (*shapes, *_PLAIN):
+        arrays.append(sums[at : (at := at + math.prod(shape))].reshape(shape))
+    tallies, at = [], 0
+    for length, own in zip(lengths, arrays, strict=False):
+        tallies.append(Tally(keys[at : (at := at + length)], own))
+    spectrum, wear, effort, effort_strokes, places = tallies
+    strokes, fit, products = arrays[len(_WIDTHS) :]
     return Detail(
         spectrum=spectrum,
         wear=Places(wear_level, wear),
@@ -59,19 +71,3 @@ def decode(data: bytes) -> Detail:
         friction=fit,
         scale=ScaleSums(products, Places(scale_level, places)),
     )
-
-
-class _Reader:
-    def __init__(self, data: bytes) -> None:
-        self._data, self._at = data, _HEADER.size
-
-    def read(self, kind: str, shape: tuple[int, ...]) -> Values:
-        found = np.ndarray(shape, kind, self._data, self._at)
-        self._at += found.nbytes
-        return found.astype(np.float64)
-
-
-def _tallies(reader: _Reader, extents: list[int]) -> Iterator[Tally]:
-    for (width, kind), length, first in zip(_TALLIES, extents[::2], extents[1::2], strict=True):
-        keys = reader.read("<u2", (length,)).astype(np.int64) + first
-        yield Tally(keys, reader.read(kind, (width, length)))

@@ -2,8 +2,6 @@
 
 from itertools import groupby
 
-import numpy as np
-
 from drivelife.condition import baseline, findings
 from drivelife.engineering.condition.detail import Gatherer
 from drivelife.engineering.drive import Drive
@@ -11,7 +9,6 @@ from drivelife.engineering.steps import Steps
 from drivelife.store import conditions, details
 from drivelife.store.details import Period
 from drivelife.store.queries import Connection
-from drivelife.times import HOUR_US, floor_us
 
 
 class Details:
@@ -19,40 +16,27 @@ class Details:
 
     def __init__(self, drive_id: str, start_us: int, end_us: int) -> None:
         self._drive_id, self._time_us = drive_id, (start_us, end_us)
-        self._parts: list[Period] = []
-        self._open: tuple[tuple[int, int], Gatherer] | None = None
+        self._eras: list[tuple[int, Gatherer]] = []
 
     def add(self, steps: Steps, drive: Drive, screw_from_us: int) -> None:
         """Take the next chunk of whole minutes. Steps outside the range are ignored."""
-        if not len(steps):
+        low, high = steps.start_us.searchsorted(self._time_us)
+        if low == high:
             return
-        first_us = max(floor_us(int(steps.start_us[0]), HOUR_US), self._time_us[0])
-        last_us = min(int(steps.start_us[-1]) + HOUR_US, self._time_us[1])
-        edges_us = np.arange(first_us, last_us + 1, HOUR_US)
-        bounds = steps.start_us.searchsorted(edges_us).tolist()
-        for hour_us, low, high in zip(edges_us.tolist(), bounds, bounds[1:], strict=False):
-            if low < high:
-                self._gatherer(hour_us, screw_from_us, drive).add(steps.take(slice(low, high)))
+        if not self._eras or (self._eras[-1][0], self._eras[-1][1].drive) != (screw_from_us, drive):
+            self._eras.append((screw_from_us, Gatherer(drive)))
+        self._eras[-1][1].add(steps.take(slice(low, high)))
 
     def store(self, conn: Connection) -> None:
         """Replace the range's hours and days, within the caller's transaction."""
-        self._close()
-        by_hour = groupby(self._parts, lambda part: (part.start_us, part.screw_from_us))
-        hours = [details.merge(list(parts), hour_us) for (hour_us, _), parts in by_hour]
+        parts = (
+            Period(hour.start_us, screw_from_us, hour.first_us, hour.last_us, hour.detail)
+            for screw_from_us, gatherer in self._eras
+            for hour in gatherer.hours()
+        )
+        by_hour = groupby(parts, lambda part: (part.start_us, part.screw_from_us))
+        hours = [details.merge(list(own), hour_us) for (hour_us, _), own in by_hour]
         details.replace(conn, self._drive_id, self._time_us, hours)
-
-    def _gatherer(self, hour_us: int, screw_from_us: int, drive: Drive) -> Gatherer:
-        key = (hour_us, screw_from_us)
-        if self._open is None or self._open[0] != key or self._open[1].drive != drive:
-            self._close()
-            self._open = (key, Gatherer(drive))
-        return self._open[1]
-
-    def _close(self) -> None:
-        if self._open is not None:
-            key, gatherer = self._open
-            self._parts.append(Period(*key, *gatherer.span_us, gatherer.detail()))
-            self._open = None
 
 
 def refresh_findings(conn: Connection, drive: Drive, screw_from_us: int) -> None:

@@ -77,7 +77,7 @@ def fit_scale(sums: ScaleSums) -> ScaleFit | str:
     """Return the lost motion and the lead's deviation, or else what is missing."""
     number = sums.products[ONE, ONE]
     if number < LEAST_SLICES:
-        return "the scale was not seen to follow the motor; check its unit and direction"
+        return "the scale was not seen to follow the motor; check its sampling, unit and direction"
     means = sums.products / number
     positions_mm, _ = profile_um(sums)
     if len(positions_mm) < 2 or means[DIRECTION, DIRECTION] < 0.05:

@@ -1,7 +1,8 @@
 """All condition sums of a stretch of time. They are made by the clock hour, and add up."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,13 +10,18 @@ from drivelife.engineering.condition import friction, tally
 from drivelife.engineering.condition.backlash import ScaleSums, sum_scale
 from drivelife.engineering.condition.effort import Effort, sum_effort
 from drivelife.engineering.condition.motion import StrokeSums, motion_of, sum_strokes
-from drivelife.engineering.condition.slices import Slices, slice_steps
+from drivelife.engineering.condition.slices import Slices, hours_of, slice_steps
 from drivelife.engineering.condition.spectrum import with_wear
 from drivelife.engineering.condition.tally import Places, Tally
 from drivelife.engineering.condition.wear import sum_wear
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.steps import Steps
+from drivelife.times import HOUR_US, SECOND_US, floor_us
 from drivelife_connectors.samples import Values
+
+_BATCH_SLICES = 10_000
+_NO_SCALE = ScaleSums()
+_SLOWEST_FOR_FITS_US = 2 * SECOND_US
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,7 +33,7 @@ class Detail:
     effort: Effort = field(default_factory=Effort)
     strokes: StrokeSums = field(default_factory=StrokeSums)
     friction: Values = field(default_factory=lambda: np.zeros(friction.SHAPE))
-    scale: ScaleSums = field(default_factory=ScaleSums)
+    scale: ScaleSums = _NO_SCALE
 
 
 def join(parts: Sequence[Detail]) -> Detail:
@@ -50,37 +56,73 @@ def join(parts: Sequence[Detail]) -> Detail:
     )
 
 
-class Gatherer:
-    """Takes consecutive steps of one drive, in chunks of whole minutes, and sums them as one.
+@dataclass(frozen=True, slots=True)
+class Hour:
+    """A clock hour's sums, and the span of the time that was observed in it."""
 
-    It keeps slices, not steps, so the result does not depend on where the chunks were cut.
+    start_us: int
+    first_us: int
+    last_us: int
+    detail: Detail
+
+
+class Gatherer:
+    """Takes consecutive steps of one drive, in chunks of whole minutes, and sums them by the hour.
+
+    It keeps slices until their hour is whole, so the result does not depend on where the chunks
+    were cut. Hours with few slices are summed many at once.
     """
 
     def __init__(self, drive: Drive) -> None:
         self.drive = drive
         self._slices: list[Slices] = []
-        self._spectra: list[Tally] = []
+        self._spectra: dict[int, list[Tally]] = {}
+        self._hours: list[Hour] = []
 
     def add(self, steps: Steps) -> None:
         """Take the next steps; there must be at least one."""
-        slices, spectrum = slice_steps(steps)
-        self._slices.append(slices)
-        self._spectra.append(spectrum)
+        last_hour_us = floor_us(int(steps.start_us[-1]), HOUR_US)
+        if cut := int(steps.start_us.searchsorted(last_hour_us)):
+            self._keep(steps.take(slice(cut)))
+        if last_hour_us not in self._spectra and sum(map(len, self._slices)) >= _BATCH_SLICES:
+            self._sum()
+        self._keep(steps.take(slice(cut, None)))
 
-    @property
-    def span_us(self) -> tuple[int, int]:
-        """The start of the first step and the end of the last."""
-        return int(self._slices[0].start_us[0]), int(self._slices[-1].end_us[-1])
-
-    def detail(self) -> Detail:
+    def hours(self) -> list[Hour]:
         """Return the sums of all that was added."""
-        slices = Slices.join(self._slices)
-        motion = motion_of(slices, self.drive)
-        return Detail(
-            spectrum=with_wear(tally.join(self._spectra), self.drive),
-            wear=sum_wear(slices, self.drive),
-            effort=sum_effort(slices, motion),
-            strokes=sum_strokes(slices, motion, self.drive),
-            friction=friction.sum_friction(slices, motion, self.drive),
-            scale=sum_scale(slices, motion, self.drive),
+        if self._slices:
+            self._sum()
+        return self._hours
+
+    def _keep(self, steps: Steps) -> None:
+        slices, spectra = slice_steps(steps)
+        self._slices.append(slices)
+        for hour_us, spectrum in spectra.items():
+            self._spectra.setdefault(hour_us, []).append(spectrum)
+
+    def _sum(self) -> None:
+        spectra = [tally.join(parts) for parts in self._spectra.values()]
+        self._hours += _sum_hours(Slices.join(self._slices), spectra, self.drive)
+        self._slices, self._spectra = [], {}
+
+
+def _sum_hours(slices: Slices, spectra: list[Tally], drive: Drive) -> Iterator[Hour]:
+    hours_us, bounds = hours_of(slices.start_us)
+    motion, strokes = motion_of(slices, bounds, drive)
+    spectra = with_wear(spectra, drive)
+    wear = sum_wear(slices, motion, bounds, drive)
+    efforts = sum_effort(slices, motion, bounds)
+    stroke_sums = sum_strokes(slices, motion, strokes, bounds, drive)
+    fits = np.minimum.reduceat(slices.interval_us, bounds[:-1]) <= _SLOWEST_FOR_FITS_US
+    for index, (low, high) in enumerate(pairwise(bounds.tolist())):
+        detail = Detail(
+            spectrum=spectra[index],
+            wear=wear[index],
+            effort=efforts[index],
+            strokes=stroke_sums[index],
         )
+        if fits[index] and len(detail.effort.bins):
+            own = slices.between(low, high), motion.between(low, high), drive
+            detail = replace(detail, friction=friction.sum_friction(*own), scale=sum_scale(*own))
+        first_us, last_us = int(slices.start_us[low]), int(slices.end_us[high - 1])
+        yield Hour(hours_us[index], first_us, last_us, detail)

@@ -11,7 +11,7 @@ import numpy as np
 
 from drivelife.engineering.condition.motion import Motion, changes
 from drivelife.engineering.condition.slices import Slices, minute_firsts
-from drivelife.engineering.condition.tally import Tally, count
+from drivelife.engineering.condition.tally import Index, Tally, count, count_each
 from drivelife_connectors.samples import Values
 
 # A key is 8 × the speed bin (eight to a doubling), plus 4 if forward, plus the phase.
@@ -64,11 +64,11 @@ class Comparison:
     """Of the baseline's revolutions, those for which there was like motion."""
 
 
-def sum_effort(slices: Slices, motion: Motion) -> Effort:
-    """Sum the effort of the strokes that are not tiny."""
+def sum_effort(slices: Slices, motion: Motion, hours: Index) -> list[Effort]:
+    """Sum each hour's effort in the strokes that are not tiny."""
     at = motion.travelling
     if not len(at):
-        return Effort()
+        return [Effort()] * (len(hours) - 1)
     speed_rpm, revolutions, load = motion.speed_rpm[at], slices.revolutions[at], slices.load[at]
     forward = speed_rpm > 0
     np.abs(speed_rpm, out=speed_rpm)
@@ -83,14 +83,18 @@ def sum_effort(slices: Slices, motion: Motion) -> Effort:
     keys += kind
     speed_rpm *= revolutions
     unrest_rpm_s *= revolutions
-    bins = count(keys, (revolutions, load, speed_rpm, unrest_rpm_s))
+    bounds = at.searchsorted(hours)
+    bins = count_each(bounds, keys, (revolutions, load, speed_rpm, unrest_rpm_s))
 
     # A long stroke counts once a minute, so that a screw that never reverses has a scatter too.
-    heads = np.union1d(changes(forward, motion.run[at]), minute_firsts(slices.start_us[at]))
+    opens = changes(forward, motion.run[at])
+    opens[minute_firsts(slices.start_us[at])] = True
+    heads = opens.nonzero()[0]
     weight, loads = np.add.reduceat(revolutions, heads), np.add.reduceat(load, heads)
     third_octaves = np.floor(3 * np.log2(np.add.reduceat(speed_rpm, heads) / weight))
     kinds = 2 * np.maximum(third_octaves, -30).astype(np.int64) + forward[heads]
-    return Effort(bins, count(kinds, (weight, weight * weight, loads, loads * loads / weight)))
+    sums = (weight, weight * weight, loads, loads * loads / weight)
+    return list(map(Effort, bins, count_each(heads.searchsorted(bounds), kinds, sums)))
 
 
 def _speed_changes(slices: Slices, motion: Motion) -> tuple[Values, Values]:

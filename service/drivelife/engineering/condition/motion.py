@@ -1,16 +1,15 @@
 """The movement in a stretch of slices: speeds, strokes, short strokes and tiny oscillations."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivelife.engineering.condition.slices import Slices
+from drivelife.engineering.condition.tally import Index
 from drivelife.engineering.drive import Drive
 from drivelife_connectors.samples import Values
-
-Index = NDArray[np.intp]
 
 # Schaeffler warns of "very small angles" and gives no figure, so these limits are ours.
 TINY_REVOLUTIONS = 0.25
@@ -26,20 +25,36 @@ LEAST_OBSERVED_S = 600
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Motion:
-    """How the screw moves in each slice, and the strokes that this makes."""
+    """How the screw moves in each slice."""
 
     duration_s: Values
     speed_rpm: Values
     """Net, with its sign."""
     run: NDArray[np.int32]
-    """The same for slices with no gap between them."""
-    moving: Index
-    """The slices that are faster than standstill."""
-    heads: Index
-    """Where in `moving` each stroke begins. A gap ends a stroke."""
-    stroke_revolutions: Values
+    """The same for slices with neither a gap nor the edge of an hour between them."""
     travelling: Index
-    """The moving slices, but for those of tiny strokes, which may be noise."""
+    """The slices that are faster than standstill, but for tiny strokes, which may be noise."""
+
+    def between(self, low: int, high: int) -> Self:
+        """Return the motion of the slices from one index up to another."""
+        first, last = self.travelling.searchsorted((low, high))
+        return type(self)(
+            duration_s=self.duration_s[low:high],
+            speed_rpm=self.speed_rpm[low:high],
+            run=self.run[low:high],
+            travelling=self.travelling[first:last] - low,
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Strokes:
+    """The movements between reversals. The end of a run ends one too."""
+
+    firsts: Index
+    """The slice in which each begins."""
+    revolutions: Values
+    least_revolutions: Values
+    """Of any of its slices."""
 
 
 class StrokeSums(NamedTuple):
@@ -62,58 +77,57 @@ def tiny_revolutions(drive: Drive) -> float:
     return min(TINY_REVOLUTIONS, TINY_MM / drive.screw.lead_mm)
 
 
-def motion_of(slices: Slices, drive: Drive) -> Motion:
-    """Find the speeds and the strokes."""
+def motion_of(slices: Slices, hours: Index, drive: Drive) -> tuple[Motion, Strokes]:
+    """Find the speeds and the strokes. `hours` are the bounds between the slices of each hour."""
     duration_s = (slices.end_us - slices.start_us) * 1e-6
     speed_rpm = slices.net_revolutions * 60
     speed_rpm /= duration_s
-    run = np.zeros(len(slices), np.int32)
-    if (gaps := slices.start_us[1:] != slices.end_us[:-1]).any():
-        np.cumsum(gaps, out=run[1:])
+    firsts = np.append(False, slices.start_us[1:] != slices.end_us[:-1])
+    firsts[hours[:-1]] = True
+    lengths = np.diff(firsts.nonzero()[0], append=len(slices))
+    run = np.arange(len(lengths), dtype=np.int32).repeat(lengths)
     moving = (np.abs(speed_rpm) > drive.standstill_rpm).nonzero()[0]
     net = slices.net_revolutions[moving]
-    heads = changes(net > 0, run[moving])
-    lengths = np.abs(np.add.reduceat(net, heads))
-    real = lengths >= tiny_revolutions(drive)
-    return Motion(
-        duration_s=duration_s,
-        speed_rpm=speed_rpm,
-        run=run,
-        moving=moving,
-        heads=heads,
-        stroke_revolutions=lengths,
-        travelling=moving if real.all() else moving[real.repeat(np.diff(heads, append=len(net)))],
+    heads = changes(net > 0, run[moving]).nonzero()[0]
+    np.abs(net, out=net)
+    strokes = Strokes(
+        firsts=moving[heads],
+        revolutions=np.add.reduceat(net, heads),
+        least_revolutions=np.minimum.reduceat(net, heads),
     )
+    if not (real := strokes.revolutions >= tiny_revolutions(drive)).all():
+        moving = moving[real.repeat(np.diff(heads, append=len(net)))]
+    return Motion(duration_s=duration_s, speed_rpm=speed_rpm, run=run, travelling=moving), strokes
 
 
-def changes(first: NDArray[np.generic], second: NDArray[np.generic]) -> Index:
-    """Return index 0, if there is one, and each at which either array changes."""
+def changes(first: NDArray[np.generic], second: NDArray[np.generic]) -> NDArray[np.bool_]:
+    """Mark the first element, and each at which either array changes."""
     changed = np.ones(len(first), np.bool_)
     changed[1:] = (first[1:] != first[:-1]) | (second[1:] != second[:-1])
-    return changed.nonzero()[0]
+    return changed
 
 
-def sum_strokes(slices: Slices, motion: Motion, drive: Drive) -> StrokeSums:
-    """Count the short strokes and the tiny oscillations."""
-    times = StrokeSums(motion.duration_s.sum(), motion.duration_s[motion.travelling].sum())
-    if len(motion.heads) < 3:
-        return times
-    firsts = motion.moving[motion.heads]
-    run = motion.run[firsts]
-    whole = np.zeros(len(firsts), np.bool_)
+def sum_strokes(
+    slices: Slices, motion: Motion, strokes: Strokes, hours: Index, drive: Drive
+) -> list[StrokeSums]:
+    """Count each hour's short strokes and tiny oscillations."""
+    run, hour = motion.run[strokes.firsts], hours.searchsorted(strokes.firsts, side="right") - 1
+    whole = np.zeros(len(run), np.bool_)
     whole[1:-1] = run[2:] == run[:-2]
-    tiny = motion.stroke_revolutions < tiny_revolutions(drive)
-    length_mm = motion.stroke_revolutions * drive.screw.lead_mm
-    real_mm = length_mm[whole & ~tiny]
-    lasts_s = np.diff(slices.start_us[firsts], append=slices.end_us[-1]) * 1e-6
-    swings = _swings(slices, motion, whole & tiny & (lasts_s <= LONGEST_SWING_S))
-    return times._replace(
-        strokes=len(real_mm),
-        travel_mm=real_mm.sum(),
-        short_travel_mm=real_mm[real_mm < (drive.screw.nut_length_mm or 0.0)].sum(),
-        swings=swings.sum(),
-        swinging_s=lasts_s[swings].sum(),
-    )
+    tiny = strokes.revolutions < tiny_revolutions(drive)
+    real = whole & ~tiny
+    real_mm = strokes.revolutions * drive.screw.lead_mm * real
+    lasts_s = np.diff(slices.start_us[strokes.firsts], append=slices.end_us[-1]) * 1e-6
+    swings = _swings(strokes, hour, whole & tiny & (lasts_s <= LONGEST_SWING_S))
+    travelling_s = np.zeros(len(slices))
+    travelling_s[motion.travelling] = motion.duration_s[motion.travelling]
+    short_mm = real_mm * (real_mm < (drive.screw.nut_length_mm or 0.0))
+    by_slice = [np.add.reduceat(time_s, hours[:-1]) for time_s in (motion.duration_s, travelling_s)]
+    by_stroke = [
+        np.bincount(hour, values, len(hours) - 1)
+        for values in (real, real_mm, short_mm, swings, lasts_s * swings)
+    ]
+    return [StrokeSums._make(row) for row in np.array(by_slice + by_stroke).T.tolist()]
 
 
 def short_stroke_share(sums: StrokeSums, drive: Drive) -> float | None:
@@ -130,14 +144,15 @@ def oscillating_share(sums: StrokeSums) -> float | None:
     return sums.swinging_s / sums.observed_s
 
 
-def _swings(slices: Slices, motion: Motion, tiny: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _swings(strokes: Strokes, hour: Index, tiny: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Tell which of the tiny strokes belong to an even oscillation."""
     if tiny.sum() < EVEN_SWINGS:
         return np.zeros(len(tiny), np.bool_)
-    lengths = motion.stroke_revolutions
+    lengths = strokes.revolutions
     # An encoder that flickers by a count or two is even too. No movement is smaller than a count.
-    one_count = np.abs(slices.net_revolutions[motion.moving]).min()
-    tiny = tiny & (lengths >= max(LEAST_SWING_REVOLUTIONS, 2.5 * one_count))
+    one_count = np.full(hour[-1] + 1, np.inf)
+    np.minimum.at(one_count, hour, strokes.least_revolutions)
+    tiny = tiny & (lengths >= np.maximum(LEAST_SWING_REVOLUTIONS, 2.5 * one_count[hour]))
     alike = np.abs(np.diff(np.log(lengths))) <= np.log(EVENNESS)
     alike &= tiny[1:] & tiny[:-1]
     opens = np.convolve(alike, np.ones(EVEN_SWINGS - 1), "valid") == EVEN_SWINGS - 1

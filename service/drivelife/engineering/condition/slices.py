@@ -9,12 +9,11 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from drivelife.engineering.condition.spectrum import sum_spectrum
-from drivelife.engineering.condition.tally import Tally
+from drivelife.engineering.condition.spectrum import sum_spectra
+from drivelife.engineering.condition.tally import Index, Tally
 from drivelife.engineering.steps import Steps
-from drivelife.times import MINUTE_US, ceil_us
+from drivelife.times import HOUR_US, MINUTE_US, ceil_us
 from drivelife_connectors.samples import Times, Values
 
 SHORTEST_US = 20_000
@@ -48,6 +47,12 @@ class Slices:
     def __len__(self) -> int:
         return len(self.start_us)
 
+    def between(self, low: int, high: int) -> Self:
+        """Return the slices from one index up to another."""
+        columns: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
+        columns |= {name: own[low:high] for name, own in columns.items() if own is not None}
+        return type(self)(**columns)
+
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         """Return consecutive stretches as one."""
@@ -71,8 +76,8 @@ def length_us(interval_us: Values | float) -> Times:
     return np.asarray(np.maximum(np.rint(wanted_us / interval_us), 1) * interval_us, np.int64)
 
 
-def slice_steps(steps: Steps) -> tuple[Slices, Tally]:
-    """Return the slices of some steps and their load spectrum, which share their products."""
+def slice_steps(steps: Steps) -> tuple[Slices, dict[int, Tally]]:
+    """Return the slices of some steps, and each hour's load spectrum. They share their products."""
     firsts = _firsts(steps)
 
     def total(values: Values) -> Values:
@@ -118,10 +123,20 @@ def slice_steps(steps: Steps) -> tuple[Slices, Tally]:
         position_mm=None if position_mm is None else position_mm[firsts],
         deviation_mm_s=deviation_mm_s,
     )
-    return slices, sum_spectrum(steps.force_n, revolutions, product)
+    hours_us, bounds = hours_of(steps.start_us)
+    spectra = sum_spectra(bounds, steps.force_n, revolutions, product)
+    return slices, dict(zip(hours_us, spectra, strict=True))
 
 
-def _firsts(steps: Steps) -> NDArray[np.intp]:
+def hours_of(start_us: Times) -> tuple[list[int], Index]:
+    """Return the clock hours that hold some of the sorted times, and the bounds between them."""
+    edges_us = np.arange(start_us[0] // HOUR_US, start_us[-1] // HOUR_US + 2) * HOUR_US
+    bounds = start_us.searchsorted(edges_us)
+    filled = bounds[1:] > bounds[:-1]
+    return edges_us[:-1][filled].tolist(), np.append(bounds[:-1][filled], len(start_us))
+
+
+def _firsts(steps: Steps) -> Index:
     """Return the index of each slice's first step."""
     number = steps.start_us // length_us(steps.force_interval_us)
     opens = np.empty(len(steps), np.bool_)
@@ -132,7 +147,7 @@ def _firsts(steps: Steps) -> NDArray[np.intp]:
     return opens.nonzero()[0]
 
 
-def minute_firsts(start_us: Times) -> NDArray[np.intp]:
+def minute_firsts(start_us: Times) -> Index:
     """Return where in sorted times a new minute begins; an index may come more than once."""
     first_us = ceil_us(int(start_us[0]), MINUTE_US)
     return start_us.searchsorted(np.arange(first_us, int(start_us[-1]) + 1, MINUTE_US))

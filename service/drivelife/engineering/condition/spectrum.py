@@ -4,35 +4,34 @@ Bin 0 holds forces under 1 N. From there each doubling has four bins of equal wi
 upward for positive force and downward for negative. The edges do not depend on the drive.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from drivelife.engineering import flanks
-from drivelife.engineering.condition.tally import Keys, Tally, count
+from drivelife.engineering.condition.tally import Index, Keys, Tally, count_each, split
 from drivelife.engineering.drive import Drive
 from drivelife_connectors.samples import Values
 
 # A float's leading 14 bits are its sign, its exponent, and the quarter within the doubling.
 _SHIFT = np.uint64(50)
-_SIGN = 1 << 13
-_ONE_NEWTON = 1023 << 2
+_SIZES = np.maximum(np.arange(1 << 13) - ((1023 << 2) - 1), 0)
+_BIN_BY_BITS = np.concatenate((_SIZES, -_SIZES))
 
 
-def sum_spectrum(force_n: Values, revolutions: Values, cubed: Values) -> Tally:
-    """Sum the steps' revolutions and their |F|³ · revolutions by force."""
-    codes = (force_n.view(np.uint64) >> _SHIFT).view(np.int64)
-    turned = np.bincount(codes, revolutions)
-    used = (turned != 0).nonzero()[0]
-    size = np.maximum((used & (_SIGN - 1)) - (_ONE_NEWTON - 1), 0)
-    bins = np.where(used & _SIGN, -size, size)
-    return count(bins, np.array([turned[used], np.bincount(codes, cubed)[used]], np.float64))
+def sum_spectra(bounds: Index, force_n: Values, revolutions: Values, cubed: Values) -> list[Tally]:
+    """Sum revolutions and |F|³ · revolutions by force, for the steps between each two bounds."""
+    bins = _BIN_BY_BITS.take((force_n.view(np.uint64) >> _SHIFT).view(np.int64))
+    return count_each(bounds, bins, (revolutions, cubed))
 
 
-def with_wear(spectrum: Tally, drive: Drive) -> Tally:
-    """Return the spectrum with a third quantity: the damage, by the preload that holds."""
-    if not len(spectrum):
-        return spectrum
-    revolutions, cubed = spectrum.sums
-    return Tally(spectrum.keys, np.array([revolutions, cubed, wear_of(revolutions, cubed, drive)]))
+def with_wear(spectra: Sequence[Tally], drive: Drive) -> list[Tally]:
+    """Return the spectra with a third quantity: the damage, by the preload that holds."""
+    filled = [spectrum.sums for spectrum in spectra if len(spectrum)]
+    revolutions, cubed = np.hstack([np.empty((2, 0)), *filled])
+    sums = np.array([revolutions, cubed, wear_of(revolutions, cubed, drive)])
+    keys = np.concatenate([spectrum.keys for spectrum in spectra])
+    return split(Tally(keys, sums), np.cumsum([0, *map(len, spectra)]))
 
 
 def edges_n(bins: Keys) -> tuple[Values, Values]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from drivelife_connectors.samples import Values
 
 Keys = NDArray[np.int64]
+Index = NDArray[np.intp]
 
 MOST_PLACES = 128
 FINEST_LEVEL = -6
@@ -28,13 +30,26 @@ class Tally:
 
 def count(keys: Keys, quantities: Sequence[Values] | Values) -> Tally:
     """Sum each quantity by key. Keys at which the first quantity comes to nothing are left out."""
+    return count_each(np.array([0, len(keys)]), keys, quantities)[0]
+
+
+def count_each(bounds: Index, keys: Keys, quantities: Sequence[Values] | Values) -> list[Tally]:
+    """Return `count` of each stretch between two bounds, which run from 0 to the end."""
+    number = len(bounds) - 1
     if not len(keys):
-        return Tally()
+        return [Tally()] * number
     lowest = int(keys.min())
-    offsets = keys - lowest
-    sums = np.array([np.bincount(offsets, values) for values in quantities], np.float64)
-    used = sums[0].nonzero()[0]
-    return Tally(used + lowest, sums[:, used])
+    span = int(keys.max()) - lowest + 1
+    cells = keys + (np.arange(number) * span - lowest).repeat(np.diff(bounds))
+    sums = [np.bincount(cells, values) for values in quantities]
+    used = (sums[0] != 0).nonzero()[0]
+    found = Tally(used % span + lowest, np.array([values[used] for values in sums], np.float64))
+    return split(found, used.searchsorted(np.arange(number + 1) * span))
+
+
+def split(tally: Tally, bounds: Index) -> list[Tally]:
+    """Return the entries between each two bounds."""
+    return [Tally(tally.keys[a:b], tally.sums[:, a:b]) for a, b in pairwise(bounds.tolist())]
 
 
 def join(tallies: Sequence[Tally]) -> Tally:
@@ -68,7 +83,7 @@ class Places:
 
 def level_for(low_mm: float, high_mm: float) -> int:
     """Return the finest level at which a stretch fits into `MOST_PLACES` bins."""
-    level = FINEST_LEVEL
+    level = max(math.frexp((high_mm - low_mm) / MOST_PLACES or 1e-9)[1] - 1, FINEST_LEVEL)
     while math.floor(high_mm / 2.0**level) - math.floor(low_mm / 2.0**level) >= MOST_PLACES:
         level += 1
     return level

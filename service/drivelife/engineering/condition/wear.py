@@ -6,15 +6,26 @@ The picture is relative: it shares out Σ load³ · revolutions and changes no l
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
+from drivelife.engineering.condition.motion import Motion
 from drivelife.engineering.condition.slices import Slices
 from drivelife.engineering.condition.spectrum import wear_of
-from drivelife.engineering.condition.tally import Places, Tally, level_for
+from drivelife.engineering.condition.tally import (
+    MOST_PLACES,
+    Index,
+    Keys,
+    Places,
+    Tally,
+    level_for,
+    split,
+)
 from drivelife.engineering.drive import Drive
 from drivelife_connectors.samples import Values
 
-_PARTS = 64
+_PARTS = 32
 """A slice's ends are placed to within this part of a bin."""
+_ROW = (MOST_PLACES + 1) * _PARTS
 HOT = 2.0
 """A stretch is hot if its damage per mm is this many times that of the rest (ours)."""
 
@@ -30,50 +41,69 @@ class HotStretch:
     """Of the length that the nut has travelled over."""
 
 
-def sum_wear(slices: Slices, drive: Drive) -> Places:
-    """Return travel in mm and damage by position, each slice's spread along its path."""
+def sum_wear(slices: Slices, motion: Motion, hours: Index, drive: Drive) -> list[Places]:
+    """Return each hour's travel in mm and damage by position, spread along each slice's path."""
+    found = [Places()] * (len(hours) - 1)
     if slices.position_mm is None:
-        return Places()
+        return found
     at = ((slices.revolutions > 0) & ~np.isnan(slices.position_mm)).nonzero()[0]
     if not len(at):
-        return Places()
-    revolutions = slices.revolutions[at]
-    from_mm, to_mm = _paths_mm(slices.position_mm[at], slices.net_revolutions[at], drive)
-    low_mm, high_mm = np.minimum(from_mm, to_mm), np.maximum(from_mm, to_mm)
-    lowest_mm, highest_mm = float(low_mm.min()), float(high_mm.max())
-    level = level_for(lowest_mm, highest_mm)
-    first, last = int(lowest_mm // 2.0**level), int(highest_mm // 2.0**level)
-    low, high = (
-        ((ends_mm - first * 2.0**level) * (_PARTS / 2.0**level)).astype(np.int64)
-        for ends_mm in (low_mm, high_mm)
-    )
-    np.maximum(high, low + 1, out=high)
-    per_part = 1 / (high - low)
-    size = (last - first + 2) * _PARTS
+        return found
+    bounds = at.searchsorted(hours)
+    moved = np.diff(bounds).nonzero()[0]
+    ends_mm = _paths_mm(slices.position_mm[at], slices.net_revolutions[at], motion.run[at], drive)
+    levels, first_keys, low, high = _parts(*ends_mm, np.append(bounds[moved], len(at)))
+    per_part, size = 1 / (high - low), len(moved) * _ROW
 
     def spread(amounts: Values) -> Values:
         density = amounts * per_part
         rises = np.bincount(low, density, size) - np.bincount(high, density, size)
-        return np.asarray(np.maximum(rises.cumsum().reshape(-1, _PARTS).sum(axis=1), 0.0))
+        amount = rises.reshape(len(moved), _ROW).cumsum(axis=1)
+        return np.asarray(np.maximum(amount.reshape(len(moved), -1, _PARTS).sum(axis=2), 0.0))
 
+    revolutions = slices.revolutions[at]
     travel_mm = spread(revolutions) * drive.screw.lead_mm
     damage = spread(wear_of(revolutions, slices.cubed[at], drive))
-    used = (travel_mm > 1e-9 * travel_mm.max()).nonzero()[0]  # the rest is rounding
-    return Places(level, Tally(used + first, np.array([travel_mm[used], damage[used]])))
+    used = travel_mm > 1e-9 * travel_mm.max(axis=1, keepdims=True)  # the rest is rounding
+    rows, columns = used.nonzero()
+    whole = Tally(first_keys[rows] + columns, np.array([travel_mm[used], damage[used]]))
+    tallies = split(whole, rows.searchsorted(np.arange(len(moved) + 1)))
+    for hour, level, tally in zip(moved.tolist(), levels, tallies, strict=True):
+        found[hour] = Places(level, tally)
+    return found
 
 
-def _paths_mm(position_mm: Values, net_revolutions: Values, drive: Drive) -> tuple[Values, Values]:
+def _parts(from_mm: Values, to_mm: Values, bounds: Index) -> tuple[list[int], Keys, Keys, Keys]:
+    """Lay out a row of parts for each hour.
+
+    Return each row's level and first key, and the parts from and up to which each path runs.
+    """
+    low_mm, high_mm = np.minimum(from_mm, to_mm), np.maximum(from_mm, to_mm)
+    lowest_mm = np.minimum.reduceat(low_mm, bounds[:-1])
+    highest_mm = np.maximum.reduceat(high_mm, bounds[:-1])
+    levels = list(map(level_for, lowest_mm.tolist(), highest_mm.tolist()))
+    width_mm, lengths = 2.0 ** np.array(levels), np.diff(bounds)
+    first_keys = np.floor(lowest_mm / width_mm).astype(np.int64)
+    per_mm = (_PARTS / width_mm).repeat(lengths)
+    origin = (np.arange(len(levels)) * _ROW - first_keys * _PARTS).repeat(lengths)
+    low, high = (np.floor(mm * per_mm).astype(np.int64) + origin for mm in (low_mm, high_mm))
+    return levels, first_keys, low, np.maximum(high, low + 1)
+
+
+def _paths_mm(
+    position_mm: Values, net_revolutions: Values, run: NDArray[np.int32], drive: Drive
+) -> tuple[Values, Values]:
     """Return where each moving slice starts and ends."""
     travel_mm = net_revolutions * drive.screw.lead_mm
-    moved_mm = np.diff(position_mm, append=position_mm[-1])
+    moved_mm, joined = np.diff(position_mm), run[1:] == run[:-1]
     if drive.signals.keys() & {"speed", "velocity"}:
         # Such a signal may lack its sign or count the other way: the position knows better.
-        np.copysign(travel_mm, moved_mm, out=travel_mm, where=moved_mm != 0)
-    if (stale := moved_mm[:-1] == 0).any():
+        np.copysign(travel_mm[:-1], moved_mm, out=travel_mm[:-1], where=joined & (moved_mm != 0))
+    if (stale := joined & (moved_mm == 0)).any():
         # The position is sampled less often than the slices: carry on from its last sample.
         before_mm = travel_mm.cumsum() - travel_mm
         sampled = np.maximum.accumulate(np.arange(len(position_mm)) * np.append(True, ~stale))
-        position_mm = position_mm + before_mm - before_mm[sampled]
+        position_mm = position_mm + (before_mm - before_mm[sampled])
     return position_mm, position_mm + travel_mm
 
 

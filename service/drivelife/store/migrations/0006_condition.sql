@@ -1,7 +1,7 @@
 -- Condition sums, and what they show day by day. All of it can be rebuilt from the samples.
 -- screw_from_us tells a drive's screws apart: when each was fitted, and 0 for the first.
 
--- A row exists only where time was observed. store/details.py has the encoding of `sums`.
+-- A row exists only where time was observed. store/detail_codec.py has the encoding of `sums`.
 CREATE TABLE hour_detail (
     drive_id text COLLATE "C" NOT NULL,
     start timestamptz NOT NULL,
