@@ -66,6 +66,8 @@ class BufferLane(Lane):
         self._end_us = 0
         self._duration_us = 0
         self._flat = False
+        self._run: list[Values] = []
+        """Buffers that simply followed on, which become one block."""
         self._last_array: Any = None
         self._counter = _Counter(item.counter, self) if isinstance(item.counter, str) else None
         self._arrays: deque[tuple[int, Values | None]] = deque()
@@ -91,10 +93,11 @@ class BufferLane(Lane):
             if fault:
                 self.fail(fault)
             if self._counter:
-                values = None if fault else sample.value.astype(np.float64)
+                values = None if fault else sample.value
                 self._arrays.append((time_us or (0 if initial else published_us), values))
             elif not fault:
                 self._take_array(sample, time_us, published_us, old=initial and time_us is None)
+        self._flush()
 
     def _is_resent(self, sample: Sample) -> bool:
         """Whether this is the last array again, which some servers send after a reconnect."""
@@ -107,8 +110,7 @@ class BufferLane(Lane):
         array, index, count = sample.value, self.item.counter, None
         if isinstance(index, int):
             count = Count.of(array[index], sample.type_id)
-            index %= len(array)
-            array = np.concatenate((array[:index], array[index + 1 :]))
+            array = array[1:] if index == 0 else np.delete(array, index)
         if old:
             if count is None or count != self._count:
                 self._count, self._end_us = count, 0
@@ -118,15 +120,16 @@ class BufferLane(Lane):
                 self.reopen(self.since_us)
                 self.held = float(array[0])
         elif time_us is not None:
-            self._lay(array.astype(np.float64), count, time_us)
+            self._lay(array, count, time_us)
         elif count and self._count and self._end_us and count.since(self._count) > 0:
             due_us = self._end_us + count.since(self._count) * self._duration_us
-            self._lay(array.astype(np.float64), count, min(due_us, sent_us))
+            self._lay(array, count, min(due_us, sent_us))
         else:
-            self._lay(array.astype(np.float64), count, sent_us)
+            self._lay(array, count, sent_us)
 
     def advance(self, watermark_us: int) -> None:
-        self.pair(watermark_us)
+        self._pair(watermark_us)
+        self._flush()
         overdue_us = watermark_us - 2 * self._duration_us
         if self._flat and not math.isnan(self.held):
             # Without a counter, an axis at rest fills the same array again and nothing is sent.
@@ -137,7 +140,7 @@ class BufferLane(Lane):
         elif overdue_us > max(self.covered_us, self.since_us) + TOLERANCE_US:
             self.explain(overdue_us, _SILENT)
 
-    def pair(self, watermark_us: int) -> None:
+    def _pair(self, watermark_us: int) -> None:
         """Give each count of a separate counter the array that was current, once that is sure."""
         if self._counter is None:
             return
@@ -158,10 +161,12 @@ class BufferLane(Lane):
             arrays.popleft()
 
     def fail(self, fault: Fault | None) -> None:
+        self._flush()
         super().fail(fault)
         self._flat = False
 
     def lose(self, fault: Fault) -> None:
+        self._flush()
         super().lose(fault)
         # A count that follows must not be paired with an array from before the loss.
         self._arrays.clear()
@@ -172,13 +177,34 @@ class BufferLane(Lane):
             return
         duration_us = len(values) * self._period_us
         stamped_us = time_us - duration_us
+        if count and self._follows(count, stamped_us, duration_us):
+            self._run.append(values)
+            self._count, self._end_us = count, self._end_us + duration_us
+            return
+        self._flush()
         if count is None:
             start_us = self._start_by_time(stamped_us, duration_us)
         else:
             start_us = self._start_by_count(count, stamped_us, duration_us)
         self._count, self._duration_us, self._end_us = count, duration_us, start_us + duration_us
-        self._cover_from(start_us, values)
+        self._cover_from(start_us, values.astype(np.float64))
         self._flat = count is None and bool((values == values[0]).all())
+
+    def _follows(self, count: Count, stamped_us: int, duration_us: int) -> bool:
+        """Whether a buffer is the next one, on time, with nothing amiss."""
+        return (
+            self._count is not None
+            and count.since(self._count) == 1
+            and duration_us == self._duration_us
+            and abs(stamped_us - self._end_us) <= TOLERANCE_US
+            and self._anchors.get((self.item.drive, duration_us)) is self._anchor
+            and (bool(self._run) or self.covered_us == self._end_us)
+        )
+
+    def _flush(self) -> None:
+        if self._run:
+            run, self._run = self._run, []
+            self._cover_from(self.covered_us, np.concatenate(run, dtype=np.float64))
 
     def _start_by_time(self, stamped_us: int, duration_us: int) -> int:
         if abs(stamped_us - self._end_us) < duration_us * 0.75:

@@ -7,7 +7,7 @@ from drivelife_connectors.opcua.values import NO_TIME, Sample
 TOLERANCE_US = 2_000_000
 """A clock that is off by no more than this is left uncorrected."""
 
-_SLEW_US = 1_000
+_SLEW_US = 3_000
 _REACH_US = TOLERANCE_US * 3 // 2
 """How far a time may lie outside its range before it counts as being on another clock."""
 
@@ -58,7 +58,7 @@ class Clock:
     def compare(self, measured_us: int) -> int:
         """Take a measured offset. Return the small correction that applies to every signal.
 
-        A step gets one new constant. A slow drift is trimmed a millisecond at a time, since a
+        A step gets one new constant. A slow drift is trimmed by milliseconds, since a
         correction of seconds would leave a hole or an overlap.
         """
         last_us, self._measured_us = self._measured_us, measured_us

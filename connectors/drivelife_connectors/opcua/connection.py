@@ -124,7 +124,7 @@ class Connection:
             await monitor.refresh(self._namespaces)
         if due:
             self._upkeep_at = time.monotonic() + self._timing.upkeep_s
-            if time.monotonic() > self._compared_at + 2 * self._timing.upkeep_s:
+            if time.monotonic() > self._compared_at + 6 * self._timing.upkeep_s:
                 await self._compare_clocks()
             state.report(*(("stalled", STALLED[1]) if stream.stalled else ("connected", "")))
             for task in [task for task in self._recoveries if task.done()]:

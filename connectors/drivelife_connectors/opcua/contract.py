@@ -49,7 +49,7 @@ class Timing:
     denied_retry_s: float = 300.0
     """The pause after a refused password, so that the account is not locked."""
     upkeep_s: float = 5.0
-    """How often the clock is compared and refused nodes are tried again."""
+    """How often refused nodes are tried again. Clocks are compared every sixth time."""
     stall_s: float = 5.0
     """How long the heartbeat may stand still."""
     gap_s: float = 1.0

@@ -154,7 +154,7 @@ class Lane(Watch):
         )
         self.covered_us, self.opens = until_us, False
         if len(values):
-            self.held = float(values[-1])
+            self.held = values.item(-1)
 
     def save(self) -> list[Any]:
         """Return what another process needs to go on where this lane is."""

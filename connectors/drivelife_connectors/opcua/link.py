@@ -23,6 +23,7 @@ from drivelife_connectors.opcua import pki
 from drivelife_connectors.opcua.contract import Source
 from drivelife_connectors.opcua.errors import DENIED, DeniedError, RefusedError, clean, explain
 from drivelife_connectors.opcua.values import status_name
+from drivelife_connectors.opcua.wire import encode_publish
 
 # The library logs every failed attempt. We say each change of state once, ourselves.
 for _name in ("asyncua.client", "asyncua.common.connection"):
@@ -40,10 +41,10 @@ _SERVICES = {
     for name in (
         *("Read", "HistoryRead", "Browse", "BrowseNext"),
         *("CreateSubscription", "TransferSubscriptions", "DeleteSubscriptions"),
-        *("CreateMonitoredItems", "DeleteMonitoredItems", "Publish", "Republish", "CloseSession"),
+        *("CreateMonitoredItems", "DeleteMonitoredItems", "Republish", "CloseSession"),
     )
 }
-"""All that a link can ask for. Nothing here changes a controller's values or calls its methods."""
+"""All that a link can ask for besides Publish. None of it writes a value or calls a method."""
 
 
 class Session(NamedTuple):
@@ -63,6 +64,7 @@ class Link:
         self._url = _checked_url(source.endpoint)
         self._client: Any = self._new_client()
         self._renew_at = 0.0
+        self._token = b""
 
     def _new_client(self) -> Client:
         timing = self.source.timing
@@ -161,6 +163,7 @@ class Link:
             self._require_encrypted_password()
         await client.activate_session(source.username, source.password)
         token = client.uaclient.session.authentication_token
+        self._token = token.to_binary()
         return Session(token, client._server_nonce or b"", client.session_timeout / 1000)
 
     def _require_encrypted_password(self) -> None:
@@ -181,17 +184,32 @@ class Link:
             raise ConnectionError
         return self._client.uaclient.protocol
 
-    def send(self, request: Any, timeout_s: float = 0) -> "asyncio.Future[Buffer]":
+    def send(self, request: Any) -> "asyncio.Future[Buffer]":
         """Send a request and return the future of its undecoded response, with no deadline."""
         if type(request) not in _SERVICES:
             raise TypeError(f"{type(request).__name__} is not a service that only reads.")
-        future: asyncio.Future[Buffer] = self._protocol._send_request(request, timeout_s)
+        future: asyncio.Future[Buffer] = self._protocol._send_request(
+            request, self.source.timing.request_s
+        )
+        return future
+
+    def publish(self, subscription_id: int, acknowledged: list[int]) -> "asyncio.Future[Buffer]":
+        """Send a Publish as `send` would, at a fraction of the library's cost for encoding it."""
+        protocol = self._protocol
+        if protocol.transport is None:
+            raise ConnectionError
+        protocol._request_id += 1
+        protocol._request_handle += 1
+        body = encode_publish(self._token, protocol._request_handle, subscription_id, acknowledged)
+        future: asyncio.Future[Buffer] = asyncio.get_running_loop().create_future()
+        protocol._callbackmap[protocol._request_id] = future
+        message = protocol._connection.message_to_binary(body, request_id=protocol._request_id)
+        protocol.transport.write(message)
         return future
 
     async def ask_raw(self, request: Any) -> Buffer:
-        timeout_s = self.source.timing.request_s
-        async with asyncio.timeout(timeout_s):
-            return await self.send(request, timeout_s)
+        async with asyncio.timeout(self.source.timing.request_s):
+            return await self.send(request)
 
     async def ask(self, request: Any) -> Any:
         """Return a request's response. Raises the library's error for a Bad service result."""

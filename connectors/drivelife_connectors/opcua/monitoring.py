@@ -54,9 +54,13 @@ class Monitor:
 
     async def refresh(self, namespaces: list[str]) -> None:
         """Read the nodes of which a change may have been missed."""
-        stale = [lane for lane in self._stream.lanes.values() if needs_reading(lane)]
-        nodes = [resolve(lane.node, namespaces) for lane in stale]
-        samples = await self._reader.read(nodes)
+        stale = {}
+        for lane in filter(needs_reading, self._stream.lanes.values()):
+            try:
+                stale[lane] = resolve(lane.node, namespaces)
+            except BadInputError:
+                lane.stale, lane.vanished = False, True
+        samples = await self._reader.read(list(stale.values()))
         offsets = await self._reader.clock_offsets(self._stream.clock)
         error_us = offsets[0] - self._stream.clock.offset_us if offsets else 0
         read_us = self._stream.clock.now_us() - error_us

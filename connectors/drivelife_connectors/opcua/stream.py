@@ -11,7 +11,14 @@ from drivelife_connectors.opcua.contract import Item, SignalKey
 from drivelife_connectors.opcua.heartbeat import STALLED, Heartbeat
 from drivelife_connectors.opcua.lanes import OVERFLOWED, Lane, Outbox, Watch
 from drivelife_connectors.opcua.scalars import ScalarLane
-from drivelife_connectors.opcua.values import BOOLEAN, NO_TIME, OVERFLOW, SEVERITY, Fault
+from drivelife_connectors.opcua.values import (
+    BOOLEAN,
+    NO_TIME,
+    OVERFLOW,
+    SEVERITY,
+    TICKS_TO_1970,
+    Fault,
+)
 from drivelife_connectors.opcua.wire import Changes, Message
 
 MARGIN_US = 250_000
@@ -164,24 +171,19 @@ class Stream:
         if not len(changes.handles):
             return
         order = changes.handles.argsort(kind="stable")
-        handles, source_us = changes.handles[order], changes.source_us[order]
-        values = changes.values[order]
-        firsts = np.flatnonzero(np.concatenate(((True,), handles[1:] != handles[:-1])))
-        plain = np.concatenate(((True,), source_us[1:] > source_us[:-1]))
-        plain[firsts] = True
-        plain &= _plain_rows(changes)[order]
-        starts = firsts.tolist()
-        for handle, clean, start, end in zip(
-            handles[firsts].tolist(),
-            np.logical_and.reduceat(plain, firsts).tolist(),
-            starts,
-            [*starts[1:], len(handles)],
-            strict=True,
-        ):
-            watch = self.by_handle.get(handle)
+        handles, values = changes.handles[order], changes.values[order]
+        # An absent time becomes one in 1601 or 9999, which no lane takes as following on.
+        source_us = (changes.source_ticks[order] - TICKS_TO_1970) // 10
+        changing = handles[1:] != handles[:-1]
+        starts = [0, *(changing.nonzero()[0] + 1).tolist()]
+        plain = _plain_rows(changes)[order]
+        plain[1:] &= changing | (source_us[1:] > source_us[:-1])
+        cleans = np.logical_and.reduceat(plain, starts).tolist()
+        for start, end, clean in zip(starts, [*starts[1:], len(handles)], cleans, strict=True):
+            watch = self.by_handle.get(handles.item(start))
             if watch is None or watch is self.heartbeat:
                 continue
-            if isinstance(watch, ScalarLane):
+            if type(watch) is ScalarLane:
                 if end - start >= watch.queue_size:
                     self._check_full_queue(watch, before_us)
                 if clean and watch.take_clean(
@@ -201,8 +203,7 @@ class Stream:
 
 
 def _plain_rows(changes: Changes) -> NDArray[np.bool]:
-    plain: NDArray[np.bool] = np.isfinite(changes.values) & (changes.source_us != NO_TIME)
-    plain &= changes.type_ids != BOOLEAN
+    plain: NDArray[np.bool] = np.isfinite(changes.values) & (changes.type_ids != BOOLEAN)
     if changes.statuses.any():
         plain &= (changes.statuses & SEVERITY == 0) & (changes.statuses & OVERFLOW != OVERFLOW)
     return plain

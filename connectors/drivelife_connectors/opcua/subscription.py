@@ -206,12 +206,8 @@ class Publisher:
         return None
 
     def _publish(self) -> None:
-        request = ua.PublishRequest()
-        request.Parameters.SubscriptionAcknowledgements = [
-            ua.SubscriptionAcknowledgement(self._subscription.id, number)
-            for number in self._acknowledgements
-        ]
-        self._link.send(request).add_done_callback(self._arrived)
+        answer = self._link.publish(self._subscription.id, self._acknowledgements)
+        answer.add_done_callback(self._arrived)
         self._acknowledgements = []
         self._outstanding += 1
 

@@ -59,17 +59,14 @@ class Sample(NamedTuple):
         return str(name)
 
 
-def ticks_to_us(ticks: Any) -> Any:
-    """Convert wire times, one or an array of them, to microseconds since 1970 or `NO_TIME`."""
-    absent = (ticks <= 0) | (ticks >= _LAST_TICK)
-    if isinstance(ticks, int):
-        return NO_TIME if absent else (ticks - TICKS_TO_1970) // 10
-    return np.where(absent, NO_TIME, (ticks - TICKS_TO_1970) // 10)
+def ticks_to_us(ticks: int) -> int:
+    """Convert a time on the wire to microseconds since 1970, or to `NO_TIME`."""
+    return (ticks - TICKS_TO_1970) // 10 if 0 < ticks < _LAST_TICK else NO_TIME
 
 
 def datetime_to_us(moment: datetime | None) -> int:
     """Convert a time that the library decoded."""
-    return int(ticks_to_us(ua.datetime_to_win_epoch(moment))) if moment else NO_TIME
+    return ticks_to_us(ua.datetime_to_win_epoch(moment)) if moment else NO_TIME
 
 
 def us_to_datetime(moment_us: int) -> datetime:

@@ -1,9 +1,10 @@
-"""Decodes Publish responses from their bytes straight into arrays (OPC UA Part 6, 5.2).
+"""Publish on the wire: its responses are decoded straight into arrays (OPC UA Part 6, 5.2).
 
 Numbers and flat arrays of numbers are read here. Any other value is left to asyncua.
 """
 
 import struct
+import time
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
@@ -18,16 +19,18 @@ from drivelife_connectors.opcua.values import (
     DTYPES,
     NO_TIME,
     SEVERITY,
+    TICKS_TO_1970,
     Sample,
     datetime_to_us,
     ticks_to_us,
     value_of,
 )
-from drivelife_connectors.samples import Times, Values
+from drivelife_connectors.samples import Values
 
 _DATA_CHANGE = ua.ObjectIds.DataChangeNotification_Encoding_DefaultBinary
 _STATUS_CHANGE = ua.ObjectIds.StatusChangeNotification_Encoding_DefaultBinary
 _PLAIN_HEADER_END = b"\x00\x00\x00\x00\x00\x00\x00\x00", b"\x00\xff\xff\xff\xff\x00\x00\x00"
+_PUBLISH = struct.pack("<BBH", 1, 0, ua.ObjectIds.PublishRequest_Encoding_DefaultBinary)
 _ARRAY = 0x80
 # A DataValue's fields after its value, in wire order: mask bit, name, format.
 _TAIL = (
@@ -51,17 +54,23 @@ class Changes(NamedTuple):
     values: Values
     """NaN where the row is in `exact`."""
     statuses: NDArray[np.uint32]
-    source_us: Times
-    server_us: Times
+    source_ticks: NDArray[np.int64]
+    server_ticks: NDArray[np.int64]
     exact: dict[int, Any]
     """By row, the values that are not single numbers, or that float64 would round."""
 
     def samples(self, rows: NDArray[np.intp]) -> list[Sample]:
         """Return some rows one by one."""
-        columns = self.values, self.type_ids, self.statuses, self.source_us, self.server_us
+        columns = self.values, self.type_ids, self.statuses, self.source_ticks, self.server_ticks
         return [
-            Sample(self.exact.get(row, value), type_id, status, source_us, server_us)
-            for row, value, type_id, status, source_us, server_us in zip(
+            Sample(
+                self.exact.get(row, value),
+                type_id,
+                status,
+                ticks_to_us(source),
+                ticks_to_us(server),
+            )
+            for row, value, type_id, status, source, server in zip(
                 rows.tolist(), *(column[rows].tolist() for column in columns), strict=True
             )
         ]
@@ -105,6 +114,16 @@ def decode_republish(data: bytes) -> Message:
         return _message(data, *_read_header(data))
     except (struct.error, ua.utils.NotEnoughData) as error:
         raise UndecodableError from error
+
+
+def encode_publish(
+    token: bytes, handle: int, subscription_id: int, acknowledged: list[int]
+) -> bytes:
+    """Encode a PublishRequest without a timeout, given the session's encoded token."""
+    pairs = [part for number in acknowledged for part in (subscription_id, number)]
+    ticks = time.time_ns() // 100 + TICKS_TO_1970
+    rest = struct.pack(f"<qI4xi7xi{len(pairs)}I", ticks, handle, -1, len(acknowledged), *pairs)
+    return _PUBLISH + token + rest
 
 
 def _read_header(data: bytes) -> tuple[int, int]:
@@ -169,8 +188,8 @@ def decode_changes(body: bytes) -> Changes:
         np.empty(count, np.uint8),
         np.empty(count),
         np.zeros(count, np.uint32),
-        np.full(count, NO_TIME),
-        np.full(count, NO_TIME),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
         {},
     )
     if count and not _read_uniform(body, changes):
@@ -217,7 +236,12 @@ def _fill(changes: Changes, rows: Any, records: NDArray[np.void], key: int) -> N
     changes.type_ids[rows] = key >> 8
     with np.errstate(invalid="ignore"):  # widening a signalling NaN warns
         changes.values[rows] = values
-    _fill_tail(changes, rows, records, key)
+    if key & 0x02:
+        changes.statuses[rows] = records["status"]
+    if key & 0x04:
+        changes.source_ticks[rows] = records["source"]
+    if key & 0x08:
+        changes.server_ticks[rows] = records["server"]
     if values.dtype.itemsize == 8 and values.dtype.kind != "f":
         huge = np.abs(changes.values[rows]) >= 2**53
         huge_rows = np.arange(len(changes.values))[rows][huge]
@@ -225,24 +249,19 @@ def _fill(changes: Changes, rows: Any, records: NDArray[np.void], key: int) -> N
         changes.values[huge_rows] = np.nan
 
 
-def _fill_tail(changes: Changes, rows: Any, records: NDArray[np.void], mask: int) -> None:
-    if mask & 0x02:
-        changes.statuses[rows] = records["status"]
-    if mask & 0x04:
-        changes.source_us[rows] = ticks_to_us(records["source"])
-    if mask & 0x08:
-        changes.server_us[rows] = ticks_to_us(records["server"])
-
-
 def _read_other(body: bytes, at: int, changes: Changes, row: int) -> int:
     """Read a record that is not a single number, and return where it ends."""
     changes.handles[row], mask = struct.unpack_from("<IB", body, at)
     value, type_id, at = _read_variant(body, at + 5) if mask & 0x01 else (None, 0, at + 5)
     changes.type_ids[row], changes.values[row], changes.exact[row] = type_id, np.nan, value
-    if size := _tail(mask).itemsize:
-        tail = np.frombuffer(body, _tail(mask), 1, at)
-        _fill_tail(changes, slice(row, row + 1), tail, mask)
-    return at + size
+    tail = _tail(mask)
+    if not tail.names:
+        return at
+    fields = dict(zip(tail.names, np.frombuffer(body, tail, 1, at).item(), strict=True))
+    changes.statuses[row] = fields.get("status", 0)
+    changes.source_ticks[row] = fields.get("source", 0)
+    changes.server_ticks[row] = fields.get("server", 0)
+    return at + tail.itemsize
 
 
 def _read_variant(body: bytes, at: int) -> tuple[Any, int, int]:

@@ -68,7 +68,7 @@ def test_a_counter_that_starts_again_opens_a_new_segment(monkeypatch):
     bench.publish(200, buffer(0, count=500), buffer(1, count=501))
     bench.publish(1100, buffer(10, count=1))
     assert bench.holes("force") == [(at(200), at(1000))]
-    assert [block.opens for block in bench.blocks("force")] == [False, False, True]
+    assert [block.start_us for block in bench.blocks("force") if block.opens] == [at(1000)]
 
 
 def test_a_plc_that_fills_no_buffer_is_not_held(monkeypatch):

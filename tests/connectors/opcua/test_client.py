@@ -1,8 +1,10 @@
 import asyncio
+import time
 from dataclasses import replace
 
 import pytest
 
+from drivelife_connectors.opcua import clock
 from drivelife_connectors.opcua.client import ControllerClient
 from drivelife_connectors.opcua.contract import Item
 from tests.support.node_server import node_id
@@ -173,6 +175,24 @@ def test_source_times_on_a_clock_of_their_own_keep_their_spacing(server, record)
         ours - true for ours, (true, _) in zip(recorder.times("force"), sent, strict=True)
     }
     assert abs(error_us) < 2_000_000
+
+
+def test_nothing_is_held_across_a_leap_of_our_own_clock(record, monkeypatch):
+    recorder = record()
+    monkeypatch.setattr(clock, "_wall_us", lambda: time.time_ns() // 1000 + 3_600_000_000)
+    wait_until(lambda: recorder.holes("speed"))
+    ((start_us, end_us),) = recorder.holes("speed")
+    assert (end_us - start_us > 3_599_000_000, recorder.reasons("speed")) == (True, {"clock_step"})
+
+
+def test_buffers_are_recovered_from_history_by_their_counter(server, record):
+    server.add(name="curve", type="Float", value=[0] * 101, history=True, time_ms=1)
+    server.buffers(name="curve", counter=None)
+    sent_more(server, 500, "curve")
+    item = Item(drive="d", signal="curve", node=node_id("curve"), period_us=1000, counter=0)
+    recorder = record(item, resume_us={item.key: server.sent(name="curve")[150][0]})
+    wait_until(lambda: 400 in recorder.values("curve"))
+    assert recorder.pairs("curve")[:300] == [tuple(p) for p in server.sent(name="curve")[150:450]]
 
 
 def test_what_the_sink_raises_ends_the_client(server):

@@ -17,7 +17,12 @@ from drivelife_connectors.opcua.values import (
     datetime_to_us,
     sample_of,
 )
-from drivelife_connectors.opcua.wire import UndecodableError, decode_changes, decode_publish
+from drivelife_connectors.opcua.wire import (
+    UndecodableError,
+    decode_changes,
+    decode_publish,
+    encode_publish,
+)
 
 TYPES = ua.VariantType
 
@@ -124,6 +129,18 @@ def test_a_bad_service_result_in_an_ordinary_response_is_raised():
     response.ResponseHeader.ServiceResult = ua.StatusCode(ua.StatusCodes.BadNoSubscription)
     with pytest.raises(ua.uaerrors.BadNoSubscription):
         decode_publish(struct_to_binary(response))
+
+
+@given(st.lists(st.integers(1, 2**32 - 1), max_size=5))
+def test_the_library_reads_our_publish_request(numbers):
+    token = ua.NodeId(b"token", 1)
+    data = encode_publish(token.to_binary(), 7, 5, numbers)
+    request = struct_from_binary(ua.PublishRequest, Buffer(data))
+    header = request.RequestHeader
+    assert request.TypeId == ua.PublishRequest().TypeId
+    assert (header.AuthenticationToken, header.RequestHandle, header.TimeoutHint) == (token, 7, 0)
+    acknowledgements = [ua.SubscriptionAcknowledgement(5, number) for number in numbers]
+    assert request.Parameters.SubscriptionAcknowledgements == acknowledgements
 
 
 def test_sequence_numbers_wrap_to_one():
