@@ -4,6 +4,7 @@ from drivelife.condition.duty import read_duty, steps_of
 from drivelife.engineering.duty import assess, required_rating_n, tabulated
 from drivelife.errors import InputError
 from tests.support.makers import drive
+from tests.support.needs import REPOSITORY
 
 
 def under(table, keys=""):
@@ -54,6 +55,12 @@ def test_a_ramps_end_and_a_load_at_rest_count_toward_the_limits():
 def test_the_list_of_a_fleet_file_is_read_too():
     found = under("- {force: 2 kN, speed: 50 mm/s, time: 3 s}")
     assert (found.equivalent_load_n, found.mean_speed_rpm) == pytest.approx((2000, 600))
+
+
+def test_the_table_in_the_manual_is_read():
+    manual = (REPOSITORY / "docs/whatif.md").read_text(encoding="utf-8")
+    found = under(manual.partition("```text")[2].partition("```")[0])
+    assert (found.peak_load_n, found.motor_speed_rpm) == (2000, 1200)
 
 
 def test_no_force_gives_no_life_figure():
