@@ -1,4 +1,5 @@
-# drivelife's three roles. The database and the Secret `drivelife` are yours: see docs/deployment.md.
+# drivelife's three roles. The database and the Secret `drivelife` are yours.
+# See docs/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: drivelife

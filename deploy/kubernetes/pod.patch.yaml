@@ -1,4 +1,4 @@
-# What the pods of all three roles have in common. The kustomization's target replaces kind and name.
+# What the pods of all three roles have in common. The patch's target overrides kind and name.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

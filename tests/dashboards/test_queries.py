@@ -9,6 +9,7 @@ import psycopg
 import pytest
 from fastapi.testclient import TestClient
 
+from drivelife.status.refresh import refresh_statuses
 from drivelife.web.app import create_app
 from drivelife.web.service import Settings
 from tests.support.grafana_queries import View, all_queries, as_reader
@@ -114,7 +115,8 @@ def test_every_query_runs_before_any_fleet_is_applied(database, end):
             check_shape(query, View(conn, query.board, end - WEEK, end).run(query))
 
 
-def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant):
+def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant, owner):
+    refresh_statuses(owner)
     rows = view("Fleet").rows("Drives, worst first")
     app = create_app(plant[0], Settings.from_environment(loopback=True))
     with closing(TestClient(app, base_url="http://127.0.0.1")) as client:
@@ -130,12 +132,14 @@ def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant):
             life["reached_on"],
             grease["due_on"],
         )
-        assert [row["consumed_total"], row["lubrication_used"]] == pytest.approx(
-            [life["consumed_total"], grease["used"]], rel=1e-3
-        )
-        assert row["equivalent_load_24h_n"] == pytest.approx(
-            status["rolling"]["24h"]["equivalent_load_n"], rel=1e-2
-        )
+        figures = {
+            "consumed_total": life["consumed_total"],
+            "lubrication_used": grease["used"],
+            "equivalent_load_24h_n": status["rolling"]["24h"]["equivalent_load_n"],
+            "open_events": sum(limit["unacknowledged"] for limit in status["limits"].values()),
+        }
+        for key, figure in figures.items():  # the API's are from a moment later
+            assert row[key] == (figure and pytest.approx(figure, rel=2e-3)), key
     (counts,) = view("Fleet").rows("Health")
     healths = [status["health"] for status in statuses.values()]
     assert counts == {state: healths.count(state) for state in counts}
@@ -289,3 +293,10 @@ def test_the_manual_names_every_view_function_and_column(owner):
         WHERE pronamespace = 'drivelife_views'::regnamespace"""
     )
     assert {name for (name,) in names} - manual == set()
+
+
+def test_replacing_a_screw_closes_its_events(owner):
+    with owner.transaction(force_rollback=True):
+        owner.execute("UPDATE event SET drive_id = 'swapped', ended_at = now() - interval '4 days'")
+        rows = owner.execute("SELECT DISTINCT is_open FROM drivelife_views.events").fetchall()
+        assert rows == [(False,)]

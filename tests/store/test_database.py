@@ -55,3 +55,13 @@ def test_a_lost_connection_is_one_sentence_and_the_pool_recovers(database):
     assert "\n" not in describe_failure(caught.value)
     with database.pool().connection() as conn:
         assert conn.execute("SELECT 1").fetchone() == (1,)
+
+
+def test_the_first_request_after_a_restart_gets_a_connection_from_a_full_pool(database, connection):
+    pool = database.pool(8)
+    taken = [pool.getconn() for _ in range(8)]
+    for conn in taken:
+        pool.putconn(conn)
+        connection.execute("SELECT pg_terminate_backend(%s, 60000)", [conn.info.backend_pid])
+    with pool.connection() as conn:
+        assert conn.execute("SELECT 1").fetchone() == (1,)

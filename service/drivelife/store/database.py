@@ -77,7 +77,7 @@ class Database:
                     max_size=max_size,
                     open=True,
                     configure=self._configure,
-                    check=ConnectionPool.check_connection,
+                    check=self._check,
                     timeout=_POOL_WAIT_S,
                     # Giving up early keeps the pauses short: the next request tries again.
                     reconnect_timeout=_POOL_WAIT_S / 2,
@@ -99,6 +99,15 @@ class Database:
                 raise
             self._revive()
             return psycopg.connect(**self._parameters)
+
+    def _check(self, conn: Connection) -> None:
+        try:
+            conn.execute("")
+        except psycopg.OperationalError:
+            # After a restart all are dead, and the pool would pause longer after finding each.
+            if self._pool is not None:
+                self._pool.check()
+            raise
 
     def _try_to_revive(self) -> None:
         if self._revive is not None:

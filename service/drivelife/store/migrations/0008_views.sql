@@ -33,6 +33,14 @@ SELECT drive_id, description,
 FROM drive_version WHERE superseded_by IS NULL
 WINDOW later AS (PARTITION BY drive_id ORDER BY valid_from_us);
 
+-- The events that make a drive out of specification. Those of a screw that is gone do not.
+CREATE VIEW open_event AS
+SELECT id, drive_id FROM event AS e
+WHERE acknowledged_at IS NULL AND superseded_at IS NULL AND severity <> 'notice' AND NOT EXISTS (
+    SELECT FROM entry WHERE drive_id = e.drive_id AND kind = 'replaced' AND voided_at IS NULL
+        AND date_trunc('minute', at) >= e.ended_at
+);
+
 CREATE FUNCTION sums_by(unit interval, drive text, since timestamptz, until timestamptz)
 RETURNS SETOF minute_sums LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
     SELECT * FROM minute_sums
@@ -62,7 +70,8 @@ RETURN (
 -- A step as a whole number of units, and long enough to give at most 10,000 steps.
 CREATE FUNCTION whole_step(step interval, unit interval, span interval) RETURNS interval
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN unit * ceil(extract(epoch FROM greatest(step, unit, span / 10000)) / extract(epoch FROM unit));
+RETURN unit * ceil(
+    extract(epoch FROM greatest(step, unit, span / 10000)) / extract(epoch FROM unit));
 
 -- The present -------------------------------------------------------------------------------------
 
@@ -107,10 +116,7 @@ SELECT d.*, s.as_of, is_current, verdict.health,
     extract(epoch FROM now() - s.as_of)::float8 AS status_age_s,
     CASE WHEN d.controller IS NOT NULL THEN coalesce(c.state, 'unknown') END AS connection,
     status #>> '{data,gap_reason}' AS gap_reason,
-    (
-        SELECT count(*) FROM event WHERE drive_id = d.drive AND severity <> 'notice'
-            AND acknowledged_at IS NULL AND superseded_at IS NULL
-    ) AS open_events,
+    (SELECT count(*) FROM open_event WHERE drive_id = d.drive) AS open_events,
     status #>> '{screw,model}' AS model,
     (status #>> '{screw,spare_lead_time_days}')::float8 AS spare_lead_time_days,
     (status #>> '{life,consumed}')::float8 AS consumed,
@@ -150,7 +156,8 @@ FROM drivelife_views.status,
 CREATE VIEW drivelife_views.grease_criteria AS
 SELECT drive, criterion, used::float8
 FROM drivelife_views.status,
-    jsonb_each_text(nullif(status_json #> '{lubrication,criteria}', 'null')) AS each (criterion, used);
+    jsonb_each_text(nullif(status_json #> '{lubrication,criteria}', 'null'))
+        AS each (criterion, used);
 
 -- The twin of plan/tasks.py.
 CREATE VIEW drivelife_views.work AS
@@ -160,7 +167,8 @@ SELECT drive, name, site, machine, controller, site_id, machine_id, task, due_on
     deferred, quantity_g, job.grease, model, order_by,
     coalesce(order_by, due_on) - today AS days_to_act
 FROM drivelife_views.status AS s,
-jsonb_to_record(status_json) AS parts (timezone text, lubrication jsonb, life jsonb, screw jsonb, states jsonb),
+jsonb_to_record(status_json)
+    AS parts (timezone text, lubrication jsonb, life jsonb, screw jsonb, states jsonb),
 jsonb_to_record(lubrication) AS g (mode text, first_fill boolean),
 LATERAL (SELECT
     g.first_fill OR coalesce(lubrication_used >= 1, false),
@@ -198,7 +206,7 @@ WHERE computed_on IS NOT NULL;
 
 CREATE VIEW drivelife_views.events AS
 SELECT d.*, e.id, kind, severity, started_at, ended_at, count, peak, "limit", unit, acknowledged_at,
-    acknowledged_at IS NULL AND severity <> 'notice' AS is_open
+    e.id IN (SELECT id FROM open_event) AS is_open
 FROM drivelife_views.drives AS d
 JOIN event AS e ON e.drive_id = d.drive
 WHERE superseded_at IS NULL;
@@ -210,8 +218,9 @@ JOIN entry AS e ON e.drive_id = d.drive
 WHERE voided_at IS NULL AND kind IN ('relubricated', 'inspected', 'replaced');
 
 CREATE FUNCTION drivelife_views.gaps(drive_id text, since timestamptz, until timestamptz)
-RETURNS TABLE (started_at timestamptz, ended_at timestamptz, reason text, missed boolean, lost_h float8)
-LANGUAGE plpgsql STABLE ROWS 20 SECURITY DEFINER SET search_path = drivelife, pg_temp
+RETURNS TABLE (
+    started_at timestamptz, ended_at timestamptz, reason text, missed boolean, lost_h float8
+) LANGUAGE plpgsql STABLE ROWS 20 SECURITY DEFINER SET search_path = drivelife, pg_temp
 SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     since_us bigint := to_us(since);
@@ -257,8 +266,8 @@ CREATE FUNCTION drivelife_views.history(
     ), summed AS (
         SELECT round_down(start, stride) AS at, sum(observed_s) AS observed_s,
             sum(operating_s) AS operating_s, sum(revolutions) AS turns, sum(travel_mm) AS travel_mm,
-            sum(cubed_a) AS a, sum(cubed_b) AS b, max(load_n) AS load_n, max(speed_rpm) AS speed_rpm,
-            max(start) AS latest
+            sum(cubed_a) AS a, sum(cubed_b) AS b, max(load_n) AS load_n,
+            max(speed_rpm) AS speed_rpm, max(start) AS latest
         FROM grid, sums_by(unit, drive_id, low, high) GROUP BY 1
     ), settings AS MATERIALIZED (
         SELECT method, preloaded, valid_from, valid_until FROM description_span AS span
@@ -302,7 +311,8 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = drivelife, pg_temp AS $$
         WHERE span.drive_id = rolling_load.drive_id
     )
     SELECT least(min(at), now()),
-        max(cbrt(combine_flanks(a::float8, b::float8, method, preloaded) / nullif(turns::float8, 0)))
+        max(cbrt(combine_flanks(a::float8, b::float8, method, preloaded)
+            / nullif(turns::float8, 0)))
     FROM rolled
     LEFT JOIN settings ON at > valid_from AND at <= valid_until
     WHERE at >= low
@@ -349,13 +359,16 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = drivelife, pg_temp AS $$
 $$;
 
 CREATE FUNCTION drivelife_views.load_spectrum(drive_id text, since timestamptz, until timestamptz)
-RETURNS TABLE (from_n float8, to_n float8, revolutions float8, revolutions_share float8, damage_share float8)
-LANGUAGE sql STABLE SECURITY DEFINER SET search_path = drivelife, pg_temp AS $$
+RETURNS TABLE (
+    from_n float8, to_n float8, revolutions float8, revolutions_share float8, damage_share float8
+) LANGUAGE sql STABLE SECURITY DEFINER SET search_path = drivelife, pg_temp AS $$
     SELECT low, high, sum(turns), sum(turns) / nullif(sum(sum(turns)) OVER (), 0),
         sum(damage) / nullif(sum(sum(damage)) OVER (), 0)
     FROM day_detail AS day,
-    unnest(force_from_n, force_to_n, force_revolutions, force_damage) AS band (low, high, turns, damage)
-    WHERE day.drive_id = load_spectrum.drive_id AND start > since - interval '24 hours' AND start < until
+    unnest(force_from_n, force_to_n, force_revolutions, force_damage)
+        AS band (low, high, turns, damage)
+    WHERE day.drive_id = load_spectrum.drive_id
+        AND start > since - interval '24 hours' AND start < until
     GROUP BY 1, 2 ORDER BY 1
 $$;
 
@@ -415,12 +428,15 @@ BEGIN
     ), settings AS MATERIALIZED (
         SELECT valid_from, valid_until, gain, bias, delay_s
         FROM description_span AS span,
-        jsonb_to_record(description -> 'signals' -> signal) AS (gain float8, bias float8, delay_s float8)
+        jsonb_to_record(description -> 'signals' -> signal)
+            AS (gain float8, bias float8, delay_s float8)
         WHERE span.drive_id = samples.drive_id
     )
-    SELECT DISTINCT ON (at) at - coalesce(delay_s, 0) * interval '1 s', nullif(raw, 'NaN') * gain + bias
+    SELECT DISTINCT ON (at) at - coalesce(delay_s, 0) * interval '1 s',
+        nullif(raw, 'NaN') * gain + bias
     FROM steps,
-    LATERAL (VALUES (lowest[2], lowest[1]), (highest[2], highest[1]), (last[1], last[2])) AS kept (at_us, raw),
+    LATERAL (VALUES (lowest[2], lowest[1]), (highest[2], highest[1]), (last[1], last[2]))
+        AS kept (at_us, raw),
     from_us(greatest(at_us::bigint, since_us)) AS at
     JOIN settings ON at >= valid_from AND at < valid_until
     WHERE at_us IS NOT NULL
