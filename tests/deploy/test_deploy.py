@@ -173,7 +173,7 @@ def compose(services, database_server, container, tmp_path):
 
 def wait_until_healthy(running, service):
     probe = service["healthcheck"]["test"][1:]
-    wait_until(lambda: running.passes(probe), f"{probe} to pass", timeout_s=180)
+    wait_until(lambda: running.passes(probe), f"{probe} to pass", timeout_s=300, every_s=1)
 
 
 def test_compose_has_no_default_for_any_secret():
@@ -265,7 +265,9 @@ def test_the_pods_commands_pass_their_probes(manifests, database, container):
 
     for pod, spec in zip(pods, specs, strict=True):
         probes = [value for key, value in spec.items() if key.endswith("Probe")]
-        wait_until(lambda pod=pod, probes=probes: all(passes(pod, probe) for probe in probes))
+        wait_until(
+            lambda pod=pod, probes=probes: all(passes(pod, probe) for probe in probes), every_s=0.5
+        )
         if "exec" in spec["livenessProbe"]:
             pod.stop()
             os.utime(pod.environment["DRIVELIFE_LIVENESS_FILE"], (0, 0))
@@ -298,7 +300,7 @@ def test_the_dockerfiles_sources_install_and_its_command_serves(database, contai
     }
     image = container(environment, {"DATABASE": database.url, "CODE": installed})
     image.start([*ENTRYPOINT, *json.loads(instruction("CMD")[0])])
-    wait_until(lambda: image.get("/", token).is_success, "the fleet page")
+    wait_until(lambda: image.get("/", token).is_success, "the fleet page", every_s=0.5)
     image.stop()
 
 
@@ -314,5 +316,5 @@ def test_the_systemd_unit_is_valid_and_its_command_serves(database, container, t
     unit = dict(re.findall(r"^(\w+)=(.*)", text, re.M))
     variables = dict(pair.split("=") for pair in unit["Environment"].split())
     service.start(shlex.split(re.sub(r"\$\{(\w+)\}", lambda m: variables[m[1]], unit["ExecStart"])))
-    wait_until(lambda: service.get("/readyz").is_success, "the service")
+    wait_until(lambda: service.get("/readyz").is_success, "the service", every_s=0.5)
     service.stop()

@@ -11,10 +11,10 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, what="the condition", timeout_s=60.0):
+def wait_until(condition, what="the condition", timeout_s=60.0, every_s=0.05):
     """Call `condition` until it returns something true, and return that."""
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, f"Waited {timeout_s:g} s in vain for {what}."
-        time.sleep(0.05)
+        time.sleep(every_s)
     return result
