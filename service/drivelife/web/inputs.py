@@ -73,9 +73,9 @@ class Parameters(BaseModel):
 class Paging(Parameters):
     """A slice of a list."""
 
-    limit: int = Field(100, ge=1, le=LARGEST_PAGE)
+    limit: int = Field(default=100, ge=1, le=LARGEST_PAGE)
     """How many items at most."""
-    offset: int = Field(0, ge=0, le=LARGEST_ID)
+    offset: int = Field(default=0, ge=0, le=LARGEST_ID)
     """How many to skip."""
 
 

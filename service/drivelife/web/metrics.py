@@ -45,7 +45,7 @@ def _gauge(
 
 
 def _health(conn: Connection, drives: list[metrics.DriveFigures]) -> Iterator[Metric]:
-    counts = Counter(drive.health or "unknown" for drive in drives)
+    counts: Counter[str] = Counter(drive.health or "unknown" for drive in drives)
     by_health = [(health, counts[health]) for health in (*WORST_FIRST, "unknown")]
     yield _gauge("drives", "Drives by health.", "health", by_health)
     healths = [(d.id, d.health or "unknown", 1) for d in drives]

@@ -3,12 +3,12 @@
 import ipaddress
 import logging
 import os
-import socket
 
 import uvicorn
 from fastapi import FastAPI
 
-from drivelife.errors import DrivelifeError, InputError
+from drivelife.errors import InputError
+from drivelife.listening import listen
 from drivelife.store import tokens
 from drivelife.store.database import Database, open_database
 from drivelife.web.app import create_app
@@ -25,7 +25,7 @@ def serve_until_stopped(host: str, port: int) -> None:
     """Serve until a signal comes. On loopback, a database that is down is waited for."""
     with listen(host, port) as listener, open_database(lazy=True) as database:
         loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-        _require_tokens(database, host, loopback=loopback)
+        require_tokens(database, host, loopback=loopback)
         app = create_app(database, Settings.from_environment(loopback=loopback))
         log.info("Serving on %s, port %d.", host, port)
         http_server(app).run([listener])
@@ -46,25 +46,8 @@ def http_server(app: FastAPI) -> uvicorn.Server:
     )
 
 
-def listen(host: str, port: int) -> socket.socket:
-    """Return a listening socket, or say why there is none."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        address = socket.getaddrinfo(host, port, family)[0][4]
-        listener = socket.create_server(address, family=family)
-    except (socket.gaierror, UnicodeError):
-        raise InputError(f"Cannot listen on {host!r}: it is no address of this machine.") from None
-    except OSError as error:
-        raise DrivelifeError(
-            f"Cannot listen on {host}, port {port} ({os.strerror(error.errno or 0)}): "
-            "choose another with --port."
-        ) from None
-    # Connections inherit this. Without it, an answer's body waits 40 ms behind its headers.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
-
-
-def _require_tokens(database: Database, host: str, *, loopback: bool) -> None:
+def require_tokens(database: Database, host: str, *, loopback: bool) -> None:
+    """Take over the environment's token, and refuse to go beyond loopback without any."""
     secret = os.environ.get(TOKEN_VARIABLE, "").strip()
     if secret and not (len(secret) >= _SHORTEST_TOKEN and secret.isascii()):
         raise InputError(f"{TOKEN_VARIABLE} needs at least {_SHORTEST_TOKEN} ASCII characters.")

@@ -72,8 +72,8 @@ class EntryBody(Signed):
     def entry(self, timezone: str) -> NewEntry:
         """Return the entry to log."""
         keys = self.model_dump(include=EntryBody.model_fields.keys() - {"by"})
-        times = {"at": in_utc(self.at, timezone), "until": in_utc(self.until, timezone)}
-        return NewEntry(**keys | times)
+        keys.update(at=in_utc(self.at, timezone), until=in_utc(self.until, timezone))
+        return NewEntry(**keys)
 
 
 class DriveEntry(EntryBody):

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import pairwise
 
 from drivelife.condition.model import Condition, ForceBin, WearMap
 from drivelife.web.pages.filters import day, quantity
 from drivelife.web.pages.plot import Axis, Plot, force_unit
 from drivelife.wording import percent
+
+_SPECTRUM_BARS = 24
 
 
 def spectrum_plot(bins: Sequence[ForceBin]) -> Plot | None:
@@ -14,24 +17,38 @@ def spectrum_plot(bins: Sequence[ForceBin]) -> Plot | None:
     if not bins:
         return None
     unit, size_n = force_unit([bins[0].from_n, bins[-1].to_n])
-    shares = [100 * max(b.revolution_share, b.damage_share or 0) for b in bins]
-    x = Axis.between(bins[0].from_n / size_n, bins[-1].to_n / size_n)
-    plot = Plot("Share, %", x, Axis.around(shares), f"Force, {unit}")
+    # The stored bins widen with the force, so their heights could not be compared.
+    grid = Axis.around([bins[0].from_n / size_n, bins[-1].to_n / size_n], intervals=_SPECTRUM_BARS)
+    edges = list(pairwise(tick.at for tick in grid.ticks))
+    shares = [_shares_within(bins, left * size_n, right * size_n) for left, right in edges]
+    y = Axis.around(100 * max(pair) for pair in shares)
+    plot = Plot("Share, %", Axis.between(grid.low, grid.high), y, f"Force, {unit}")
+    has_damage = any(b.damage_share for b in bins)
     revolutions, damage = [], []
-    for b in bins:
-        left, right = b.from_n / size_n, b.to_n / size_n
-        middle = right if b.damage_share is None else (left + right) / 2
-        revolutions.append((left, middle, 100 * b.revolution_share))
-        if b.damage_share is not None:
-            damage.append((middle, right, 100 * b.damage_share))
-        text = (
-            f"{quantity(b.from_n, 'N')} to {quantity(b.to_n, 'N')}: "
-            f"{percent(b.revolution_share)} of revolutions, {percent(b.damage_share)} of damage"
-        )
+    for (left, right), (of_revolutions, of_damage) in zip(edges, shares, strict=True):
+        middle = (left + right) / 2 if has_damage else right
+        revolutions.append((left, middle, 100 * of_revolutions))
+        text = f"{quantity(left)} to {quantity(right, unit)}: {percent(of_revolutions)} of turns"
+        if has_damage:
+            damage.append((middle, right, 100 * of_damage))
+            text += f", {percent(of_damage)} of damage"
         plot.hints.append(plot.span(left, right, text))
-    plot.bars(revolutions, "second", "Revolutions")
+    plot.bars(revolutions, "faint", "Revolutions")
     plot.bars(damage, "first", "Damage")
     return plot
+
+
+def _shares_within(bins: Sequence[ForceBin], low_n: float, high_n: float) -> tuple[float, float]:
+    """Return the shares of revolutions and of damage between two forces."""
+    revolutions = damage = 0.0
+    for b in bins:
+        if b.to_n > b.from_n:
+            part = max(min(b.to_n, high_n) - max(b.from_n, low_n), 0) / (b.to_n - b.from_n)
+        else:
+            part = low_n <= b.from_n < high_n
+        revolutions += part * b.revolution_share
+        damage += part * (b.damage_share or 0)
+    return revolutions, damage
 
 
 def condition_plots(condition: Condition, timezone: str) -> dict[str, Plot | None]:

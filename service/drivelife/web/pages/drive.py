@@ -17,7 +17,14 @@ from drivelife.store.gaps import list_gaps
 from drivelife.web.api.common import page_of
 from drivelife.web.inputs import DriveId, Paging
 from drivelife.web.pages.condition_charts import condition_plots, spectrum_plot
-from drivelife.web.pages.drive_charts import SPANS, Span, fitting_span, load_plot, wear_plots
+from drivelife.web.pages.drive_charts import (
+    SPANS,
+    Span,
+    fitting_span,
+    grease_plot,
+    life_plot,
+    load_plot,
+)
 from drivelife.web.pages.forms import FORMS
 from drivelife.web.pages.render import Pages
 
@@ -34,8 +41,9 @@ def overview(
     history, status = get_history(conn, id), status_of(conn, id)
     span = span or fitting_span(status)
     entry = next((entry for entry in history.entries if entry.id == logged), None)
-    plots = wear_plots(conn, history, status)
-    plots |= {
+    plots = {
+        "life": life_plot(conn, status),
+        "grease": grease_plot(conn, history, status),
         "load": load_plot(conn, status, span),
         "spectrum": spectrum_plot(spectrum_of(conn, id)),
     }

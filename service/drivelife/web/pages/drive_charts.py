@@ -1,11 +1,12 @@
 """Charts of a drive over time: load, life, grease, and the curves around an event."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from drivelife.engineering import ranges
 from drivelife.record.history import History
-from drivelife.status.compute import statuses_at
+from drivelife.status.compute import grease_used_at
 from drivelife.status.history import Resolution, history_of
 from drivelife.status.model import Status
 from drivelife.status.trace import TracePoint, trace_of
@@ -27,9 +28,10 @@ SPANS: dict[Span, tuple[timedelta, Resolution, timedelta]] = {
     "1y": (365 * _DAY, "day", _DAY),
 }
 _MOST_HINTS = 400
-_PAST_STATUSES = 16
-_MOST_JOBS = 8
-_LONGEST_PAST = 2 * 365 * _DAY
+_PAST_MOMENTS = 24
+_MOST_JOBS = 6
+_FORESIGHT = 20
+"""How many times the past's length a chart looks ahead at most."""
 
 
 def fitting_span(status: Status) -> Span:
@@ -52,91 +54,99 @@ def load_plot(conn: Connection, status: Status, span: Span) -> Plot | None:
     highest_n = max(max(p.peak_load_n, p.equivalent_load_n or 0) for p in points)
     limits = (status.limits[kind].limit for kind in ("static_overload", "peak_force", "buckling"))
     near_n = min((n for n in limits if n and n < 1.5 * highest_n), default=None)
+    x = Axis.of_time(end - length, end, status.timezone)
     y = Axis.around([highest_n / size_n, near_n and near_n / size_n])
-    plot = Plot(
-        f"Load by {resolution}, {unit}", Axis.of_time(end - length, end, status.timezone), y
-    )
-    peaks: list[Point] = []
-    loads: list[Point] = []
-    for before, point in zip([points[0], *points], points, strict=False):
-        at_s, load_n = (point.start + step / 2).timestamp(), point.equivalent_load_n
-        if point.start - before.start > step:
-            peaks.append((at_s, None))
-            loads.append((at_s, None))
-        peaks.append((at_s, point.peak_load_n / size_n))
-        loads.append((at_s, load_n and load_n / size_n))
-        if len(points) <= _MOST_HINTS:
-            text = (
-                f"{local_time(point.start, status.timezone)}: equivalent load "
-                f"{quantity(load_n, 'N')}, peak {quantity(point.peak_load_n, 'N')}"
-            )
-            edges = point.start.timestamp(), (point.start + step).timestamp()
-            plot.hints.append(plot.span(*edges, text))
-    plot.line(peaks, "second", "Peak")
-    plot.line(loads, "first", "Equivalent", fill=True)
+    plot = Plot(f"Load by {resolution}, {unit}", x, y)
+    slots = [(p.start.timestamp(), (p.start + step).timestamp(), p) for p in points]
+    plot.bars([(a, b, p.peak_load_n / size_n) for a, b, p in slots], "faint", "Peak")
+    loads = [(a, b, p.equivalent_load_n / size_n) for a, b, p in slots if p.equivalent_load_n]
+    plot.bars(loads, "first", "Equivalent")
+    # A line along the axis, so that rest and a gap look different.
+    observed = ranges.union([(round(a), round(b)) for a, b, _ in slots]).tolist()
+    plot.line([p for a, b in observed for p in ((a, 0), (b, 0), (b, None))], "second", "Observed")
+    for start_s, end_s, point in slots if len(slots) <= _MOST_HINTS else ():
+        load = quantity(point.equivalent_load_n, "N") if point.revolutions else "none at rest"
+        text = f"equivalent load {load}, peak {quantity(point.peak_load_n, 'N')}"
+        when = local_time(point.start, status.timezone)
+        plot.hints.append(plot.span(start_s, end_s, f"{when}: {text}"))
     if near_n:
         plot.level(near_n / size_n, f"Limit {quantity(near_n, 'N')}")
     return plot
 
 
-def wear_plots(conn: Connection, history: History, status: Status) -> dict[str, Plot | None]:
-    """Return life and grease over time, from the status as it stood at a series of moments."""
-    now, first = status.as_of, status.data.first_sample_at
-    if first is None or now - first < _HOUR:
-        return {"life": None, "grease": None}
-    start = max(first, status.screw.installed_at or first, now - _LONGEST_PAST) + _MINUTE
-    jobs = [job.at for job in history.of_kind("relubricated") if job.at > start]
-    grease_start = jobs[-_MOST_JOBS - 1] + _MINUTE if len(jobs) > _MOST_JOBS else start
-    moments = {start + (now - start) * n / _PAST_STATUSES for n in range(_PAST_STATUSES)}
-    moments |= {job + after for job in jobs[-_MOST_JOBS - 1 :] for after in (-_MINUTE, _MINUTE)}
-    past = [*statuses_at(conn, [(history, at) for at in sorted(moments) if at < now]), status]
-    return {
-        "life": _life_plot(past),
-        "grease": _grease_plot([s for s in past if s.as_of > grease_start - _MINUTE]),
-    }
+def life_plot(conn: Connection, status: Status) -> Plot | None:
+    """Return the installed screw's life: before monitoring, while monitored, and ahead.
+
+    The estimate for gaps is spread in step with what was measured.
+    """
+    life, first, installed = status.life, status.data.first_sample_at, status.screw.installed_at
+    if first is None or not life.consumed or life.consumed_total is None:
+        return None
+    start, now = max(first, installed or first), status.as_of
+    if now - start < _HOUR:
+        return None
+    _, resolution, step = SPANS["7d" if now - start < 14 * _DAY else "1y"]
+    before = life.consumed_before or 0
+    with_gaps = (life.consumed_total - before) / life.consumed
+    course = [(start, before)]
+    for point in history_of(conn, status.id, resolution, start, now):
+        if point.start >= start and point.start + step < now:
+            so_far = before + with_gaps * (point.consumed_so_far or 0)
+            course += [(point.start, course[-1][1]), (point.start + step, so_far)]
+    course.append((now, life.consumed_total))
+    origin = installed if before and installed and installed < start else None
+    return _towards_full("Consumed, %", status, origin, course, life.reached_on, "L10")
 
 
-def _in_percent(status: Status, fraction: float | None) -> Point:
-    return status.as_of.timestamp(), None if fraction is None else 100 * fraction
-
-
-def _life_plot(past: list[Status]) -> Plot | None:
-    life = past[-1].life
-    totals = [_in_percent(s, s.life.consumed_total) for s in past]
-    plot = _towards_full("Consumed, %", past, totals, life.reached_on, "L10")
-    if plot and life.consumed_total != life.consumed:
-        plot.line(totals, "second", "With estimates", fill=True)
-    if plot:
-        measured = [_in_percent(s, s.life.consumed) for s in past]
-        plot.line(measured, "first", "Measured", fill=True)
-    return plot
-
-
-def _grease_plot(past: list[Status]) -> Plot | None:
-    used = [_in_percent(s, s.lubrication.used) for s in past]
-    plot = _towards_full("Used, %", past, used, past[-1].lubrication.due_on, "Due")
-    if plot:
-        plot.line(used, "first", "Used", fill=True)
-    return plot
+def grease_plot(conn: Connection, history: History, status: Status) -> Plot | None:
+    """Return how far the grease was used at a series of moments, over the last few intervals."""
+    grease, first, now = status.lubrication, status.data.first_sample_at, status.as_of
+    if first is None or grease.used is None or grease.since is None:
+        return None
+    start = max(first, status.screw.installed_at or first) + _MINUTE
+    done = [job.at for job in history.of_kind("relubricated")]
+    jobs, origin = [at for at in done if at > start], None
+    if len(jobs) > _MOST_JOBS:
+        start, jobs = jobs[-_MOST_JOBS - 1] + _MINUTE, jobs[-_MOST_JOBS:]
+    elif status.screw.number == 1:
+        earlier = (history.latest.lubrication.last_on, *done)
+        origin = max((at for at in earlier if at and at < first), default=None)
+    if origin:  # that interval rests on an estimate which moves from day to day: draw its last
+        start = jobs[0] - _MINUTE if jobs else now
+    moments = {start + (now - start) * n / _PAST_MOMENTS for n in range(_PAST_MOMENTS)}
+    moments |= {job + side for job in jobs for side in (-_MINUTE, 0 * _MINUTE)}
+    past = sorted(at for at in moments if at < now)
+    used = grease_used_at(conn, [(history, at) for at in past])
+    course = [(at, part) for at, part in zip(past, used, strict=True) if part is not None]
+    course.append((now, grease.used))
+    if now - (origin or course[0][0]) < _HOUR:
+        return None
+    return _towards_full("Used, %", status, origin, course, grease.due_on, "Due")
 
 
 def _towards_full(
-    title: str, past: list[Status], points: list[Point], full_on: date | None, full: str
-) -> Plot | None:
-    """Return a chart that looks on to the day of 100 %, if that is near enough to draw."""
-    status, (now_s, latest) = past[-1], points[-1]
-    if latest is None or len(points) < 2:
-        return None
-    start, end = past[0].as_of, status.as_of
-    ahead = full_on and datetime.combine(full_on, time.max, ZoneInfo(status.timezone))
-    if ahead and latest < 100 and end < ahead < end + 6 * (end - start):
-        end = ahead.astimezone(UTC)
-    values = [*(value for _, value in points), 100 if end > status.as_of or latest > 50 else 0]
-    plot = Plot(title, Axis.of_time(start, end, status.timezone), Axis.around(values))
+    title: str,
+    status: Status,
+    origin: datetime | None,
+    course: list[tuple[datetime, float]],
+    full_on: date | None,
+    full: str,
+) -> Plot:
+    """Return a fraction from 0 at `origin`, through its course, to 100 % if that is in sight."""
+    points: list[Point] = [(at.timestamp(), 100 * fraction) for at, fraction in course]
+    start, (now, latest) = origin or course[0][0], course[-1]
+    ahead = datetime.combine(full_on, time.max, ZoneInfo(status.timezone)) if full_on else now
+    end = ahead if latest < 1 and now < ahead < now + _FORESIGHT * (now - start) else now
+    y = Axis.around([*(value for _, value in points), 100 if end > now or latest > 0.5 else 0])
+    plot = Plot(title, Axis.of_time(start, end, status.timezone), y)
+    if origin:
+        plot.line([(origin.timestamp(), 0), points[0]], "second dashed", "Estimated")
+    plot.line(points, "first", "Monitored", fill=True)
+    plot.line(points[-1:])
+    if end > now:
+        plot.line([points[-1], (end.timestamp(), 100)], "first dashed", "Forecast")
+        plot.mark(now.timestamp(), "now")
     plot.level(100, full)
-    if end > status.as_of:
-        plot.line([(now_s, latest), (end.timestamp(), 100)], "estimated", "Forecast")
-        plot.mark(now_s, "now")
     return plot
 
 

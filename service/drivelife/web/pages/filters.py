@@ -1,6 +1,8 @@
 """How templates write figures, names, times and addresses."""
 
+import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -27,6 +29,9 @@ _LABELS = {
     "7d": "7 days",
     "30d": "30 days",
     "1y": "1 year",
+    "travel_km": "Travel",
+    "operating_h": "Operating time",
+    "interval_days": "Calendar time",
     "lift_off": "Preload lift-off",
     "accepted": "Level accepted",
     "excluded": "Data excluded",
@@ -35,6 +40,8 @@ _LABELS = {
     "refused": "Session refused",
     "stalled": "Controller stalled",
 }
+_SMALLER_UNITS = {"km": (1000, "m"), "h": (60, "min")}
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+Z")
 _WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _JUST_NOW_S = 60
 
@@ -51,8 +58,10 @@ def options(keys: Iterable[str], as_written: bool = False) -> list[tuple[str, st
 
 def quantity(value: float | None, unit: str = "") -> str:
     """Return a figure with no more digits than mean something: 14.3 kN, 4.1 billion."""
-    if value is not None and unit == "N" and abs(value) >= 1000:
+    if value and unit == "N" and abs(value) >= 1000:
         value, unit = value / 1000, "kN"
+    elif value and unit in _SMALLER_UNITS and value < 1:
+        value, unit = value * _SMALLER_UNITS[unit][0], _SMALLER_UNITS[unit][1]
     for size, word in _WORDS:
         if value is not None and size <= abs(value) < size * 1000:
             value, unit = value / size, f"{word} {unit}".rstrip()
@@ -117,18 +126,19 @@ def length_s(span: Event | ImportRecord) -> float:
     return (span.ended_at - span.started_at).total_seconds()
 
 
-def in_words(detail: object) -> str:
+def in_words(detail: object, timezone: str) -> str:
     """Return the JSON of an audit record as a line of text, without what is empty."""
     if isinstance(detail, dict):
-        stated = {key: in_words(value) for key, value in detail.items()}
-        return "; ".join(f"{key.replace('_', ' ')}: {text}" for key, text in stated.items() if text)
+        stated = {key: in_words(value, timezone) for key, value in detail.items()}
+        return " · ".join(f"{k.replace('_', ' ')}: {text}" for k, text in stated.items() if text)
     if isinstance(detail, list):
-        return ", ".join(map(in_words, detail))
-    if isinstance(detail, bool):
-        return "yes" if detail else ""
+        return ", ".join(in_words(item, timezone) for item in detail)
     if isinstance(detail, float):
         return wording.number(detail)
-    return "" if detail is None else str(detail)
+    if isinstance(detail, str) and _TIMESTAMP.fullmatch(detail):
+        with suppress(ValueError, OverflowError):  # a note may only look like a time
+            return wording.local_time(datetime.fromisoformat(detail), timezone)
+    return "" if detail is None or detail is False else "yes" if detail is True else str(detail)
 
 
 def drive_url(drive_id: str) -> str:

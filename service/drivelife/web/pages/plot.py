@@ -82,7 +82,6 @@ class Plot:
     legend: list[tuple[str, str]] = field(default_factory=list)
     levels: list[Label] = field(default_factory=list)
     marks: list[Label] = field(default_factory=list)
-    bands: list[Span] = field(default_factory=list)
     hints: list[Span] = field(default_factory=list)
 
     @property
@@ -115,7 +114,8 @@ class Plot:
         """Draw a bar for each left edge, right edge and height."""
         shapes, zero = [], self._down(0)
         for left, right, height in bars:
-            inset = (right - left) * 0.07
+            # Gaps between bars that are only a pixel or two wide would make a moiré.
+            inset = (right - left) * 0.07 * (right - left > (self.x.high - self.x.low) / 200)
             a, b = self.x.percent(left + inset), self.x.percent(right - inset)
             shapes.append(f"M{a:g} {zero:g}V{self._down(height):g}H{b:g}V{zero:g}z")
         if shapes:
@@ -133,7 +133,7 @@ class Plot:
             self.marks.append(Label(self.x.percent(value), text))
 
     def span(self, left: float, right: float, text: str) -> Span:
-        """Return a stretch, for `bands` or `hints`."""
+        """Return a stretch, for `hints`."""
         start = self.x.percent(left)
         return Span(start, round(self.x.percent(right) - start, 2), text)
 
