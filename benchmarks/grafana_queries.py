@@ -8,11 +8,16 @@ minute rows each, with a gap a day, an event a week and a job a month.
 """
 
 import argparse
+import os
 import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from datetime import timedelta
+from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -105,21 +110,16 @@ def median_ms(work):
 
 def measure(conn, end):
     """Return each query's slowest time range, as (ms, range, name)."""
-    slowest = {}
+    timings = defaultdict(list)
     for span_name, span in SPANS.items():
-        for query in all_queries():
-            chosen = {"drive": ["copy-1"]} if query.board == "Drive" else {}
-
-            def open_view(query=query, span=span, chosen=chosen):
-                return View(conn, query.board, end - span, end, **chosen)
-
-            name = f"{query.board}: {query.title} ({query.target['refId']})"
-            work = {name: lambda view=open_view(), query=query: view.run(query)}  # noqa: B008
-            if "variables" not in slowest:
-                work["variables"] = open_view
-            for key, call in work.items():
-                slowest[key] = max(slowest.get(key, (0,)), (median_ms(call), span_name, key))
-    return sorted(slowest.values(), reverse=True)
+        open_view = partial(View, conn, start=end - span, end=end)
+        timings["All three variables"].append((median_ms(partial(open_view, "Fleet")), span_name))
+        for board, queries in groupby(all_queries(), attrgetter("board")):
+            view = open_view(board, drive=["copy-1"] if board == "Drive" else None)
+            for query in queries:
+                name = f"{board}: {query.title} ({query.target['refId']})"
+                timings[name].append((median_ms(partial(view.run, query)), span_name))
+    return sorted(((*max(each), name) for name, each in timings.items()), reverse=True)
 
 
 def main():
@@ -142,6 +142,7 @@ def main():
     for ms, span_name, name in results:
         print(f"{ms:7.1f} ms  {ms / LIMIT_MS:4.2f} of the limit  at {span_name:>4}  {name}")
     print(f"{len(results)} queries, median {statistics.median(ms for ms, *_ in results):.0f} ms")
+    print(f"Load average at the end: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
     sys.exit(results[0][0] > LIMIT_MS)
 
 
