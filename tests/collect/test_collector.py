@@ -120,25 +120,35 @@ def test_collectors_share_and_hand_over_without_loss_or_doubling(server, connect
     assert account.is_lossless, account
 
 
-def test_a_frozen_collector_loses_its_lease_and_doubles_nothing_when_it_thaws(
+def test_dead_and_frozen_collectors_lose_their_leases_and_fill_the_hole_on_return(
     server, connection, tmp_path
 ):
-    counters = counters_on(server, "a")
-    apply(connection, {"a": server.endpoint})
-    with Command(tmp_path / "first", "collect") as first:
+    counters = counters_on(server, "a", "b")
+    apply(connection, {"a": server.endpoint, "b": server.endpoint})
+    frozen, killed, heir = (
+        Command(tmp_path / f"{name}.log", "collect", DRIVELIFE_HOME=tmp_path / name)
+        for name in ("frozen", "killed", "heir")
+    )
+
+    def holders():
+        return set(connected(connection).values())
+
+    with frozen, killed:
+        wait_until(lambda: len(holders()) == 2, "each to hold a controller")
         start_counting(counters, connection)
-        holder = connected(connection)["a"]
-        with Command(tmp_path / "second", "collect"):
-            first.process.send_signal(signal.SIGSTOP)
-            last_seen_at = collectors.controller_states(connection)["a"].updated_at
-            wait_until(lambda: connected(connection).get("a", holder) != holder, "the takeover")
-            since = collectors.controller_states(connection)["a"].since
-            assert (since - last_seen_at).total_seconds() >= LEASE_S
+        gone = holders()
+        frozen.process.send_signal(signal.SIGSTOP)
+        killed.end(signal.SIGKILL)
+        last_seen_at = min(c.seen_at for c in collectors.living_collectors(connection))
+        with heir:
+            wait_until(lambda: len(connected(connection)) == 2 and not holders() & gone, "takeover")
+            taken_at = max(s.since for s in collectors.controller_states(connection).values())
+            assert (taken_at - last_seen_at).total_seconds() >= LEASE_S
             counters.wait_for_samples(connection, now_us())
-            first.process.send_signal(signal.SIGCONT)
-            wait_until(lambda: "No longer collecting" in first.output, "the first to let go")
-            account = settle(counters, connection)
-    assert account.is_honest, account
+            counters.halt()
+            frozen.process.send_signal(signal.SIGCONT)
+            killed.start()
+            wait_until(lambda: counters.account(connection).is_lossless, "the holes to be filled")
 
 
 def test_a_full_spool_becomes_a_gap_and_a_visible_problem(

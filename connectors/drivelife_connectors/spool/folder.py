@@ -120,7 +120,7 @@ class Spool:
         with self._mutex:
             if self._has_data or (self._open is None and self._sizes):
                 self._close_segment()
-                if self._checkpoints:  # they must outlive the old segments
+                if _in_force(self._checkpoints):  # they must outlive the old segments
                     with suppress(OSError):  # but on a full disk, making room comes first
                         self._start_segment()
             return [path for path in self._sizes if self._open is None or path != self._open[0]]

@@ -1,6 +1,7 @@
 """Keeps a collector's leases, follows the fleet, and reports on its connections."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from datetime import timedelta
@@ -8,7 +9,7 @@ from datetime import timedelta
 from drivelife.collect.assignment import Assignment, Job, remember
 from drivelife.collect.errand import Errand
 from drivelife.collect.sharing import to_take
-from drivelife.collect.shipper import collector_id
+from drivelife.collect.shipper import collector_id, resign
 from drivelife.collect.sources import items_by_controller
 from drivelife.store import collectors
 from drivelife.store.collectors import ControllerState, LinkReport, SpoolReport
@@ -16,7 +17,6 @@ from drivelife.store.database import Database
 from drivelife.store.fleet import fleet_version, load_fleet
 from drivelife.store.queries import Connection
 from drivelife_connectors.spool.folder import Spool
-from drivelife_connectors.spool.frames import Batch
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +24,8 @@ LEASE_S = 15.0
 _PERIOD_S = 1.0
 _OVERLAP = timedelta(seconds=3)
 """How long both collectors read a controller that changes hands, so that no time is missed."""
+_SHORTEST_HANDOVER_S = 5.0
+"""Time to fetch what the server queued for a collector that was away when its lease ran out."""
 _LONGEST_HANDOVER_S = 20.0
 
 
@@ -66,10 +68,7 @@ class LeaseKeeper(Errand):
         self._reported = links
 
     def finish(self, connection: Connection) -> None:
-        checkpoints = self._spool.checkpoints()
-        collectors.resign(connection, self._id, checkpoints)
-        # They are the next holder's now. Used here again, they would take its session away.
-        self._spool.append(Batch(checkpoints=dict.fromkeys(checkpoints, b"")), past_limit=True)
+        resign(connection, self._spool, self._spool.checkpoints())
 
     def failed(self, sentence: str) -> None:
         # The others may have been cut off too. They get the time to renew before we take over.
@@ -109,20 +108,16 @@ class LeaseKeeper(Errand):
             collectors.drop_leases(connection, states.keys() - self._fleet.keys())
             wanted = self._wanted(connection, states)
             self._checkpoints |= collectors.take(connection, self._id, wanted)
-        # A checkpoint of our own is good only if nobody else has held the controller since.
-        ours = {name for name, state in states.items() if state.collector == self._id}
-        self._checkpoints |= {
-            name: kept for name, kept in self._spool.checkpoints().items() if name in ours
-        }
         self._reported = {}
 
     def _update_assignment(
         self, connection: Connection, states: dict[str, ControllerState]
     ) -> None:
-        before = self._assigned or {}
+        own_checkpoints = self._spool.checkpoints()
+        reading = own_checkpoints if self._assigned is None else self._assigned
         self._lost_at = {
             name: self._lost_at.get(name, time.monotonic())
-            for name in before.keys() & states.keys()
+            for name in reading.keys() & states.keys()
             if states[name].collector != self._id
         }
         jobs = {
@@ -132,17 +127,17 @@ class LeaseKeeper(Errand):
             and (states[name].collector == self._id or self._is_handing_over(name, states[name]))
         }
         if jobs != self._assigned:
-            drives = {item.drive for name in jobs.keys() - before for item in jobs[name].items}
+            new = jobs.keys() - (self._assigned or {}).keys()
+            drives = {item.drive for name in new for item in jobs[name].items}
             ends_us = collectors.covered_until_us(connection, drives)
-            self._assign(Assignment(jobs, self._checkpoints, ends_us))
+            self._assign(Assignment(jobs, own_checkpoints | self._checkpoints, ends_us))
             self._assigned = jobs
             remember(self._spool.folder, jobs)
         self._checkpoints = {}
 
     def _is_handing_over(self, name: str, successor: ControllerState) -> bool:
-        if (
-            name not in self._lost_at
-            or time.monotonic() > self._lost_at[name] + _LONGEST_HANDOVER_S
-        ):
-            return False
-        return successor.state == "connecting" or successor.updated_at - successor.since < _OVERLAP
+        lost_for_s = time.monotonic() - self._lost_at.get(name, -math.inf)
+        settled = successor.state != "connecting" and (
+            successor.updated_at - successor.since >= _OVERLAP
+        )
+        return lost_for_s < (_SHORTEST_HANDOVER_S if settled else _LONGEST_HANDOVER_S)

@@ -24,6 +24,14 @@ def collector_id(spool: Spool) -> str:
     return f"{socket.gethostname()}/{spool.folder.name}"
 
 
+def resign(connection: Connection, spool: Spool, checkpoints: dict[str, bytes]) -> None:
+    """End the leases of a spool's collector, and pass its checkpoints to whoever comes next."""
+    collectors.resign(connection, collector_id(spool), checkpoints)
+    if checkpoints:  # used here again, they would take the next holder's session away
+        with suppress(SpoolFullError):
+            spool.append(Batch(checkpoints=dict.fromkeys(checkpoints, b"")), past_limit=True)
+
+
 class Shipper(Errand):
     """Stores a segment in one transaction, and only then deletes it."""
 
@@ -62,9 +70,9 @@ class Shipper(Errand):
 
     def _adopt(self, connection: Connection, orphan: Spool) -> None:
         """Finish the work of a collector whose free lock proves that it has ended."""
-        collectors.resign(connection, collector_id(orphan), orphan.read_checkpoints())
         if orphan.size_bytes:
             log.info("Storing what an ended collector left in %s.", orphan.folder)
+        resign(connection, orphan, orphan.read_checkpoints())
         self._drain(connection, orphan)
 
     def _drain(self, connection: Connection, spool: Spool) -> None:

@@ -19,7 +19,7 @@ mill-2-x:
   name: Mill 2 X axis
   site: Machine shop
   machine: Machining centre 2
-  screw: {type: ball, dynamic_rating: 30 kN, static_rating: 62 kN, diameter: 32 mm, root_diameter: 27 mm}
+  screw: {type: ball, dynamic_rating: 30 kN, static_rating: 62 kN, diameter: 32 mm, root_diameter: 27 mm, nut_length: 100 mm}
   preload: 2.1 kN
   load_factor: 1.2
   mounting: fixed-fixed
@@ -32,7 +32,7 @@ mill-2-z:
   name: Mill 2 Z axis
   site: Machine shop
   machine: Machining centre 2
-  screw: {type: ball, dynamic_rating: 32 kN, static_rating: 66 kN, diameter: 32 mm, root_diameter: 27 mm}
+  screw: {type: ball, dynamic_rating: 32 kN, static_rating: 66 kN, diameter: 32 mm, root_diameter: 27 mm, nut_length: 90 mm}
   preload: 1.6 kN
   load_factor: 1.2
   mounting: fixed-supported
@@ -60,7 +60,7 @@ loader-4-gantry:
   name: Loader 4 gantry
   site: Machine shop
   machine: Gantry loader 4
-  screw: {type: ball, dynamic_rating: 12 kN, static_rating: 26 kN, diameter: 25 mm, root_diameter: 21.5 mm}
+  screw: {type: ball, dynamic_rating: 12 kN, static_rating: 26 kN, diameter: 25 mm, root_diameter: 21.5 mm, nut_length: 80 mm}
   preload: 600 N
   load_factor: 1.2
   mounting: fixed-fixed
@@ -94,7 +94,7 @@ lift-7-table:
   name: Lift 7 table
   site: Assembly
   machine: Pallet lift 7
-  screw: {type: ball, dynamic_rating: 30 kN, static_rating: 58 kN, diameter: 32 mm, root_diameter: 27 mm}
+  screw: {type: ball, dynamic_rating: 30 kN, static_rating: 58 kN, diameter: 32 mm, root_diameter: 27 mm, nut_length: 90 mm}
   preload: none
   mounting: fixed-supported
   free_length: 750 mm
