@@ -119,16 +119,11 @@ def measure(rows: int = 10_000_000, times: str = "seconds", repeats: int = 3) ->
     return runs
 
 
-def main() -> None:
+def report(small: Run, large: Run) -> None:
     """Print the figures."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--times", choices=("seconds", "iso"), default="seconds")
-    parser.add_argument("--repeats", type=int, default=3)
-    small, large = measure(**vars(parser.parse_args()))
     for run in (small, large):
         print(
-            f"{run.rows:>12,} rows: import {run.import_s:.2f} s, read_csv {run.read_csv_s:.2f} s, "
+            f"Import of {run.rows:,} rows: {run.import_s:.2f} s, read_csv {run.read_csv_s:.2f} s, "
             f"ratio {run.ratio:.1f}, peak {run.peak_mb:.0f} MB"
         )
     print(
@@ -138,4 +133,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=10_000_000)
+    parser.add_argument("--times", choices=("seconds", "iso"), default="seconds")
+    parser.add_argument("--repeats", type=int, default=3)
+    report(*measure(**vars(parser.parse_args())))
