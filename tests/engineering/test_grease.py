@@ -77,26 +77,30 @@ def test_schaefflers_interval_is_half_of_the_corrected_grease_life(keys, duty, i
     found = hour(keys, **duty)
     assert found.interval_h == pytest.approx([interval_h])
     assert found.used == pytest.approx([0.5 / interval_h])
-    assert (found.missing, found.off_curve) == ([], [])
+    assert (found.doubts.missing, found.doubts.off_curve) == ([], [])
 
 
 def test_an_idle_hour_uses_nothing_and_needs_no_correction():
     found = grease.schaeffler_hours(
         drive(SCHAEFFLER), operating_s=0, travel_mm=0, strokes=0, equivalent_load_n=math.nan
     )
-    assert (found.used.tolist(), found.missing) == ([0], [])
+    assert (found.used.tolist(), found.doubts.missing) == ([0], [])
 
 
 def test_a_needed_correction_that_is_missing_is_named():
     found = hour("", load_n=3000)
-    assert found.missing == ["load_correction"]
-    assert any("load_correction" in c for c in caveats_of(drive(SCHAEFFLER), schaeffler=found))
+    assert found.doubts.missing == ["load_correction"]
+    assert any(
+        "load_correction" in c for c in caveats_of(drive(SCHAEFFLER), schaeffler=found.doubts)
+    )
 
 
 def test_a_curve_is_held_at_its_end_and_says_so():
     found = hour("lubrication.load_correction: [[4, 0.2], [8, 0.6]]", load_n=9000)
     assert found.interval_h == pytest.approx([200])
-    assert any("not extrapolated" in c for c in caveats_of(drive(SCHAEFFLER), schaeffler=found))
+    assert any(
+        "not extrapolated" in c for c in caveats_of(drive(SCHAEFFLER), schaeffler=found.doubts)
+    )
 
 
 def test_use_doubles_for_each_15_kelvin_above_70():

@@ -41,3 +41,11 @@ def test_a_hot_nut_uses_its_grease_faster(bench):
         bench, f"{keys}, signals.temperature.unit: °C", temperature=np.repeat([60, 85], 3600)
     )
     assert status["lubrication"]["used"] == pytest.approx((1 + 2) / 100)
+
+
+def test_one_hour_of_short_strokes_needs_its_correction_though_the_mean_does_not(bench):
+    bench.apply(press=f"{PWG}, lubrication.base_interval: 200 h")
+    short = np.tile([300, -300], 300)  # 11 mm, for ten minutes
+    speed = np.concatenate([np.tile(SPEED, 3), short])
+    bench.record("press", force=np.full(len(speed), 500), speed=speed)
+    assert any("stroke_correction" in c for c in bench.json("status", "press")["caveats"])

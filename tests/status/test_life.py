@@ -66,8 +66,8 @@ def test_a_forecast_takes_seven_days_of_data(connection, days, reached_on):
 
 def test_the_daily_rate_is_that_of_the_last_90_days(connection):
     apply(connection)
-    store(connection, [*steady(T0, 30 * D, 3000, period_s=600), *steady(T0 + 30 * D, 90 * D)])
-    assert status(connection).life.consumed_per_day == pytest.approx(A_DAY)
+    store(connection, [*steady(T0, D, 3000), *steady(T0 + 30 * D, D), *steady(T0 + 119 * D, D)])
+    assert status(connection).life.consumed_per_day == pytest.approx(2 * A_DAY / 90)
 
 
 def test_with_a_schedule_an_hour_gives_a_rate(connection):

@@ -124,7 +124,7 @@ def assert_same_results(found, expected):
     for name, value in expected.items():
         if isinstance(value, np.ndarray):
             np.testing.assert_allclose(found[name], value, rtol=1e-9, atol=1e-9, err_msg=name)
-            np.testing.assert_array_equal(found[name][:, -5:], value[:, -5:], err_msg=name)
+            np.testing.assert_array_equal(found[name][:, -6:], value[:, -6:], err_msg=name)
         else:
             assert found[name] == value, name
 

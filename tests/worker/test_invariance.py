@@ -154,7 +154,7 @@ def test_a_worker_that_dies_halfway_counts_nothing_twice(connection, monkeypatch
 def test_two_workers_one_of_them_killed_give_the_results_of_one(connection):
     ids = [f"axis-{number}" for number in range(8)]
     apply(connection, LIMITS, ids=["twin", *ids])
-    stream = duty(3, "force and velocity", 40_000, 60)
+    stream = duty(3, "force and velocity", 20_000, 5)
     store(connection, for_twin(stream))
     store(connection, [replace(b, drive=id_) for id_ in ids for b in stream], compute=False)
     workers = [subprocess.Popen([*DRIVELIFE, "work"]) for _ in range(2)]

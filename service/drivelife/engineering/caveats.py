@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from drivelife.engineering import shaft
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
-from drivelife.engineering.grease import HEAVY_LOAD_SHARE, HOT_C, SchaefflerHours
+from drivelife.engineering.grease import HEAVY_LOAD_SHARE, HOT_C, Doubts
 
 _REXROTH_HOT_C = 60.0
 _SHORT_STROKE_NUTS = 3
@@ -20,7 +20,7 @@ def caveats_of(
     equivalent_load_n: float | None = None,
     mean_stroke_mm: float | None = None,
     max_temperature_c: float | None = None,
-    schaeffler: SchaefflerHours | None = None,
+    schaeffler: Doubts | None = None,
 ) -> list[str]:
     """Return a sentence for each caveat of the drive's settings and of what was measured."""
     rating_n = drive.screw.dynamic_rating_n
@@ -117,20 +117,20 @@ def _about_grease(drive: Drive, load_share: float, hottest_c: float | None) -> I
         yield "Grease use above 70 °C counts double for each 15 K: bearing practice (ours)."
 
 
-def _about_schaeffler(drive: Drive, hours: SchaefflerHours | None) -> Iterator[str]:
+def _about_schaeffler(drive: Drive, doubts: Doubts | None) -> Iterator[str]:
     lubrication = drive.lubrication
     if lubrication.mode == "for_life":
         return
     if "lubrication.first_fill" in drive.origins and lubrication.quantity_g is None:
         yield "The amount of grease depends on the stroke: state stroke."
-    if hours is None or lubrication.rule != "schaeffler" or lubrication.mode != "manual":
+    if doubts is None or lubrication.rule != "schaeffler" or lubrication.mode != "manual":
         return
-    for key in hours.missing:
+    for key in doubts.missing:
         yield (
             f"Schaeffler's rule needs lubrication.{key} ({_NEEDED_WHEN[key]}). Until it is "
             "stated, the earlier of Schaeffler's interval and the generic one (ours) applies."
         )
-    for key in hours.off_curve:
+    for key in doubts.off_curve:
         yield (
             f"The duty lies outside the curve lubrication.{key}, which is not extrapolated: "
             "its nearest point is used. Add points from the catalogue."

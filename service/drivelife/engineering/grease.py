@@ -91,6 +91,24 @@ class Factor:
     """Beyond the given points, so taken from the nearest one."""
 
 
+class Doubts(int):
+    """Where Schaeffler's rule lacked an input, as bits, so that sums can keep it: for each factor
+    one for "needed and not given", and one for "beyond its curve".
+    """
+
+    KEYS = ("base_interval", "load_correction", "stroke_correction")
+
+    @property
+    def missing(self) -> list[str]:
+        """The keys of the corrections that some hour needed and that are not given."""
+        return [key for index, key in enumerate(self.KEYS) if self >> 2 * index & 1]
+
+    @property
+    def off_curve(self) -> list[str]:
+        """The keys of the curves that some hour left."""
+        return [key for index, key in enumerate(self.KEYS) if self >> 2 * index & 2]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SchaefflerHours:
     """Schaeffler's rule, worked out for each hour."""
@@ -103,14 +121,17 @@ class SchaefflerHours:
     """The fraction of tfR that each hour used."""
 
     @property
-    def missing(self) -> list[str]:
-        """The keys of the corrections that some hour needed and that are not given."""
-        return [key for key, factor in self.factors.items() if factor.missing.any()]
+    def doubt_bits(self) -> NDArray[np.int64]:
+        """The `Doubts` of each hour."""
+        bits = np.zeros(len(self.used), np.int64)
+        for index, key in enumerate(Doubts.KEYS):
+            bits |= (self.factors[key].missing + 2 * self.factors[key].off_curve) << 2 * index
+        return bits
 
     @property
-    def off_curve(self) -> list[str]:
-        """The keys of the curves that some hour left."""
-        return [key for key, factor in self.factors.items() if factor.off_curve.any()]
+    def doubts(self) -> Doubts:
+        """Those of all the hours together."""
+        return Doubts(np.bitwise_or.reduce(self.doubt_bits))
 
 
 def schaeffler_hours(
@@ -148,11 +169,6 @@ def schaeffler_hours(
     life_h *= ENVIRONMENT_FACTORS[lubrication.environment]
     interval_h = 0.5 * np.minimum(life_h, GREASE_LIFE_CAP_H)
     return SchaefflerHours(factors=factors, interval_h=interval_h, used=seconds / 3600 / interval_h)
-
-
-def schaeffler_used(drive: Drive, **hours: ArrayLike) -> Floats:
-    """Return the fraction of tfR that each hour used. Takes what `schaeffler_hours` takes."""
-    return schaeffler_hours(drive, **hours).used
 
 
 def _factor(given: float | Points | None, argument: Floats, needed: Bools) -> Factor:

@@ -10,7 +10,7 @@ from drivelife.engineering import excursions
 from drivelife.engineering.checks import Limit
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.excursions import Excursion, beyond
-from drivelife.engineering.grease import schaeffler_used
+from drivelife.engineering.grease import schaeffler_hours
 from drivelife.engineering.sums import COLUMN, Rows, Sums, equivalent_load_n
 from drivelife_connectors.samples import Times, Values
 
@@ -22,7 +22,7 @@ class Hours:
     """What the rules say of each hour."""
 
     quantities: dict[str, Values]
-    """By hour quantity; −inf for an hour with too little operating time."""
+    """By column of the sums. A limit's is −inf for an hour with too little operating time."""
     schaeffler_per_s: Values
     """The fraction of the relubrication interval that an operating second of the hour uses."""
     excursions: list[Excursion]
@@ -44,16 +44,15 @@ def judge_hours(start_us: Times, rows: Rows, drive: Drive, limits: Iterable[Limi
     }
     per_s = np.zeros(len(rows))
     if drive.lubrication.rule == "schaeffler":
-        per_s = (
-            schaeffler_used(
-                drive,
-                operating_s=operating_s,
-                travel_mm=travel_mm,
-                strokes=rows[:, COLUMN["strokes"]],
-                equivalent_load_n=load_n,
-            )
-            / some_s
+        greased = schaeffler_hours(
+            drive,
+            operating_s=operating_s,
+            travel_mm=travel_mm,
+            strokes=rows[:, COLUMN["strokes"]],
+            equivalent_load_n=load_n,
         )
+        per_s = greased.used / some_s
+        quantities["schaeffler_doubts"] = greased.doubt_bits * counts.astype(np.float64)
     return Hours(quantities, per_s, _excursions(start_us, rows, drive, limits, quantities))
 
 

@@ -25,7 +25,8 @@ def split(ranges: Ranges, by: Ranges) -> tuple[Ranges, Ranges]:
     """Return the parts of `ranges` inside `by`, and those outside it."""
     if not len(ranges) or not len(by):
         return NOTHING, ranges
-    edges = np.union1d(ranges, by)
+    edges = np.sort(np.concatenate((ranges.ravel(), by.ravel())), kind="stable")
+    edges = edges[np.append(True, edges[1:] != edges[:-1])]
     pieces = np.column_stack((edges[:-1], edges[1:]))
     wanted, inside = contain(ranges, edges[:-1]), contain(by, edges[:-1])
     return pieces[wanted & inside], pieces[wanted & ~inside]

@@ -56,13 +56,17 @@ class Sums(NamedTuple):
     # Of these, the lowest is kept.
     first_us: float = math.inf
     first_move: float = math.inf
+    # Of this, every bit that is set anywhere is kept.
+    schaeffler_doubts: float = 0.0
+    """Where Schaeffler's rule lacked an input: see `grease.Doubts`."""
 
 
 COLUMNS = Sums._fields
 COLUMN = {name: index for index, name in enumerate(COLUMNS)}
 ADDED = slice(0, COLUMN["load_n"])
 HIGHEST = slice(COLUMN["load_n"], COLUMN["first_us"])
-LOWEST = slice(COLUMN["first_us"], None)
+LOWEST = slice(COLUMN["first_us"], COLUMN["schaeffler_doubts"])
+FLAGS = slice(COLUMN["schaeffler_doubts"], None)
 EMPTY = np.array(Sums())
 
 Rows = NDArray[np.float64]
@@ -75,6 +79,7 @@ def join_rows(rows: Rows, firsts: NDArray[np.intp]) -> Rows:
     np.add.reduceat(rows[:, ADDED], firsts, out=joined[:, ADDED])
     np.maximum.reduceat(rows[:, HIGHEST], firsts, out=joined[:, HIGHEST])
     np.minimum.reduceat(rows[:, LOWEST], firsts, out=joined[:, LOWEST])
+    joined[:, FLAGS] = np.bitwise_or.reduceat(rows[:, FLAGS].astype(np.int64), firsts)
     return joined
 
 

@@ -74,8 +74,8 @@ def _schaeffler(drive: Drive, status: Status, sums: Sums) -> list[Line]:
         argument = float(factor.argument[0])
         known = argument if math.isfinite(argument) else None
         lines.append(line(argument_name, known, formula=formula, source=_TPI))
-        remark = "needed and not stated, so taken as 1" if key in mean.missing else None
-        remark = "beyond the curve: its nearest point" if key in mean.off_curve else remark
+        remark = "needed and not stated, so taken as 1" if key in mean.doubts.missing else None
+        remark = "beyond the curve: its nearest point" if key in mean.doubts.off_curve else remark
         lines += given(drive, name, f"lubrication.{key}", float(factor.value[0]), unit, remark)
     environment = drive.lubrication.environment
     factor_ku = grease.ENVIRONMENT_FACTORS[environment]

@@ -5,8 +5,9 @@ from dataclasses import fields, replace
 from datetime import datetime, timedelta
 
 from drivelife.errors import ConflictError, InputError
+from drivelife.fleet.problems import unknown
 from drivelife.record.history import History, effective_us
-from drivelife.record.model import EntryKind, NewEntry
+from drivelife.record.model import WORDS, EntryKind, NewEntry
 from drivelife.times import MINUTE_US, floor_us, to_us
 
 LONGEST_TEXT = 2000
@@ -45,6 +46,7 @@ def checked(new: NewEntry, history: History, now: datetime) -> NewEntry:
         reason=check_text("reason", new.reason),
         serial=check_text("serial number", new.serial),
     )
+    _check_words(new)
     _check_fields(new)
     _check_amounts(new)
     at = new.at or now
@@ -70,6 +72,12 @@ def _check_fields(new: NewEntry) -> None:
             raise InputError(f"An entry of the kind {new.kind} needs `{name}`.")
         if getattr(new, name) is not None and name not in allowed:
             raise InputError(f"An entry of the kind {new.kind} has no `{name}`.")
+
+
+def _check_words(new: NewEntry) -> None:
+    for name, choices in WORDS.items():
+        if (word := getattr(new, name)) is not None and word not in choices:
+            raise InputError(unknown(name, word, choices))
 
 
 def _check_amounts(new: NewEntry) -> None:

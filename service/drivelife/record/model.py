@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from datetime import datetime
-from typing import Literal
+from typing import Literal, get_args
 
 from drivelife.engineering.drive import EventKind
 
@@ -10,6 +10,13 @@ MaintenanceKind = Literal["relubricated", "inspected", "replaced"]
 EntryKind = Literal[MaintenanceKind, "deferred", "accepted", "excluded", "baseline"]
 InspectionResult = Literal["sound", "worn", "failed"]
 Task = Literal["relubricate", "first_fill", "replace", "inspect"]
+WORDS: dict[str, tuple[str, ...]] = {
+    "kind": get_args(EntryKind),
+    "result": get_args(InspectionResult),
+    "task": get_args(Task),
+    "limit_kind": get_args(EventKind),
+}
+"""The fields of an entry that take one of a few words."""
 
 
 @dataclass(frozen=True, kw_only=True)

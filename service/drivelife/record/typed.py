@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any, get_args
+from typing import Any
 
-from drivelife.engineering.drive import Drive, EventKind
+from drivelife.engineering.drive import Drive
 from drivelife.engineering.limits import UNITS
 from drivelife.errors import InputError
 from drivelife.fleet.calendar import parse_end, parse_moment
@@ -13,7 +13,7 @@ from drivelife.fleet.numbers import split_number
 from drivelife.fleet.problems import unknown
 from drivelife.fleet.resolve import parse_level
 from drivelife.fleet.units import parse_quantity
-from drivelife.record.model import Entry, EntryKind, InspectionResult, NewEntry, Task
+from drivelife.record.model import WORDS, Entry, NewEntry
 
 FIELD_OF = {name: name for name in NewEntry.__dataclass_fields__} | {
     "date": "at",
@@ -25,8 +25,6 @@ FIELD_OF = {name: name for name in NewEntry.__dataclass_fields__} | {
     "quantity": "quantity_g",
 }
 """The field that each name for it stands for."""
-
-_WORDS = {"kind": EntryKind, "result": InspectionResult, "task": Task, "limit_kind": EventKind}
 
 
 def typed_entry(timezone: str, lead_mm: float = 1.0, /, **texts: str | None) -> NewEntry:
@@ -49,10 +47,10 @@ def changed_entry(old: Entry, changes: Sequence[str], drive: Drive) -> NewEntry:
 
 def _values(texts: dict[str, str], timezone: str, lead_mm: float) -> dict[str, Any]:
     values: dict[str, Any] = dict(texts)
-    for field in _WORDS.keys() & texts.keys():
+    for field in WORDS.keys() & texts.keys():
         values[field] = texts[field].strip().lower()
-        if values[field] not in (choices := get_args(_WORDS[field])):
-            raise InputError(unknown(field, texts[field], choices))
+        if values[field] not in WORDS[field]:
+            raise InputError(unknown(field, texts[field], WORDS[field]))
     # A deadline's date means the end of that day; a span of data ends where the next one starts.
     read_end = parse_moment if values.get("kind") in ("excluded", "baseline") else parse_end
     readers: dict[str, Callable[[str], float | datetime]] = {

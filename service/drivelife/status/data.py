@@ -9,6 +9,7 @@ from drivelife.status.facts import SILENT_AFTER_US, Subject
 from drivelife.status.model import DataStatus, Usage
 from drivelife.store.collectors import ControllerState
 from drivelife.times import from_us
+from drivelife.wording import percent
 
 _LOW_COVERAGE = 0.9
 _FEW_SAMPLES_A_STROKE = 6
@@ -72,8 +73,8 @@ def data_caveats(subject: Subject, usage: Usage, state: ControllerState | None) 
     if coverage is not None and coverage < _LOW_COVERAGE:
         if subject.drive.schedule is None:
             yield (
-                f"Coverage is {coverage:.0%}, and without a schedule the machine is taken to be "
+                f"Coverage is {percent(coverage)}. Without a schedule the machine is taken to be "
                 "off between recordings and while its controller is unreachable: state schedule."
             )
         else:
-            yield f"Coverage of the shifts is {coverage:.0%}: use in the rest is an estimate."
+            yield f"Coverage of the shifts is {percent(coverage)}: use in the rest is an estimate."

@@ -17,6 +17,7 @@ from drivelife.status.model import (
 )
 from drivelife.store.statuses import OpenEvents
 from drivelife.times import DAY_US
+from drivelife.wording import duration, percent
 
 Verdict = tuple[Health, str]
 
@@ -57,7 +58,7 @@ def on_life(
         yield "watch", finding.message
     if life.consumed_total is None:
         return
-    used = f"{life.consumed_total:.0%} of L10 is consumed"
+    used = f"{percent(life.consumed_total)} of L10 is consumed"
     lead_days = subject.drive.spare_lead_time_days
     if life.consumed_total >= 1:
         yield _past_l10(used, life, screw, today)
@@ -86,10 +87,10 @@ def on_grease(subject: Subject, grease: Grease, usage: Usage) -> Iterator[Verdic
         if grease.deferred_until:
             yield "watch", f"{job} is due, and deferred until {grease.deferred_until}."
         else:
-            share = f" ({used:.0%} of the interval is used)" if used >= 1 else ""
+            share = f" ({percent(used)} of the interval is used)" if used >= 1 else ""
             yield "maintenance_required", f"{job} has been due since {grease.due_on}{share}."
     elif used >= WATCH_FROM and (grease.due_on or date.max) <= today + timedelta(GREASE_WATCH_DAYS):
-        yield "watch", f"{job} is due on {grease.due_on} ({used:.0%} of the interval is used)."
+        yield "watch", f"{job} is due on {grease.due_on} ({percent(used)} of the interval is used)."
     load_n, rating_n = usage.equivalent_load_n, drive.screw.dynamic_rating_n
     by_default = drive.lubrication.by_default and grease.mode == "manual"
     if by_default and load_n and rating_n and load_n > HEAVY_LOAD_SHARE * rating_n:
@@ -108,14 +109,7 @@ def on_data(subject: Subject, data: DataStatus, last_us: int | None) -> Iterator
     if last_us is None:
         yield "no_data", f"No data has been observed yet.{cause}"
     elif data.silent_s is not None and data.silent_s >= SILENT_AFTER_US / 1e6:
-        silence = _in_words(data.silent_s) + (" of its shifts" if data.scheduled else "")
+        silence = duration(data.silent_s) + (" of its shifts" if data.scheduled else "")
         yield "no_data", f"No usable data from {data.controller} for {silence}.{cause}"
     elif not subject.live and subject.as_of_us - last_us > _FILES_STALE_US:
-        yield "no_data", f"The last sample is {_in_words((subject.as_of_us - last_us) / 1e6)} old."
-
-
-def _in_words(seconds: float) -> str:
-    for unit, length_s in (("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length_s:
-            return f"{int(seconds // length_s)} {unit}"
-    return "a minute"
+        yield "no_data", f"The last sample is {duration((subject.as_of_us - last_us) / 1e6)} old."

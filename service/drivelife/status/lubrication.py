@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from drivelife.engineering import grease
-from drivelife.engineering.grease import SchaefflerHours
+from drivelife.engineering.grease import Doubts
 from drivelife.engineering.sums import equivalent_load_n, total
 from drivelife.record.history import effective_us
 from drivelife.status.facts import Stretch, Subject
@@ -75,22 +75,22 @@ class Greasing:
     after: Sequence[Stretch]
 
     @cached_property
-    def schaeffler(self) -> SchaefflerHours | None:
-        """Schaeffler's rule on the mean duty and the heaviest hour, to see what it lacks."""
+    def schaeffler(self) -> Doubts | None:
+        """What Schaeffler's rule lacks: in any hour since the last job, or for the mean duty."""
         drive = self.rates.subject.drive
         if drive.lubrication.rule != "schaeffler":
             return None
         sums = total(stretch.sums for stretch in self.after)
         if not sums.operating_s:
             sums = self.rates.subject.whole.sums
-        load_n = equivalent_load_n(sums, drive) or 0.0
-        return grease.schaeffler_hours(
+        mean = grease.schaeffler_hours(
             drive,
             operating_s=sums.operating_s,
             travel_mm=sums.travel_mm,
             strokes=sums.strokes,
-            equivalent_load_n=[load_n, max(sums.hour_load_n, load_n)],
+            equivalent_load_n=equivalent_load_n(sums, drive) or 0.0,
         )
+        return Doubts(int(sums.schaeffler_doubts) | mean.doubts)
 
     @cached_property
     def criteria(self) -> dict[str, float]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _TYPES = (
     "text", "text", "int8", "int8", "int8", "float8", "bool", "bool",
     "int4", "int2", "bytea", "bytea", "int4",
 )  # fmt: skip
+_kind = attrgetter("drive", "signal", "interval_us", "change_only")
 
 
 class StoredBlock(NamedTuple):
@@ -60,6 +62,9 @@ class StoredBlock(NamedTuple):
 def cut(block: Block) -> Iterator[Block]:
     """Yield a block in pieces of a size that the store takes."""
     start_us = block.start_us
+    if len(block.values) <= MOST_SAMPLES and 0 < block.end_us - start_us <= LONGEST_US:
+        yield block
+        return
     while start_us < block.end_us:
         end_us = min(start_us + LONGEST_US, block.end_us)
         if len(block.times_us) > MOST_SAMPLES:
@@ -84,7 +89,9 @@ def insert(
 
 
 def _fetch(conn: Connection, query: str, **parameters: object) -> list[StoredBlock]:
-    return list(map(StoredBlock._make, conn.execute(_SQL[query], parameters, binary=True)))
+    return list(
+        map(StoredBlock._make, conn.execute(_SQL[query], parameters, binary=True).fetchall())
+    )
 
 
 def read(
@@ -97,7 +104,8 @@ def read(
 
 def read_fresh(conn: Connection, from_us: dict[str, int]) -> list[StoredBlock]:
     """Return the unmerged blocks of several drives from a moment on, each drive's in order."""
-    return _fetch(conn, "read_fresh", drives=list(from_us), starts=list(from_us.values()))
+    drives, starts = queries.array(from_us), queries.array(from_us.values())
+    return _fetch(conn, "read_fresh", drives=drives, starts=starts)
 
 
 def sizes(conn: Connection, drive_id: str, start_us: int, limit: int) -> list[tuple[int, int, int]]:
@@ -128,26 +136,28 @@ def make_room(
 def merge_fresh(conn: Connection, drive_id: str, until_us: int) -> None:
     """Move a drive's fresh blocks that end by a moment into `block`, joined where they adjoin."""
     taken = _fetch(conn, "take_fresh", drive=drive_id, until=until_us)
+    insert(conn, joined(block.decode() for block in taken))
+
+
+def joined(pieces: Iterable[Block]) -> list[Block]:
+    """Return blocks by signal and time, with those that adjoin made one."""
     runs: list[list[Block]] = []
-    for stored in sorted(taken, key=lambda block: (block.signal, block.start_us)):
-        block = stored.decode()
+    for block in sorted(pieces, key=attrgetter("drive", "signal", "start_us")):
         if runs and _goes_on(runs[-1][-1], block):
             runs[-1].append(block)
         else:
             runs.append([block])
-    insert(conn, map(_joined, runs))
+    return [run[0] if len(run) == 1 else _joined(run) for run in runs]
 
 
 def _goes_on(before: Block, block: Block) -> bool:
     """Tell whether two blocks say the same when joined."""
-    starts_with_sample = len(block.times_us) and block.times_us[0] == block.start_us
-    same_held = block.held == before.last_value or (
-        math.isnan(block.held) and math.isnan(before.last_value)
-    )
-    return (
-        (before.signal, before.end_us, before.interval_us, before.change_only, False)
-        == (block.signal, block.start_us, block.interval_us, block.change_only, block.opens)
-    ) and bool(starts_with_sample or same_held)
+    if block.opens or block.start_us != before.end_us or _kind(block) != _kind(before):
+        return False
+    held, last = block.held, before.last_value
+    if held == last or (math.isnan(held) and math.isnan(last)):
+        return True
+    return bool(len(block.times_us) and block.times_us[0] == block.start_us)
 
 
 def _joined(run: list[Block]) -> Block:

@@ -45,7 +45,7 @@ def replace(
     if growth_us := total_us - first_us - sum(gap.lost_us * gap.missed for gap in old):
         conn.execute(_SQL["shift"], time | {"growth": growth_us})
     if rows:
-        conn.execute(_SQL["add"], [drive_id, *map(list, zip(*rows, strict=True))])
+        conn.execute(_SQL["add"], [drive_id, *queries.columns(rows)])
 
 
 def _clip(gap: Unobserved, start_us: int, end_us: int) -> Unobserved:
@@ -59,7 +59,7 @@ def missed_s(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[f
     edges = list({(drive, edge) for drive, *time in wanted for edge in time})
     if not edges:
         return []
-    found = conn.execute(_SQL["missed_until"], [*map(list, zip(*edges, strict=True))])
+    found = conn.execute(_SQL["missed_until"], queries.columns(edges))
     until_us = {(drive, edge): total for drive, edge, total in found}
     return [
         max(until_us.get((drive, end_us), 0) - until_us.get((drive, start_us), 0), 0) / 1e6

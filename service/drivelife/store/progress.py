@@ -44,13 +44,13 @@ class Claim:
 
 def mark_stale(conn: Connection, marks: Iterable[tuple[str, int, int]], kind: MarkKind) -> None:
     """Mark (drive, start, end) as time to compute again."""
-    if columns := list(map(list, zip(*marks, strict=True))):
+    if columns := queries.columns(marks):
         conn.execute(_SQL["mark"], [kind, *columns])
 
 
 def clear(conn: Connection, marks: Iterable[Mark]) -> None:
     """Delete marks that have been dealt with."""
-    conn.execute(_SQL["clear"], [[mark.id for mark in marks]])
+    conn.execute(_SQL["clear"], [queries.array(mark.id for mark in marks)])
 
 
 def claim(conn: Connection, drive_ids: Sequence[str], *, wait: bool = False) -> list[Claim]:
@@ -59,7 +59,8 @@ def claim(conn: Connection, drive_ids: Sequence[str], *, wait: bool = False) -> 
     The marks are read after the lock is held, and before any samples: a change that the worker
     does not see has left a mark that it does not clear.
     """
-    held = [row[0] for row in conn.execute(_SQL["await" if wait else "try"], [list(drive_ids)])]
+    locked = conn.execute(_SQL["await" if wait else "try"], [queries.array(drive_ids)])
+    held = queries.array(row[0] for row in locked)
     return [_claim(row) for row in conn.execute(_SQL["read"], [held])]
 
 
@@ -70,8 +71,18 @@ def _claim(row: tuple[Any, ...]) -> Claim:
 
 def save(conn: Connection, claims: Sequence[Claim]) -> None:
     """Store how far the claimed drives have been computed."""
-    names = Claim.__slots__[:9]
-    conn.execute(_SQL["save"], [[getattr(claim, name) for claim in claims] for name in names])
+    rows = [
+        (
+            *(c.drive, c.first_us, c.last_us, c.extendable, c.direction, c.unsettled_from_us),
+            *(_text(c.settle_at), c.events_from_us, _text(c.computed_at)),
+        )
+        for c in claims
+    ]
+    conn.execute(_SQL["save"], queries.columns(rows))
+
+
+def _text(moment: datetime | None) -> str | None:
+    return moment.isoformat() if moment else None
 
 
 def live_drives(conn: Connection) -> list[str]:

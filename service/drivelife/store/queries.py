@@ -3,8 +3,9 @@
 A query starts with a line `-- name: NAME`, followed by a comment that says what it is for.
 """
 
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
@@ -22,6 +23,19 @@ def load(file: str) -> dict[str, str]:
     """Return the queries of `sql/FILE.sql` by name."""
     parts = _NAME.split((files("drivelife.store") / "sql" / f"{file}.sql").read_text("utf-8"))
     return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def array(values: Iterable[float | str | None]) -> str:
+    """Return a parameter for an SQL array of numbers, flags, ids or words; not of free text.
+
+    psycopg takes ten times as long over a list, which tells where a query has one item a drive.
+    """
+    return "{" + json.dumps(list(values), ensure_ascii=False)[1:-1] + "}"
+
+
+def columns(rows: Iterable[Sequence[float | str | None]]) -> list[str]:
+    """Return rows as one `array` for each column, to be put together again by `unnest`."""
+    return [array(column) for column in zip(*rows, strict=True)]
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def _add_blocks(conn: Connection, new: Iterable[Block], locked: dict[str, Stream
     """Store the parts of the blocks that are not covered yet, and return them."""
     added: list[Block] = []
     written = 0
-    for block in new:
+    for block in block_store.joined(new):  # so a database that lags gets fewer rows, not more
         stream = locked[block.drive]
         if block.end_us <= max(block.start_us, stream.raw_from_us):
             continue

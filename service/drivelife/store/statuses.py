@@ -64,13 +64,16 @@ class DriveFilter:
 
 def standings(conn: Connection, drive_ids: Sequence[str]) -> dict[str, Standing]:
     """Return where each drive stands."""
-    return {r[0]: Standing._make(r[1:]) for r in conn.execute(_SQL["standings"], [list(drive_ids)])}
+    return {
+        r[0]: Standing._make(r[1:])
+        for r in conn.execute(_SQL["standings"], [queries.array(drive_ids)])
+    }
 
 
 def open_events(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[list[OpenEvents]]:
     """Return the unacknowledged warning and critical events of each (drive, start, end)."""
     found: list[list[OpenEvents]] = [[] for _ in wanted]
-    for row in conn.execute(_SQL["open_events"], [*map(list, zip(*wanted, strict=True))]):
+    for row in conn.execute(_SQL["open_events"], queries.columns(wanted)):
         found[row[0] - 1].append(OpenEvents._make(row[1:]))
     return found
 
@@ -78,7 +81,7 @@ def open_events(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> lis
 def findings(conn: Connection, drive_ids: Sequence[str]) -> dict[str, list[Finding]]:
     """Return each drive's findings."""
     found: dict[str, list[Finding]] = {}
-    for drive, kind, since, message in conn.execute(_SQL["findings"], [list(drive_ids)]):
+    for drive, kind, since, message in conn.execute(_SQL["findings"], [queries.array(drive_ids)]):
         found.setdefault(drive, []).append(Finding(kind=kind, since=since, message=message))
     return found
 

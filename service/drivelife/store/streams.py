@@ -38,7 +38,7 @@ class Stream:
 def lock(conn: Connection, drive_ids: Iterable[str]) -> dict[str, Stream]:
     """Lock the drives' blocks until the transaction ends, and return how far they reach."""
     wanted = set(drive_ids)
-    found = {row[0]: Stream(*row) for row in conn.execute(_SQL["lock"], [list(wanted)])}
+    found = {row[0]: Stream(*row) for row in conn.execute(_SQL["lock"], [queries.array(wanted)])}
     if missing := wanted - found.keys():
         raise NotFoundError(f"There is no drive {min(missing)!r} in this database.")
     return found

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from drivelife.engineering.sums import ADDED, COLUMNS, HIGHEST, LOWEST, Rows, Sums
+from drivelife.engineering.sums import ADDED, COLUMNS, FLAGS, HIGHEST, LOWEST, Rows, Sums
 from drivelife.store import queries
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, ceil_us, floor_us, from_us, to_us
@@ -18,11 +18,12 @@ LEVELS: tuple[Level, ...] = ("minute", "hour", "day", "month")
 UNIT_US = {"minute": MINUTE_US, "hour": HOUR_US, "day": DAY_US}
 
 _KINDS = [
-    (name, function, joined.format(name))
-    for part, function, joined in (
-        (ADDED, "sum", "old.{0} + excluded.{0}"),
-        (HIGHEST, "max", "greatest(old.{0}, excluded.{0})"),
-        (LOWEST, "min", "least(old.{0}, excluded.{0})"),
+    (name, aggregate.format(name), joined.format(name))
+    for part, aggregate, joined in (
+        (ADDED, "sum({0})", "old.{0} + excluded.{0}"),
+        (HIGHEST, "max({0})", "greatest(old.{0}, excluded.{0})"),
+        (LOWEST, "min({0})", "least(old.{0}, excluded.{0})"),
+        (FLAGS, "bit_or({0}::integer)::float8", "old.{0}::integer | excluded.{0}::integer"),
     )
     for name in COLUMNS[part]
 ]
@@ -37,7 +38,7 @@ def _query(name: str, level: Level = "minute") -> str:
         level=level,
         finer=LEVELS[LEVELS.index(level) - 1],
         columns=", ".join(COLUMNS),
-        aggregates=", ".join(f"{function}({column})" for column, function, _ in _KINDS),
+        aggregates=", ".join(aggregate for _, aggregate, _ in _KINDS),
         joined=", ".join(f"{column} = {joined}" for column, _, joined in _KINDS),
         elements=", ".join(f"v[{i + 1}] AS {column}" for i, column in enumerate(COLUMNS)),
     )
@@ -98,17 +99,13 @@ def roll_up(conn: Connection, drive_id: str, start_us: int, end_us: int) -> None
 def extend(conn: Connection, drive_ids: Sequence[str], minutes_us: Times, rows: Rows) -> None:
     """Add the sums of newly observed time to their minutes, hours, days and months."""
     parameters = {
-        "drives": list(drive_ids),
-        "minutes": minutes_us.tolist(),
-        "values": _float_array(rows),
+        "drives": queries.array(drive_ids),
+        "minutes": queries.array(minutes_us.tolist()),
+        "values": queries.array(rows.ravel().tolist()),
         "width": len(COLUMNS),
     }
     adding = ", ".join(f"{level}s AS ({_query('extend_level', level)})" for level in LEVELS)
     conn.execute(_query("extend").replace("/* levels */", adding), parameters)
-
-
-def _float_array(rows: Rows) -> str:
-    return "{" + ",".join(map(repr, rows.ravel().tolist())) + "}"
 
 
 def read(
@@ -130,8 +127,7 @@ def totals(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[Sum
     ]
     found = [Sums()] * len(wanted)
     if pieces:
-        columns = [list(column) for column in zip(*pieces, strict=True)]
-        for row in conn.execute(_query("totals"), columns, binary=True):
+        for row in conn.execute(_query("totals"), queries.columns(pieces), binary=True):
             found[row[0]] = Sums._make(row[1:])
     return found
 

@@ -116,8 +116,9 @@ def _gaps_in(chunk: Chunk, noted: dict[str, Ranges]) -> list[Unobserved]:
 
 def _grouped(starts_us: Times, rows: Rows, unit_us: int) -> tuple[Times, Rows]:
     """Join sorted rows that fall in one minute or hour."""
-    units_us, firsts = np.unique(starts_us // unit_us * unit_us, return_index=True)
-    return units_us, rows.copy() if len(firsts) == len(rows) else join_rows(rows, firsts)
+    units_us = starts_us // unit_us * unit_us
+    firsts = np.flatnonzero(np.diff(units_us, prepend=-1))
+    return units_us[firsts], rows.copy() if len(firsts) == len(rows) else join_rows(rows, firsts)
 
 
 def _store_sums(

@@ -215,6 +215,7 @@ CREATE TABLE minute_sums (
     last_move float8 NOT NULL,
     first_us float8 NOT NULL, -- from here on the lowest value, and Infinity for none
     first_move float8 NOT NULL,
+    schaeffler_doubts float8 NOT NULL, -- bits, of which each that is set anywhere is kept
     drive_id text COLLATE "C" NOT NULL,
     PRIMARY KEY (drive_id, start)
 ) WITH (fillfactor = 90);
