@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from drivelife_connectors.simulator.feeds import TICK_US, Variable, variables_of
+from drivelife_connectors.simulator.feeds import TICK_US, Feed, Variable, variables_of
 from drivelife_connectors.simulator.machine import Machine
 
 Settings = dict[str, Any]
@@ -20,12 +20,12 @@ def plant_settings(machines: Sequence[Machine], endpoint: str) -> Settings:
     return {"controllers": {name: _controller(endpoint) for name in names}, "drives": drives}
 
 
-def replay_settings(variables: Sequence[Variable], endpoint: str) -> Settings:
+def replay_settings(feed: Feed, endpoint: str) -> Settings:
     """Return the start of a fleet for a recording. The user knows the rest."""
-    signals = {f"ROLE of {variable.name}": _signal(variable) for variable in variables}
+    signals = {f"ROLE of {variable.name}": _signal(variable) for variable in feed.variables}
     screw = {"type": "ball", "lead": "LEAD", "dynamic_rating": "C", "static_rating": "C0"}
     return {
-        "controllers": {"replay": _controller(endpoint) | {"sampling": "0 ms"}},
+        "controllers": {"replay": _controller(endpoint, feed.interval_us)},
         "drives": {"replay": {"controller": "replay", "screw": screw, "signals": signals}},
     }
 
@@ -38,8 +38,8 @@ def as_text(settings: Settings, comment: str) -> str:
     return f"# {comment}\n{text}"
 
 
-def _controller(endpoint: str) -> Settings:
-    return {"endpoint": endpoint, "security": "none", "sampling": f"{TICK_US // 1000} ms"}
+def _controller(endpoint: str, interval_us: int = TICK_US) -> Settings:
+    return {"endpoint": endpoint, "security": "none", "sampling": f"{interval_us / 1000:g} ms"}
 
 
 def _signal(variable: Variable) -> Settings:

@@ -39,9 +39,10 @@ def serve_recording(
     }
     if not tracks:
         raise InputError(f"{path} holds no numbers to play.")
-    settings = replay_settings(list(tracks), endpoint_of(host, port))
+    feed = Replay(tracks)
+    settings = replay_settings(feed, endpoint_of(host, port))
     comment = "Fill in the capitals. Keep one force, torque or current, and one signal of motion."
-    _serve(Replay(tracks), host, port, as_text(settings, comment))
+    _serve(feed, host, port, as_text(settings, comment))
 
 
 def _numeric_columns(path: Path, options: ReadOptions) -> dict[str, tuple[Times, Values]]:
