@@ -100,6 +100,10 @@ def _date(title: str, column: str) -> Field:
     return Field(title, sql=f"to_char({column}, 'YYYY-MM-DD')", empty="no date")
 
 
+def _code(title: str, column: str) -> Field:
+    return Field(title, sql=f"replace({column}, '_', ' ')", empty="–")
+
+
 def _link_time(sql: str) -> Field:
     return Field("", sql=f"(extract(epoch FROM {sql}) * 1000)::bigint::text", hidden=True)
 
@@ -112,19 +116,15 @@ _TEXTS = {
     "site": "Site",
     "machine": "Machine",
     "model": "Model",
-    "kind": "Kind",
     "unit": "Unit",
-    "reason": "Reason",
     "grease": "Grease",
     "controller": "Controller",
     "collector": "Collector",
     "serial": "Serial number",
     "recorded_by": "By",
-    "criterion": "Criterion",
     "quarter": "Quarter",
     "month": "Month",
     "week": "Week from",
-    "gap_reason": "Why silent",
 }
 _SENTENCES = {
     "reasons": "Why",
@@ -134,11 +134,13 @@ _SENTENCES = {
     "detail": "Detail",
     "problem": "Problem",
 }
+_CODES = {"kind": "Kind", "reason": "Reason", "criterion": "Criterion", "gap_reason": "Why silent"}
 _MOMENTS = {"at": "When", "since": "Since", "ended_at": "Ended", "seen_at": "Last heard"}
 
 FIELDS: dict[str, Field] = {
     **{name: Field(title, empty="–") for name, title in (_TEXTS | _MOMENTS).items()},
     **{name: Field(title, empty="–", wide=True) for name, title in _SENTENCES.items()},
+    **{name: _code(title, name) for name, title in _CODES.items()},
     "drive": Field("", hidden=True),
     "from_ms": _link_time("started_at - interval '10 s'"),
     "to_ms": _link_time("ended_at + interval '10 s'"),
@@ -181,8 +183,7 @@ FIELDS: dict[str, Field] = {
     "static_limit_n": _line("Static limit", "forceN", "red", dashed=True),
     "mean_speed_rpm": _line("Mean", "rotrpm", "blue"),
     "peak_speed_rpm": _line("Peak", "rotrpm", GREY),
-    "speed_limit_rpm": _line("Limit speed", "rotrpm", "orange", dashed=True),
-    "critical_speed_rpm": _line("Critical speed", "rotrpm", "red", dashed=True),
+    "speed_limit_rpm": _line("Limit or critical speed, the lower", "rotrpm", "red", dashed=True),
     "travel_km": _line("Travel", "lengthkm", "blue"),
     "revolutions_share": replace(_share("Revolutions"), colour="blue"),
     "force_band": Field("Force", sql="format('%s to %s N', round(from_n), round(to_n))"),

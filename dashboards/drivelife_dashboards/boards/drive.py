@@ -16,11 +16,10 @@ _STATUS = f"drivelife_views.status WHERE drive = {_ID}"
 _CONDITION = f"drivelife_views.condition WHERE drive = {_ID}"
 _HISTORY = f"drivelife_views.history({_ID}, {RANGE}, {_STEP})"
 _LINES = {
-    "mean_load_limit_n": "mean_load",
-    "peak_force_limit_n": "peak_force",
-    "static_limit_n": "static_overload",
-    "speed_limit_rpm": "limit_speed",
-    "critical_speed_rpm": "critical_speed",
+    "mean_load_limit_n": "kind = 'mean_load'",
+    "peak_force_limit_n": "kind = 'peak_force'",
+    "static_limit_n": "kind = 'static_overload'",
+    "speed_limit_rpm": "kind IN ('limit_speed', 'critical_speed')",
 }
 _UNSEEN = "Nothing was observed in this time range"
 _ZOOM = "Zoom in to a few minutes in which the drive has samples"
@@ -169,18 +168,16 @@ def _load_and_speed() -> list[Panel]:
         for name, window in {"1h": "1 hour", "24h": "24 hours", "7d": "7 days"}.items()
     }
     columns = ", ".join(
-        f"""max("limit") FILTER (WHERE kind = '{kind}') AS {name}"""
-        for name, kind in _LINES.items()
+        f'min("limit") FILTER (WHERE {kinds}) AS {name}' for name, kinds in _LINES.items()
     )
     limits = (
         f"unnest(ARRAY[{RANGE}]) AS ends (time), "
         f"(SELECT {columns} FROM drivelife_views.limits WHERE drive = {_ID}) AS limits"
     )
     load_limits = "mean_load_limit_n peak_force_limit_n static_limit_n"
-    speed_limits = "speed_limit_rpm critical_speed_rpm"
     return [
         curves(_LOAD, {"peak_load_n": _HISTORY, **rolling, load_limits: limits}),
-        curves(_SPEED, {"peak_speed_rpm mean_speed_rpm": _HISTORY, speed_limits: limits}),
+        curves(_SPEED, {"peak_speed_rpm mean_speed_rpm": _HISTORY, "speed_limit_rpm": limits}),
         bars(
             _SPECTRUM,
             "force_band revolutions_share damage_share",

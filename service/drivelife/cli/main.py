@@ -70,14 +70,17 @@ def main(arguments: list[str] | None = None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more
         sys.exit(1)
     except Exception as error:
-        if (sentence := _sentence_for(error)) is None:
+        sentence = _sentence_for(error)
+        if sentence is None and os.environ.get("DRIVELIFE_LOG_LEVEL", "").lower() == "debug":
             raise
+        cause = repr(error)[:300]
+        sentence = sentence or f"drivelife failed ({cause}); DRIVELIFE_LOG_LEVEL=debug shows where."
         print(printable(sentence), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError | BadInputError) else 1)
 
 
 def _sentence_for(error: Exception) -> str | None:
-    """Return what to tell the user, or None for a fault of our own, which keeps its traceback."""
+    """Return what to tell the user, or None for a fault of our own."""
     if isinstance(error, DrivelifeError | ConnectorError):
         return str(error)
     if isinstance(error, OSError):
