@@ -142,6 +142,7 @@ def test_a_sent_fleet_may_keep_a_secret_but_not_send_it_elsewhere(empty, connect
         ('{"kind": "relubricated", "quantity_g": NaN}', 422, "quantity_g"),
         ('{"kind": "relubricated", "quantity_g": 1e999}', 422, "quantity_g"),
         ('{"kind": "deferred"}', 422, "needs `"),
+        ('{"kind": "baseline", "at": "2024-01-01", "until": "2024-01-02"}', 422, "no movement"),
         ('{"kind": ', 422, "not valid JSON"),
         ("", 422, "body"),
         (b"\xff\xfe\xfd", 400, "body"),

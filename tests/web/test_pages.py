@@ -108,7 +108,7 @@ def test_every_kind_of_entry_is_logged_and_a_correction_moves_only_what_was_chan
         "deferred": {"task": "relubricate", "until": "2090-01-01", "reason": "Line runs"},
         "accepted": {"limit_kind": "peak_force", "up_to": "6 kN", "reason": "Agreed"},
         "excluded": span | {"reason": "Railed"},
-        "baseline": span,
+        "baseline": {"at": "2024-01-01T08:00", "until": f"{RECORDED_AT + 2 * TOKYO:%FT%R}"},
         "replaced": {"reason": "failed", "serial": "S1", "consumed_before": "20 %"},
     }
     assert typed.keys() == FORMS.keys()

@@ -30,7 +30,7 @@ Condition monitoring for screw drives: load, L10 life, relubrication and overloa
 
 Times are ISO 8601; one without an offset is read in the fleet's time zone. Fractions are not
 percent, a key's suffix is its unit, and what is unknown is `null`, never 0. A list comes as
-`{"items": [...], "total": n}` and takes `limit` and `offset`. Every error comes as
+`{"items": [...], "total": n}` and a long one takes `limit` and `offset`. Every error comes as
 `{"status": 404, "code": "not_found", "detail": "A sentence."}`.
 
 Once tokens exist, send one as `Authorization: Bearer TOKEN`. A viewer's reads, and a maintainer's

@@ -34,7 +34,7 @@ KINDS = {
     400: ("bad_request", "The request cannot be read, or names a foreign host."),
     401: ("unauthorized", "A valid token is needed."),
     403: ("forbidden", "The token's role does not allow this, or another site's page sent it."),
-    404: ("not_found", "There is no such drive, event, entry or route."),
+    404: ("not_found", "There is no such address, drive, event or entry."),
     405: ("method_not_allowed", "The route does not take this method."),
     409: ("conflict", "The request contradicts what is stored. Nothing was changed."),
     413: ("too_large", "The body is beyond the route's limit."),
@@ -84,8 +84,7 @@ def respond_to(request: Request, error: Exception) -> Response:
         query = request.scope["query_string"].decode("latin-1")
         wanted = (f"{path}?{query}" if query else path) if request.method == "GET" else "/"
         return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
-    title = HTTPStatus(problem.status).phrase
-    response = render(request, "error", status_code=problem.status, problem=problem, title=title)
+    response = render(request, "error", problem.status, problem=problem)
     response.headers.update(headers)
     return response
 

@@ -30,7 +30,7 @@ from drivelife.web.inputs import (
     Signed,
     in_utc,
 )
-from drivelife.web.sent_fleet import read_sent_fleet
+from drivelife.web.sent_entries import log_sent_entry
 from drivelife.web.service import LONG_JOB, Conn, Zone
 
 router = topic("Service record")
@@ -120,9 +120,8 @@ def log_entry(
     key: RequestKey = None,
 ) -> Logged:
     """Logs an entry. The drive's figures are current on return."""
-    new_fleet = read_sent_fleet(conn, body.fleet) if body.fleet else None
-    by = visitor.actor(body.by)
-    logged = entries.add_entry(conn, id, body.entry(zone), by=by, key=key, new_fleet=new_fleet)
+    new, by = body.entry(zone), visitor.actor(body.by)
+    (logged,) = log_sent_entry(conn, [id], new, by=by, key=key, fleet_text=body.fleet)
     response.status_code = 200 if logged.repeated else 201
     return logged
 
@@ -156,8 +155,7 @@ def log_for_a_machine(
 ) -> Page[Logged]:
     """Logs one entry for each drive of a machine, for all or for none."""
     drive_ids = entries.drives_of_machine(conn, body.machine, body.site)
-    wanted = [(drive_id, body.entry(zone)) for drive_id in drive_ids]
-    logged = entries.add_entries(conn, wanted, by=visitor.actor(body.by), key=key)
+    logged = log_sent_entry(conn, drive_ids, body.entry(zone), by=visitor.actor(body.by), key=key)
     response.status_code = 200 if all(one.repeated for one in logged) else 201
     return whole(logged)
 

@@ -56,14 +56,17 @@ def load_plot(conn: Connection, status: Status, span: Span) -> Plot | None:
     near_n = min((n for n in limits if n and n < 1.5 * highest_n), default=None)
     x = Axis.of_time(end - length, end, status.timezone)
     y = Axis.around([highest_n / size_n, near_n and near_n / size_n])
-    plot = Plot(f"Load by {resolution}, {unit}", x, y)
+    older = f", up to the last sample at {local_time(end, status.timezone)}" * (end < status.as_of)
+    plot = Plot(f"Load by {resolution} in {unit}{older}", x, y)
     slots = [(p.start.timestamp(), (p.start + step).timestamp(), p) for p in points]
     plot.bars([(a, b, p.peak_load_n / size_n) for a, b, p in slots], "faint", "Peak")
     loads = [(a, b, p.equivalent_load_n / size_n) for a, b, p in slots if p.equivalent_load_n]
     plot.bars(loads, "first", "Equivalent")
     # A line along the axis, so that rest and a gap look different.
     observed = ranges.union([(round(a), round(b)) for a, b, _ in slots]).tolist()
-    plot.line([p for a, b in observed for p in ((a, 0), (b, 0), (b, None))], "second", "Observed")
+    plot.line(
+        [p for a, b in observed for p in ((a, 0), (b, 0), (b, None))], "second thin", "Observed"
+    )
     for start_s, end_s, point in slots if len(slots) <= _MOST_HINTS else ():
         load = quantity(point.equivalent_load_n, "N") if point.revolutions else "none at rest"
         text = f"equivalent load {load}, peak {quantity(point.peak_load_n, 'N')}"
@@ -95,7 +98,7 @@ def life_plot(conn: Connection, status: Status) -> Plot | None:
             course += [(point.start, course[-1][1]), (point.start + step, so_far)]
     course.append((now, life.consumed_total))
     origin = installed if before and installed and installed < start else None
-    return _towards_full("Consumed, %", status, origin, course, life.reached_on, "L10")
+    return _towards_full("Consumed", status, origin, course, life.reached_on, "L10")
 
 
 def grease_plot(conn: Connection, history: History, status: Status) -> Plot | None:
@@ -121,7 +124,7 @@ def grease_plot(conn: Connection, history: History, status: Status) -> Plot | No
     course.append((now, grease.used))
     if now - (origin or course[0][0]) < _HOUR:
         return None
-    return _towards_full("Used, %", status, origin, course, grease.due_on, "Due")
+    return _towards_full("Used", status, origin, course, grease.due_on, "Due")
 
 
 def _towards_full(
@@ -133,20 +136,22 @@ def _towards_full(
     full: str,
 ) -> Plot:
     """Return a fraction from 0 at `origin`, through its course, to 100 % if that is in sight."""
-    points: list[Point] = [(at.timestamp(), 100 * fraction) for at, fraction in course]
     start, (now, latest) = origin or course[0][0], course[-1]
     ahead = datetime.combine(full_on, time.max, ZoneInfo(status.timezone)) if full_on else now
     end = ahead if latest < 1 and now < ahead < now + _FORESIGHT * (now - start) else now
-    y = Axis.around([*(value for _, value in points), 100 if end > now or latest > 0.5 else 0])
-    plot = Plot(title, Axis.of_time(start, end, status.timezone), y)
+    highest = max(*(fraction for _, fraction in course), 1 if end > now or latest > 0.5 else 0)
+    unit, whole = ("%", 100) if highest >= 1e-4 else ("millionths", 10**6)
+    points: list[Point] = [(at.timestamp(), whole * fraction) for at, fraction in course]
+    x = Axis.of_time(start, end, status.timezone)
+    plot = Plot(f"{title}, {unit}", x, Axis.around([whole * highest]))
     if origin:
         plot.line([(origin.timestamp(), 0), points[0]], "second dashed", "Estimated")
     plot.line(points, "first", "Monitored", fill=True)
     plot.line(points[-1:])
     if end > now:
-        plot.line([points[-1], (end.timestamp(), 100)], "first dashed", "Forecast")
+        plot.line([points[-1], (end.timestamp(), whole)], "first dashed", "Forecast")
         plot.mark(now.timestamp(), "now")
-    plot.level(100, full)
+    plot.level(whole, full)
     return plot
 
 

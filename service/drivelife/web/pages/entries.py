@@ -21,7 +21,7 @@ from drivelife.web.inputs import DriveId, RowId
 from drivelife.web.pages.filters import drive_url
 from drivelife.web.pages.forms import FORMS
 from drivelife.web.pages.render import FormValues, Pages
-from drivelife.web.sent_fleet import read_sent_fleet
+from drivelife.web.sent_entries import log_sent_entry
 
 router = APIRouter()
 
@@ -46,13 +46,9 @@ def log_entry(
         new = typed_entry(pages.zone, drive.screw.lead_mm, kind=kind, **texts)
         if "whole_machine" in values and drive.machine and FORMS[kind].whole_machine:
             drive_ids += entries.drives_of_machine(conn, drive.machine, drive.site)
-        return entries.add_entries(
-            conn,
-            [(drive_id, new) for drive_id in dict.fromkeys(drive_ids)],
-            by=visitor.actor(values.get("by")),
-            key=values.get("key", "")[:100] or None,
-            new_fleet=read_sent_fleet(conn, values["fleet"]) if "fleet" in values else None,
-        )[0]
+        by, key = visitor.actor(values.get("by")), values.get("key")
+        fleet_text = values.get("fleet")
+        return log_sent_entry(conn, drive_ids, new, by=by, key=key, fleet_text=fleet_text)[0]
 
     return _submit(pages, id, kind, values, log)
 

@@ -33,6 +33,12 @@ _LABELS = {
     "operating_h": "Operating time",
     "interval_days": "Calendar time",
     "lift_off": "Preload lift-off",
+    "apply": "Fleet applied",
+    "acknowledge": "Acknowledged",
+    "import": "Imported",
+    "undo_import": "Import undone",
+    "correct": "Entry corrected",
+    "void": "Entry withdrawn",
     "accepted": "Level accepted",
     "excluded": "Data excluded",
     "baseline": "Baseline chosen",
@@ -42,6 +48,7 @@ _LABELS = {
 }
 _SMALLER_UNITS = {"km": (1000, "m"), "h": (60, "min")}
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+Z")
+_KEEP_TOGETHER = re.compile(r"(\d{4}-\d\d-\d\d|\d %)")
 _WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _JUST_NOW_S = 60
 
@@ -72,6 +79,11 @@ def quantity(value: float | None, unit: str = "") -> str:
 def count(value: int, noun: str | None = None) -> str:
     """Return a whole number, with its noun if one is given."""
     return wording.counted(value, noun) if noun else f"{value:,}"
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time. An overload may last only milliseconds."""
+    return quantity(seconds * 1000, "ms") if seconds < 1 else wording.duration(seconds)
 
 
 def change(fraction: float | None) -> str:
@@ -116,6 +128,13 @@ def _time_element(value: datetime, text: str) -> Markup:
     return Markup('<time datetime="{0}" title="{0}">{1}</time>').format(exact, text)
 
 
+def unbroken(sentence: str) -> Markup:
+    """Return a sentence whose dates and percentages stay on one line."""
+    parts = enumerate(_KEEP_TOGETHER.split(sentence))
+    together = Markup('<span class="nowrap">{}</span>')
+    return Markup().join(together.format(part) if n % 2 else part for n, part in parts)
+
+
 def place(status: Status) -> str:
     """Return where a drive is."""
     return " · ".join(filter(None, (status.machine, status.site)))
@@ -157,6 +176,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
         *(label, options, quantity, count, change, day, local, moment, ago, place),
-        *(length_s, in_words, drive_url, amended, wording.percent, wording.duration),
+        *(unbroken, length_s, in_words, drive_url, amended, duration, wording.percent),
     )
 }

@@ -45,7 +45,7 @@ _ORDERS = {
     "due_on": "Soonest relubrication",
     "last_sample": "Longest silent",
 }
-_HORIZONS = {f"{days}d": f"Next {days} days" for days in (7, 14, 30, 90, 365)}
+_HORIZONS = {f"{days}d": f"{days} days" for days in (7, 14, 30, 90, 365)}
 _TRACE_WINDOWS_S = (4, 20, 120, 1200)
 
 
@@ -142,7 +142,7 @@ def work_list(pages: Pages, query: Annotated[PlanQuery, Query()]) -> Response:
         machines=by_machine(items),
         days=days,
         now=in_utc(query.at, pages.zone) or datetime.now(UTC),
-        horizons=_HORIZONS | {query.within: f"Next {days} days"},
+        horizons=_HORIZONS | {query.within: f"{days} days"},
         parameters=urlencode(query.model_dump(mode="json", exclude_none=True)),
         sites=pages.sites(),
     )

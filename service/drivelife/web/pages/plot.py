@@ -171,6 +171,10 @@ def _short(value: float) -> str:
     return f"{value / size:,.6g}{suffix}".replace("-", "−")
 
 
+def _day(moment: datetime) -> str:
+    return f"{moment.day} {moment:%b}"
+
+
 def _time_ticks(start: datetime, end: datetime) -> list[Label]:
     least_s = (end - start).total_seconds() / _MOST_TICKS
     midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
@@ -178,11 +182,13 @@ def _time_ticks(start: datetime, end: datetime) -> list[Label]:
     if step_s := next((s for s in _CLOCK_STEPS_S if s >= least_s), None):
         step = timedelta(seconds=step_s)
         times = [midnight + step * ((start - midnight) // step + n) for n in counts]
-        return [Label(t.timestamp(), f"{t:%H:%M}") for t in times]
+        return [
+            Label(t.timestamp(), f"{t:%H:%M}" if t.hour or t.minute else _day(t)) for t in times
+        ]
     if days := next((d for d in _DAY_STEPS if d * _DAY_S >= least_s), None):
         monday = midnight - timedelta(days=midnight.weekday() if days >= 7 else 0)
         times = [monday + timedelta(days=days * n) for n in counts]
-        return [Label(t.timestamp(), f"{t.day} {t:%b}") for t in times]
+        return [Label(t.timestamp(), _day(t)) for t in times]
     months = next((m for m in _MONTH_STEPS if m * 30 * _DAY_S >= least_s), _MONTH_STEPS[-1])
     first = (start.year * 12 + start.month - 1) // months
     starts = [divmod((first + n) * months, 12) for n in counts]

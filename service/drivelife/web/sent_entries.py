@@ -1,0 +1,29 @@
+"""Entries that come over the network, for the API and the forms alike."""
+
+from collections.abc import Sequence
+
+from drivelife.condition.picking import pick_baseline
+from drivelife.errors import InputError
+from drivelife.record.entries import add_entries
+from drivelife.record.model import Logged, NewEntry
+from drivelife.store.queries import Connection
+from drivelife.web.sent_fleet import read_sent_fleet
+
+
+def log_sent_entry(
+    conn: Connection,
+    drive_ids: Sequence[str],
+    new: NewEntry,
+    *,
+    by: str,
+    key: str | None,
+    fleet_text: str | None = None,
+) -> list[Logged]:
+    """Log one entry for each of some drives, all or none."""
+    new_fleet = read_sent_fleet(conn, fleet_text) if fleet_text else None
+    if new.kind == "baseline" and new_fleet is None:
+        if len(drive_ids) > 1:
+            raise InputError("A baseline is chosen for one drive at a time.")
+        return [pick_baseline(conn, drive_ids[0], new, by=by, key=key)]
+    wanted = [(drive_id, new) for drive_id in dict.fromkeys(drive_ids)]
+    return add_entries(conn, wanted, by=by, key=key, new_fleet=new_fleet)
