@@ -12,6 +12,8 @@ class Relay:
     def __init__(self, target_port):
         self.target_port = target_port
         self.connections = 0
+        self.tokens = 0
+        """How often a secure channel was opened or renewed."""
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         self.endpoint = f"opc.tcp://127.0.0.1:{self.port}"
@@ -70,6 +72,7 @@ class Relay:
                         if era == self._era:
                             if not data:
                                 return
+                            self.tokens += end is client and b"OPNF" in data
                             other[end].sendall(data)
                         elif not data:  # with the cable out, the other end does not hear of it
                             del other[end]

@@ -99,7 +99,7 @@ class ControllerClient:
     def _start_afresh(self) -> None:
         old = self._state
         self._interrupted.clear()
-        state = self._state = ClientState(self._source, self._sink, None, old.resume_us)
+        state = self._state = ClientState(self._source, self._sink, None, old.backfill.resume_us)
         state.outage = "collector_down", "The controller's settings were changed."
         for key, lane in state.stream.lanes.items():
             if earlier := old.stream.lanes.get(key):

@@ -8,10 +8,9 @@ from asyncua import ua
 
 from drivelife_connectors.opcua.clock import TOLERANCE_US
 from drivelife_connectors.opcua.heartbeat import STALLED
-from drivelife_connectors.opcua.history import LONGEST_HOLE_US, Hole, recover
 from drivelife_connectors.opcua.link import Link
 from drivelife_connectors.opcua.monitoring import Monitor, needs_reading
-from drivelife_connectors.opcua.nodes import Reader, resolve
+from drivelife_connectors.opcua.nodes import Reader
 from drivelife_connectors.opcua.state import ClientState
 from drivelife_connectors.opcua.subscription import (
     Publisher,
@@ -41,7 +40,6 @@ class Connection:
         self._upkeep_at = self._compared_at = 0.0
         self._rebuild_after_s = 0.0
         self._stalled_since: float | None = None
-        self._recoveries: set[asyncio.Task[None]] = set()
         self.healthy = False
         """Whether a Publish was answered: an open socket proves nothing."""
 
@@ -65,8 +63,7 @@ class Connection:
                         await asyncio.sleep(self._timing.first_retry_s)
                 await ladder.abandon(self._link)
         finally:
-            for task in self._recoveries:
-                task.cancel()
+            state.backfill.pause()
 
     async def _subscribe(self, started_us: int, fault: Fault | None) -> Subscription:
         self._stream.restart(fault)
@@ -127,9 +124,7 @@ class Connection:
             if time.monotonic() > self._compared_at + 6 * self._timing.upkeep_s:
                 await self._compare_clocks()
             state.report(*(("stalled", STALLED[1]) if stream.stalled else ("connected", "")))
-            for task in [task for task in self._recoveries if task.done()]:
-                self._recoveries.remove(task)
-                task.result()
+        state.backfill.keep_up(self._link, self._namespaces, stream.published_us)
 
     async def _reconcile(self, monitor: Monitor) -> None:
         state = self._state
@@ -145,28 +140,7 @@ class Connection:
             raise
         finally:
             state.changed()
-        holes, clock = [], self._stream.clock
-        for lane in unwatched:
-            start_us = max(lane.covered_us, state.resume_us.get(lane.item.key, 0))
-            if lane.handle is not None and 0 < start_us < lane.since_us:
-                start_us = max(start_us, lane.since_us - LONGEST_HOLE_US)
-                node, offset_us = (
-                    resolve(lane.node, self._namespaces),
-                    clock.source_offset_us or clock.offset_us,
-                )
-                holes.append(
-                    Hole(lane.item, node, start_us, lane.since_us, offset_us, lane.interval_us)
-                )
-                state.resume_us[lane.item.key] = lane.since_us
-        if holes:
-            self._recoveries.add(asyncio.create_task(self._recover(holes)))
-
-    async def _recover(self, holes: list[Hole]) -> None:
-        """Read history beside the live data. What it does not yield stays a gap."""
-        with contextlib.suppress(ua.UaError, OSError):
-            async for blocks in recover(Reader(self._link), holes):
-                if blocks:
-                    await asyncio.shield(self._state.deliver(blocks))
+        state.backfill.note(lane for lane in unwatched if lane.handle is not None)
 
     async def _compare_clocks(self) -> None:
         self._compared_at = time.monotonic()

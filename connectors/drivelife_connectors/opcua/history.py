@@ -21,7 +21,6 @@ from drivelife_connectors.opcua.values import (
 )
 from drivelife_connectors.samples import Block
 
-LONGEST_HOLE_US = 24 * 3600 * 1_000_000
 _PAGE = 2000
 _COARSEST_US = 1_000_000
 _HISTORY_READ = 0x04
@@ -31,29 +30,31 @@ class Hole(NamedTuple):
     """Time that the live data of a signal lacks."""
 
     item: Item
-    node: ua.NodeId
     start_us: int
     end_us: int
     offset_us: int
     interval_us: int
 
 
-async def recover(reader: Reader, holes: list[Hole]) -> AsyncIterator[list[Block]]:
-    """Yield what the historian kept of each hole, a page at a time."""
-    nodes = [hole.node for hole in holes]
-    levels = await reader.read(nodes, ua.AttributeIds.AccessLevel)
-    flags = await reader.read(nodes, ua.AttributeIds.Historizing)
-    for hole, level, flag in zip(holes, levels, flags, strict=True):
-        kept = flag.value is True or (isinstance(level.value, int) and level.value & _HISTORY_READ)
-        if not kept or isinstance(hole.item.counter, str):
-            continue
-        convert = _buffer_blocks if hole.item.period_us else _scalar_blocks
-        async for blocks in convert(hole, _pages(reader.link, hole)):
-            yield [
-                block.clip(hole.start_us, hole.end_us)
-                for block in blocks
-                if block.end_us > hole.start_us and block.start_us < hole.end_us
-            ]
+async def is_historized(reader: Reader, node: ua.NodeId) -> bool:
+    (level,) = await reader.read([node], ua.AttributeIds.AccessLevel)
+    if isinstance(level.value, int) and level.value & _HISTORY_READ:
+        return True
+    (flag,) = await reader.read([node], ua.AttributeIds.Historizing)
+    return flag.value is True
+
+
+async def recover(link: Link, node: ua.NodeId, hole: Hole) -> AsyncIterator[list[Block]]:
+    """Yield what the historian kept of a hole, a page at a time."""
+    if isinstance(hole.item.counter, str):
+        return
+    convert = _buffer_blocks if hole.item.period_us else _scalar_blocks
+    async for blocks in convert(hole, _pages(link, node, hole)):
+        yield [
+            block.clip(hole.start_us, hole.end_us)
+            for block in blocks
+            if block.end_us > hole.start_us and block.start_us < hole.end_us
+        ]
 
 
 async def _buffer_blocks(
@@ -110,13 +111,13 @@ def _steady_runs(hole: Hole, samples: list[Sample], step_us: int, until_us: int)
     ]
 
 
-async def _pages(link: Link, hole: Hole) -> AsyncIterator[list[Sample]]:
+async def _pages(link: Link, node: ua.NodeId, hole: Hole) -> AsyncIterator[list[Sample]]:
     """Yield raw values in order, for as long as each page brings newer ones."""
     end_us = hole.end_us - hole.offset_us
     start_us = hole.start_us - hole.offset_us - _COARSEST_US
     newest_us, point = start_us - 1, None
     while True:
-        result = await _read(link, hole.node, start_us, end_us, point)
+        result = await _read(link, node, start_us, end_us, point)
         if result is None:
             return
         data = getattr(result.HistoryData, "DataValues", None) or []
@@ -124,7 +125,7 @@ async def _pages(link: Link, hole: Hole) -> AsyncIterator[list[Sample]]:
         point = result.ContinuationPoint or None
         if not page:
             if point:
-                await _read(link, hole.node, start_us, end_us, point, release=True)
+                await _read(link, node, start_us, end_us, point, release=True)
             return
         page.sort(key=lambda sample: sample.source_us)
         newest_us = page[-1].source_us

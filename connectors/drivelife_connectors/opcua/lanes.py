@@ -86,6 +86,8 @@ class Lane(Watch):
         self.fault: Fault | None = None
         """Why the time after `covered_us` is unknown, if it is."""
         self.opens = False
+        self.live_from_us = 0
+        """Where coverage began after the last subscribing; 0 until it has."""
 
     @property
     def watches(self) -> list[Watch]:
@@ -134,6 +136,7 @@ class Lane(Watch):
         """End the gap: coverage goes on from this moment."""
         self.explain(at_us, self.fault)
         self.covered_us, self.fault = max(self.covered_us, at_us), None
+        self.live_from_us = self.live_from_us or self.covered_us
 
     def cover(self, times_us: Times, values: Values, until_us: int) -> None:
         """Add a block from the end of the coverage."""

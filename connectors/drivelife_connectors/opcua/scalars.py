@@ -65,7 +65,7 @@ class ScalarLane(Lane):
                 self._flush()
                 self.fail(self.fault or _STEPPED)
                 self.opens = True
-            if resent:
+            if resent or self._predates_subscribing(sample, time_us):
                 self._hold(sample, time_us or published_us)
             else:
                 self._add(sample, time_us or published_us)
@@ -91,6 +91,12 @@ class ScalarLane(Lane):
         """Cover from a moment with a value that was set earlier, and so is no new sample."""
         self.reopen(from_us)
         self.held = float(sample.value)
+
+    def _predates_subscribing(self, sample: Sample, time_us: int | None) -> bool:
+        """Whether a value is a later initial value, which the server's history has as a sample."""
+        untouched = self.covered_us == self.since_us and not self._times_us
+        early = untouched and time_us is not None and time_us < self.since_us
+        return early and not number_fault(sample, switch=self.item.switch)
 
     def _is_known(self) -> bool:
         return bool(self._times_us) or not math.isnan(self.held)

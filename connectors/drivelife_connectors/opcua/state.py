@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Mapping, Sequence
 
 from drivelife_connectors.opcua import checkpoint
+from drivelife_connectors.opcua.backfill import Backfill
 from drivelife_connectors.opcua.contract import SignalKey, Sink, Source, State
 from drivelife_connectors.opcua.ladder import Ladder
 from drivelife_connectors.opcua.reports import Reporter, build_report
@@ -28,7 +29,7 @@ class ClientState:
         if restored := saved and checkpoint.restore(saved, source):
             self.stream, self.ladder.session, self.ladder.subscription = restored
         self.stream.set_items(source.items)
-        self.resume_us = dict(resume_us)
+        self.backfill = Backfill(resume_us, self.deliver)
         self.outage: Fault | None = None
         """Why there is no connection, from its loss until messages flow again."""
         self.collecting = False

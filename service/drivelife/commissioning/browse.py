@@ -58,9 +58,11 @@ def with_security(source: Source, stated: str | None) -> Source:
 
 def role_of(variable: Variable) -> Role | None:
     """Guess which signal a variable is: from its unit, else from its name."""
+    name = variable.path.rpartition("/")[2].lower()
+    if re.search("scale_?pos", name):
+        return "scale_position"
     if variable.unit and (found := first_conversion(variable.unit, *_ROLE_BY_UNIT)):
         return _ROLE_BY_UNIT[found[0]]
-    name = variable.path.rpartition("/")[2].lower()
     return next((role for words, role in _ROLE_BY_NAME.items() if re.search(words, name)), None)
 
 

@@ -96,6 +96,16 @@ def test_a_new_process_reads_history_from_where_the_store_ends(server, record):
     assert recorder.holes("kept") == []
 
 
+def test_history_is_read_again_after_its_connection_ended(server, record):
+    server.add(name="kept", history=True)
+    server.count(name="kept")
+    sent_more(server, name="kept")
+    server.fault(service="HistoryRead", status="drop", times=1)
+    recorder = record("kept", resume_us={("d", "kept"): server.sent(name="kept")[0][0]})
+    sent = recorder.finish(server, "kept")
+    wait_until(lambda: recorder.pairs("kept") == sent)
+
+
 def test_items_change_without_a_gap_on_the_others(server, record):
     recorder = record()
     server.count(name="force")
@@ -191,8 +201,10 @@ def test_buffers_are_recovered_from_history_by_their_counter(server, record):
     sent_more(server, 500, "curve")
     item = Item(drive="d", signal="curve", node=node_id("curve"), period_us=1000, counter=0)
     recorder = record(item, resume_us={item.key: server.sent(name="curve")[150][0]})
-    wait_until(lambda: 400 in recorder.values("curve"))
-    assert recorder.pairs("curve")[:300] == [tuple(p) for p in server.sent(name="curve")[150:450]]
+    recorder.wait_for_more("curve", 500)
+    sent = recorder.finish(server, "curve")
+    wait_until(lambda: recorder.pairs("curve") == sent[150:])
+    assert recorder.holes("curve") == []
 
 
 def test_what_the_sink_raises_ends_the_client(server):

@@ -301,7 +301,8 @@ def test_23_the_channel_is_renewed_whatever_either_clock_says(server, relay, rec
     recorder = record(timing=replace(QUICK, channel_s=2.5))
     counting(server, recorder)
     monkeypatch.setattr(clock, "_wall_us", lambda: time.time_ns() // 1000 - 3_600_000_000)
-    recorder.wait_for_more("force", 225)
+    wait_until(lambda: relay.tokens >= 3)
+    recorder.wait_for_more("force", 20)
     assert [value for _, value in recorder.finish(server)] == recorder.values("force")
     assert (relay.connections, recorder.holes("force")) == (1, [])
 

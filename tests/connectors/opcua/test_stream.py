@@ -29,6 +29,11 @@ def test_an_old_initial_value_is_held_from_subscribing_to_just_before_the_keep_a
     assert (bench.values("speed"), bench.last_value("speed"), bench.holes("speed")) == ([], 3, [])
 
 
+def test_a_value_stamped_before_subscribing_is_held_and_is_no_sample(bench):
+    bench.publish(100, change("F", -10, 1.0), change("F", 10, 2.0))
+    assert (bench.blocks("force")[0].held, bench.pairs("force")) == (1, [(at(10), 2)])
+
+
 def test_a_backlog_vouches_for_nothing_until_it_is_through(bench):
     bench.publish(60_000, change("F", 100, 1.0), more=True)
     bench.publish(60_001, change("F", 200, 2.0))
