@@ -50,7 +50,11 @@ def test_an_error_is_a_sentence_and_an_exit_code(failing, error, code, sentence)
     assert (result.code, result.stdout, result.stderr) == (code, "", sentence + "\n")
 
 
-def test_a_fault_of_our_own_is_not_disguised(failing):
+def test_a_fault_of_our_own_is_named_and_its_traceback_given_on_request(failing, monkeypatch):
+    result = failing(ZeroDivisionError())
+    assert (result.code, result.stderr.count("\n")) == (1, 1)
+    assert "ZeroDivisionError" in result.stderr
+    monkeypatch.setenv("DRIVELIFE_LOG_LEVEL", "debug")
     with pytest.raises(ZeroDivisionError):
         failing(ZeroDivisionError())
 

@@ -37,6 +37,7 @@ def test_the_screw_selects_the_method_and_the_grease_rule(keys, method, rule):
     [
         ("", 0),
         ("preload: 2 %", 200),
+        ("preload: 2 % of C", 200),
         ("screw.nut: double", 0),
         ("screw: {type: roller, maker: rollvis}", 0),
         ("screw: {type: roller, maker: rollvis, nut: split}", 500),

@@ -94,7 +94,7 @@ def test_each_clock_hour_is_judged_alone_and_needs_five_operating_minutes(
     bench.record("brief", start="2026-01-05T07:55:01Z", **hourly_duty(kind, 4, 598))
     assert events(bench, "inside", kind) == events(bench, "brief", kind) == []
     [event] = events(bench, "outside", kind)
-    assert (event["count"], event["severity"]) == (1, severity)  # two hours, one unbroken run
+    assert (event["count"], event["severity"]) == (2, severity)  # each hour is an excursion
     assert event["limit"] == pytest.approx(limit)
     assert limit < event["peak"] < limit * 1.01
     assert span(event) == ["07:50:00", "08:10:00"]

@@ -193,3 +193,20 @@ def test_the_order_of_entries_exclusions_and_data_does_not_matter(connection, se
     for moment_us in (*at[6:], T0 + 4 * D):
         expected = status(connection, moment_us, "twin")
         assert_same_figures(status(connection, moment_us), expected)
+
+
+def test_excluding_a_whole_day_leaves_its_off_time_off(connection):
+    apply(connection)
+    store(connection, [block for day in range(3) for block in steady(T0 + day * D, H)])
+    log(connection, "excluded", T0 + D - 8 * H, T0 + D + 16 * H, reason="Loose plug")
+    assert status(connection).life.consumed_total == pytest.approx(3 * AN_HOUR)
+    assert status(connection, T0 + D + 30 * M).usage.missed_h == 0.5
+
+
+def test_a_like_for_like_swap_keeps_the_daily_rate_and_another_model_does_not(connection):
+    apply(connection)
+    store(connection, steady(T0, 8 * D))
+    log(connection, "replaced", T0 + 8 * D)
+    assert status(connection, T0 + 8 * D).life.consumed_per_day == pytest.approx(24 * AN_HOUR)
+    log(connection, "replaced", T0 + 9 * D, new_fleet=fleet_of(STRONGER))
+    assert status(connection, T0 + 9 * D).life.consumed_per_day is None

@@ -10,7 +10,7 @@ from drivelife.record.screws import screws_of
 from drivelife.status.compute import statuses_at
 from drivelife.store import fleet, gaps
 from drivelife.store.samples import write_live
-from drivelife.times import HOUR_US, to_us
+from drivelife.times import to_us
 from drivelife.worker.recompute import catch_up
 from drivelife_connectors.samples import Gap
 from tests.support.duty import LIVE, apply, as_live, events, fleet_of, log, status, table
@@ -107,7 +107,6 @@ def test_a_year_of_a_real_press(connection):
         for at in (time(5, 59), time(6, 2), time(22, 2))
     ]
     found = statuses_at(connection, [(history, moment) for moment in moments])
-    outage_us = local_us(min(OUTAGE), 6), local_us(max(OUTAGE), 6) + 24 * HOUR_US
     for moment, one in zip(moments, found, strict=True):
-        expected = "no_data" if outage_us[0] < to_us(moment) < outage_us[1] else "good"
+        expected = "no_data" if moment.date() in OUTAGE and moment.hour == 6 else "good"
         assert one.health == expected, (moment, one.reasons)

@@ -143,12 +143,13 @@ def test_a_silent_controller_is_no_data_and_its_time_is_judged_by_its_reason(
     assert found.life.consumed_in_gaps == pytest.approx(missed_h * AN_HOUR)
 
 
-def test_silence_outside_the_shifts_is_no_fault_unless_a_whole_shift_was_missed(connection):
+def test_silence_outside_the_shifts_is_no_fault_but_a_missed_shift_is_named(connection):
     apply(connection, LIVE, SHIFTS)
     store(connection, steady(T0, 8 * H - 10 * M))
     moments = (8 * H - 5 * M, 12 * H, D, D + M, D + 12 * H)
     states = [status(connection, T0 + t).states.data for t in moments]
-    assert states == ["no_data", "good", "good", "no_data", "no_data"]
+    assert states == ["no_data", "good", "good", "no_data", "good"]
+    assert "8 hours of the shifts" in " ".join(status(connection, T0 + D + 12 * H).caveats)
 
 
 def test_a_file_fed_drive_is_no_data_after_30_days(connection):
@@ -194,3 +195,17 @@ def test_a_schedule_is_suggested_from_the_observed_weeks(connection):
     days = [day for day in range(21) if day % 7 < 5]
     store(connection, [block for day in days for block in steady(T0 + day * D, 8 * H)])
     assert suggest_schedule(connection, "axis") == ["Mon-Fri 08:00-16:00"]
+
+
+def test_the_last_sample_is_a_rows_time_however_slow_the_rows(connection):
+    apply(connection)
+    store(connection, steady(T0, H, period_s=600))
+    assert status(connection, T0 + 34 * M).last_sample_at == from_us(T0 + 30 * M)
+
+
+def test_a_forecast_counts_from_the_moment_and_says_that_later_use_is_left_out(connection):
+    apply(connection)
+    store(connection, steady(T0, 7 * D))
+    found = status(connection, T0 + 17 * D)
+    assert found.life.reached_on == date(2028, 5, 13)
+    assert "since the last recording" in " ".join(found.caveats)

@@ -109,3 +109,9 @@ def test_a_deferral_holds_until_its_date_or_the_job(connection):
     assert states == ["watch", "maintenance_required"]
     log(connection, "relubricated", T0 + 14 * D)
     assert grease(connection, T0 + 14 * D + M).deferred_until is None
+
+
+def test_calendar_days_are_counted_by_the_local_clock(connection):
+    stated = {"last_on": "2025-10-01", "interval": "30 days"}
+    apply(connection, lubrication=stated, top={"timezone": "Europe/Berlin"})
+    assert {grease(connection, at).due_on for at in (T0 + 215 * D, None)} == {date(2025, 10, 31)}

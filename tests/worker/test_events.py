@@ -80,3 +80,21 @@ def test_up_to_an_accepted_level_excursions_are_only_counted_until_it_expires(co
     assert during.usage.accepted_excursions == 2
     assert during.limits["static_overload"].accepted_up_to == 12e3
     assert status(connection).limits["static_overload"].accepted_up_to is None
+
+
+def test_one_overload_is_one_event_though_it_breaks_both_force_limits(connection):
+    apply(connection, limits={"force": "5 kN", "static_force": "8 kN"})
+    store(connection, table(T0, 1, force=[9e3, 9e3, 7e3, 6e3], velocity=[10, 0, 0, 10]))
+    store(connection, table(T0 + HOUR_US, 1, force=[9e3], velocity=0))
+    assert [(e.count, e.peak, e.limit) for e in events(connection)] == [
+        (2, 9e3, 5e3),
+        (1, 9e3, 8e3),
+    ]
+
+
+def test_a_much_worse_hour_starts_a_new_event_once_it_is_over(connection):
+    apply(connection, limits={"mean_force": "2 kN"})
+    store(connection, table(T0, 60, force=np.repeat([2400, 2500, 6000], 60), velocity=10))
+    assert [(e.count, round(e.peak)) for e in events(connection)] == [(2, 2500), (1, 6000)]
+    states = [status(connection, T0 + minutes * M).states.limits for minutes in (59, 60)]
+    assert states == ["good", "out_of_specification"]

@@ -4,11 +4,12 @@ import pytest
 
 from drivelife.errors import ConflictError
 from drivelife.status.listing import list_statuses
-from drivelife.store import progress
+from drivelife.store import fleet, progress, streams
 from drivelife.store.samples import read_blocks, write_live
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, floor_us, from_us, to_us
 from drivelife.worker import recompute, retention, slices
 from drivelife.worker.loop import Worker
+from drivelife.worker.span import reach_us
 from tests.support.duty import (
     BY_POSITION,
     LIVE,
@@ -117,3 +118,24 @@ class TestRetention:
             store(connection, table(T0 - DAY_US, 1, force=[1, 1], position=0))
         with pytest.raises(ConflictError, match="Retention"):
             log(connection, "excluded", T0, T0 + HOUR_US, reason="Too late")
+
+
+def test_marks_do_not_pile_up_without_a_worker_and_one_that_grows_meanwhile_survives(connection):
+    apply(connection, LIVE)
+    for second in range(60):
+        write_live(connection, as_live(steady(T0 + second * S, S, period_s=1)))
+    with connection.transaction():
+        (claim,) = progress.claim(connection, ["axis"])
+    assert (len(claim.marks), max(mark.end_us for mark in claim.marks)) == (50, T0 + 60 * S)
+    write_live(connection, as_live(steady(T0 + 60 * S, S, period_s=1)))
+    progress.clear(connection, claim.marks)
+    assert connection.execute("SELECT end_us FROM stale").fetchall() == [(T0 + 61 * S,)]
+
+
+def test_a_slow_backfill_does_not_widen_the_work_on_later_fast_samples(connection):
+    apply(connection)
+    store(connection, steady(T0, DAY_US, period_s=3600), compute=False)
+    write_live(connection, steady(T0 + 3 * DAY_US, S, period_s=0.01))
+    history, stream = fleet.get_history(connection, "axis"), streams.read(connection, "axis")
+    reaches_us = [reach_us(history, stream, T0 + days * DAY_US) for days in (1, 3)]
+    assert reaches_us == [20 * HOUR_US, 2 * S]

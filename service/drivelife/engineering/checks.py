@@ -1,7 +1,7 @@
 """A limit as it is shown, and the comparisons that watch it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from drivelife.engineering.drive import EventKind, Severity
 
@@ -20,6 +20,7 @@ HourQuantity = Literal[
     "hour_fast_share",  # share of operating time above the continuous velocity
 ]
 Quantity = StepQuantity | HourQuantity
+HOUR_QUANTITIES: tuple[HourQuantity, ...] = get_args(HourQuantity)
 
 
 @dataclass(frozen=True, kw_only=True)

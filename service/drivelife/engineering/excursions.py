@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivelife.engineering.checks import Check, Limit, Quantity
+from drivelife.engineering.checks import HOUR_QUANTITIES, Check, Limit, Quantity
 from drivelife.engineering.drive import Drive, EventKind, Severity
 from drivelife.engineering.steps import Steps
 from drivelife.times import END_OF_TIME_US, MINUTE_US, to_us
@@ -46,14 +46,14 @@ def severity_of(check: Check, peak: float) -> Severity:
 
 
 def accepted_levels(drive: Drive, kind: EventKind, check: Check, at_us: Times) -> Values | None:
-    """Return the threshold at each moment, raised by accepted levels; None if there are none."""
+    """Return the level to exceed at each moment, −inf where none is accepted; None if never."""
     levels = None
     for accepted in drive.accept:
         level = accepted.up_to / check.scale
         if accepted.kind != kind or level <= check.threshold:
             continue
         if levels is None:
-            levels = np.full(len(at_us), beyond(check.threshold))
+            levels = np.full(len(at_us), -np.inf)
         since_us = to_us(accepted.since) if accepted.since else 0
         until_us = to_us(accepted.until) if accepted.until else END_OF_TIME_US
         holds = (at_us >= since_us) & (at_us < until_us)
@@ -146,7 +146,8 @@ class Merger:
         """Take more pieces, and return the events that can no longer change."""
         closed: list[Excursion] = []
         for piece in pieces:
-            if self.run is not None and self.run.end_us == piece.start_us:
+            whole = piece.quantity in HOUR_QUANTITIES  # each hour is judged by itself
+            if self.run is not None and self.run.end_us == piece.start_us and not whole:
                 self.run = _joined(self.run, piece, self.run.runs + piece.runs - 1)
             else:
                 closed += self._judge()

@@ -66,7 +66,9 @@ def _excursions(
             if (heights := values.get(check.quantity)) is None:
                 continue
             levels = excursions.accepted_levels(drive, limit.kind, check, start_us)
-            over = heights > (beyond(check.threshold) if levels is None else levels)
+            over = heights > beyond(check.threshold)
+            if levels is not None:
+                over &= heights > levels
             for index in over.nonzero()[0]:
                 hour, peak = Sums._make(rows[index]), float(heights[index])
                 first_us, last_us = int(hour.first_us), int(hour.last_us)

@@ -1,14 +1,14 @@
 """From steps to a row of sums for each minute, and the excursions within them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivelife.engineering import excursions, flanks
-from drivelife.engineering.checks import Limit
+from drivelife.engineering.checks import Check, Limit, Quantity
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.excursions import Excursion, beyond
 from drivelife.engineering.grease import temperature_factor
@@ -59,7 +59,7 @@ def summarise(
     lasts = np.append(firsts[1:], len(steps)) - 1
     table["first_us"] = steps.start_us[firsts]
     table["last_us"] = steps.end_us[lasts]
-    table["last_sample_us"] = (steps.end_us if steps.change_only else steps.start_us)[lasts]
+    table["last_sample_us"] = steps.last_sample_us(lasts)
 
     speed_rpm, load_n = np.abs(steps.speed_rpm), np.abs(steps.force_n)
     moving = speed_rpm > beyond(drive.standstill_rpm)
@@ -194,16 +194,27 @@ def _find_excursions(
     found: list[Excursion] = []
     peaks = table.rows.max(axis=0).tolist()
     for limit in limits:
-        for check in limit.checks:
-            if peaks[COLUMN[check.quantity]] <= beyond(check.threshold):
+        for checks in _watching_one_value(limit):
+            if all(peaks[COLUMN[c.quantity]] <= beyond(c.threshold) for c in checks):
                 continue
-            heights = values[check.quantity]
-            over = heights > beyond(check.threshold)
-            levels = excursions.accepted_levels(drive, limit.kind, check, steps.start_us)
+            crossed = np.array([values[c.quantity] > beyond(c.threshold) for c in checks])
+            quantity: Quantity = "load_n" if len(checks) > 1 else checks[0].quantity
+            heights, over = values[quantity], np.logical_or.reduce(crossed)
+            levels = excursions.accepted_levels(drive, limit.kind, checks[0], steps.start_us)
             if levels is not None:
                 table["accepted_excursions"] += table.sum(excursions.run_starts(steps, over))
-                over = heights > levels
+                over &= heights > levels
                 table["accepted_excursions"] -= table.sum(excursions.run_starts(steps, over))
             over[: table.firsts[0]] = False
-            found += excursions.find(steps, heights, over, limit, check)
+            for run in excursions.find(steps, heights, over, limit, checks[0]):
+                at_peak = crossed[:, steps.start_us.searchsorted(run.peak_us)]
+                lowest = checks[int(at_peak.argmax())]
+                found.append(run._replace(quantity=quantity, threshold=lowest.threshold))
     return found
+
+
+def _watching_one_value(limit: Limit) -> list[Sequence[Check]]:
+    """Group a limit's checks: one overload is one excursion, however many of them it breaks."""
+    if {check.quantity for check in limit.checks} == {"load_n", "moving_load_n"}:
+        return [limit.checks]
+    return [(check,) for check in limit.checks]

@@ -35,6 +35,8 @@ class Steps:
     """The sampling interval of the force."""
     change_only: bool
     """Whether the sources vouch for their values between samples."""
+    sampled_us: tuple[Times, ...]
+    """The times of the samples of each signal that gives force or speed."""
     temperature_c: Values | None = None
     """None without such a signal, and NaN where it is not known. Likewise the positions."""
     position_mm: Values | None = None
@@ -49,6 +51,16 @@ class Steps:
         return type(self)(
             **{k: v[chosen] if isinstance(v, np.ndarray) else v for k, v in values.items()}
         )
+
+    def last_sample_us(self, indices: Times) -> Times:
+        """Return up to when the sources had vouched for their values by the end of some steps."""
+        if self.change_only:
+            return self.end_us[indices]
+        starts_us = self.start_us[indices]
+        latest_us = [
+            t[np.maximum(t.searchsorted(starts_us, "right") - 1, 0)] for t in self.sampled_us
+        ]
+        return np.asarray(np.minimum(np.max(latest_us, axis=0), starts_us))
 
     def since(self, start_us: int) -> Self:
         """Return the steps from a moment on."""
@@ -111,13 +123,16 @@ def observe(
         speed_rpm=speed_rpm,
         force_interval_us=sources[0].interval_us(starts_us) if sources else 1.0,
         change_only=all(curve.blocks[-1].change_only for curve in known.values()),
+        sampled_us=tuple(curve.times_us for curve in (*sources, *speeds.values())),
         temperature_c=grid.read(known["temperature"]) if "temperature" in known else None,
         position_mm=grid.read(known["position"]) if "position" in known else None,
         scale_position_mm=grid.read(known["scale_position"]) if "scale_position" in known else None,
     )
     unknown = np.isnan(force_n) | np.isnan(speed_rpm)
-    if len(excluded):
-        unknown |= ranges.contain(excluded, starts_us)
+    if len(excluded):  # only data can be excluded: time without any keeps its own reason
+        rejected = ranges.contain(excluded, starts_us) & ~unknown
+        excluded = ranges.where(grid.edges_us, rejected)
+        unknown |= rejected
     if not unknown.any():
         return Observation(steps, np.array([[starts_us[0], ends_us[-1]]]), {})
     causes = _causes([*sources, *speeds.values()], excluded, braked)

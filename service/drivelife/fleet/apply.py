@@ -67,6 +67,7 @@ def apply_fleet(
         if lines or gone or settings_changed:
             version = store.add_version(conn, fleet.plant, by)
             streams.lock(conn, [*gone, *(id_ for id_ in lines if id_ in known)])
+            statuses.lock(conn, [*gone, *lines])
             store.archive(conn, gone)
             changes += [save_line(conn, known.get(i), lines[i], version, since) for i in lines]
         result = Applied(

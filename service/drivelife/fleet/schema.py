@@ -112,6 +112,11 @@ def _first_fill(value: object) -> object:
     return FillParts.read(value) if isinstance(value, dict) else v.quantity("g")(value)
 
 
+def _preload(value: object) -> Measure:
+    share = re.sub(r"%\s*(?:of\s+)?C$", "%", v.text(value))
+    return v.measure("N", "%", sign="not negative")(share)
+
+
 def _removable(reader: v.Reader) -> Any:
     return read_by(v.word_or(reader, "none"))
 
@@ -260,9 +265,7 @@ class DriveKeys(Section):
     holidays: v.Texts = ()
     shutdowns: v.Texts = ()
     method: Annotated[Method, read_by(v.choice(Method))] | None = None
-    preload: Annotated[
-        Measure | Removed | None, _removable(v.measure("N", "%", sign="not negative"))
-    ] = None
+    preload: Annotated[Measure | Removed | None, _removable(_preload)] = None
     load_factor: Annotated[float, read_by(v.number(1, 10))] = 1.0
     mounting: Annotated[Mounting, read_by(v.choice(Mounting))] | None = None
     free_length: v.Length | None = None

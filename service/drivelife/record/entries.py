@@ -48,6 +48,7 @@ def add_entries(
     logged = []
     with conn.transaction():
         fleet.lock(conn)
+        statuses.lock(conn, [drive_id for drive_id, _ in wanted])
         for index, (drive_id, new) in enumerate(wanted):
             try:
                 logged.append(_add(conn, drive_id, new, _name(by), key, new_fleet))

@@ -157,7 +157,7 @@ def _status(
         health=ordered[0][0] if ordered else "good",
         states=states,
         reasons=[reason for _, reason in ordered],
-        caveats=[*data_caveats(subject, usage, state), *_caveats(greasing, life, grease)],
+        caveats=[*data_caveats(subject, usage, data, state), *_caveats(greasing, life, grease)],
         usage=usage,
         rolling={name: window_usage(subject, w) for name, w in zip(WINDOWS, windows, strict=True)},
         life=life,

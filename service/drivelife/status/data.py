@@ -8,8 +8,8 @@ from drivelife.engineering.sums import Sums
 from drivelife.status.facts import SILENT_AFTER_US, Subject
 from drivelife.status.model import DataStatus, Usage
 from drivelife.store.collectors import ControllerState
-from drivelife.times import from_us
-from drivelife.wording import percent
+from drivelife.times import DAY_US, from_us
+from drivelife.wording import duration, percent
 
 _LOW_COVERAGE = 0.9
 _FEW_SAMPLES_A_STROKE = 6
@@ -18,7 +18,7 @@ _FEW_SAMPLES_A_PEAK = 4
 
 def data_of(subject: Subject, last_us: int | None, state: ControllerState | None) -> DataStatus:
     """Return where the samples come from. `last_us` is the end of the last observed time."""
-    reason = None
+    reason, schedule = None, subject.drive.schedule
     if subject.live and subject.noted:
         present = [r for r, time in subject.noted.items() if _reaches(time, subject.as_of_us)]
         reason = min(present, key=precedence, default=None)
@@ -30,9 +30,15 @@ def data_of(subject: Subject, last_us: int | None, state: ControllerState | None
         else None,
         connection_detail=(state.detail or None) if state else None,
         silent_s=_silent_s(subject, last_us or subject.standing.added_us) if subject.live else None,
-        scheduled=subject.drive.schedule is not None,
+        scheduled=schedule is not None,
+        off_shift=schedule is not None and not shifts.contains(schedule, subject.as_of_us),
         gap_reason=reason,
     )
+
+
+def is_silent(data: DataStatus) -> bool:
+    """Tell whether a controller has sent nothing for a minute in which it should have."""
+    return data.silent_s is not None and data.silent_s >= SILENT_AFTER_US / 1e6
 
 
 def _reaches(time: ranges.Ranges, at_us: int) -> bool:
@@ -58,12 +64,21 @@ def is_under_sampled(sums: Sums) -> bool:
     return short_strokes or sums.load_variation > sums.load_area * 2 / _FEW_SAMPLES_A_PEAK
 
 
-def data_caveats(subject: Subject, usage: Usage, state: ControllerState | None) -> Iterator[str]:
+def data_caveats(
+    subject: Subject, usage: Usage, data: DataStatus, state: ControllerState | None
+) -> Iterator[str]:
     """Yield what a reader must know about the samples behind the figures."""
     if subject.standing.recomputing:
         yield "The history is being computed anew, so these figures may still change."
     if state and state.collector_problem:
         yield state.collector_problem
+    if data.off_shift and is_silent(data):
+        yield f"No data came in the last {duration(data.silent_s or 0)} of the shifts."
+    if not subject.live and subject.last_us and subject.as_of_us - subject.last_us > 7 * DAY_US:
+        yield (
+            f"Use since the last recording, of {subject.date_of(subject.last_us)}, is not counted, "
+            "so life and grease may run out earlier than shown."
+        )
     if is_under_sampled(subject.whole.sums):
         yield (
             "The drive is under-sampled: its strokes or force peaks span only a few samples, so "

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -85,6 +85,8 @@ class Subject:
         last_us = self.standing.last_us
         if last_us is not None and self.first_us is not None and last_us <= self.as_of_us:
             return last_us
+        if self.first_us and any(a < self.as_of_us <= b for a, b in self.history.excluded):
+            return self.as_of_us
         observed_us = _moment(self.whole.sums.last_us)
         return None if observed_us is None else min(observed_us, self.as_of_us)
 
@@ -96,6 +98,11 @@ class Subject:
     def date_of(self, moment_us: float) -> date:
         """Return a moment's date where the drive stands."""
         return from_us(int(moment_us)).astimezone(ZoneInfo(self.drive.timezone)).date()
+
+    def clock_us(self, moment_us: int) -> int:
+        """Return what the clock shows where the drive stands. Calendar time is counted by it."""
+        offset = from_us(moment_us).astimezone(ZoneInfo(self.drive.timezone)).utcoffset()
+        return moment_us + (offset or timedelta()) // timedelta(microseconds=1)
 
     def missed_since_last_s(self, start_us: int, end_us: int) -> float:
         """Return the missed time in a range that lies after all samples, where no gap is stored."""

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from drivelife.engineering.grease import HEAVY_LOAD_SHARE
-from drivelife.status.facts import SILENT_AFTER_US, Subject
+from drivelife.status.data import is_silent
+from drivelife.status.facts import Subject
 from drivelife.status.model import (
     WORST_FIRST,
     DataStatus,
@@ -108,8 +109,8 @@ def on_data(subject: Subject, data: DataStatus, last_us: int | None) -> Iterator
         cause = " No collector reports on it."
     if last_us is None:
         yield "no_data", f"No data has been observed yet.{cause}"
-    elif data.silent_s is not None and data.silent_s >= SILENT_AFTER_US / 1e6:
-        silence = duration(data.silent_s) + (" of its shifts" if data.scheduled else "")
+    elif is_silent(data) and not data.off_shift:
+        silence = duration(data.silent_s or 0) + (" of its shifts" if data.scheduled else "")
         yield "no_data", f"No usable data from {data.controller} for {silence}.{cause}"
     elif not subject.live and subject.as_of_us - last_us > _FILES_STALE_US:
         yield "no_data", f"The last sample is {duration((subject.as_of_us - last_us) / 1e6)} old."

@@ -63,7 +63,7 @@ def life_of(conn: Connection, rates: Rates) -> Life:
         l10_h=l10_h,
         l10_operating_h=over_life(sums.operating_s / 3600),
         l10_km=over_life(sums.travel_mm / 1e6),
-        l10_strokes=over_life(sums.strokes) if counts_strokes(drive) else None,
+        l10_strokes=over_life(sums.strokes) if sums.strokes and counts_strokes(drive) else None,
         reached_on=None if total is None else _reached_on(conn, rates, total, before or 0.0),
         consumed_per_day=per_day,
         before_source=source,
@@ -107,7 +107,7 @@ def _reached_on(conn: Connection, rates: Rates, total: float, before: float) -> 
     measure = partial(consumed, drive=subject.drive)
     per_day = rates.per_day(measure)
     if total < 1:
-        return rates.forecast(1 - total, per_day, subject.until_us)
+        return rates.forecast(1 - total, per_day)
     if before < 1:
         return first_day_reached(
             conn,

@@ -120,7 +120,8 @@ class Greasing:
 
     def _use(self, name: str, job: Job, stretch: Stretch) -> float:
         if name == CALENDAR:
-            return max(stretch.end_us - job.at_us, 0) / DAY_US
+            clock_us = self.rates.subject.clock_us
+            return max(clock_us(stretch.end_us) - clock_us(job.at_us), 0) / DAY_US
         use = self.rates.use(MEASURES[name], stretch)
         if days := self.unmonitored_days(stretch):
             use += days * (self.rates.per_day(MEASURES[name]) or 0.0)
@@ -181,11 +182,5 @@ def _due_on(conn: Connection, greasing: Greasing, fractions: dict[str, float]) -
             lambda stretch: max(greasing.fractions(stretch).values()) >= 1,
             subject.standing.due_on,
         )
-    counted_until_us = max(subject.until_us, since_us)
-    days = [
-        rates.forecast(
-            1 - fractions[name], per_day, subject.as_of_us if name == CALENDAR else counted_until_us
-        )
-        for name, per_day in greasing.per_day().items()
-    ]
+    days = [rates.forecast(1 - fractions[n], rate) for n, rate in greasing.per_day().items()]
     return min(filter(None, days), default=None)

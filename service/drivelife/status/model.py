@@ -141,6 +141,8 @@ class DataStatus:
     silent_s: float | None = None
     """For a controller's drive, how long nothing has been observed; with a schedule, in shifts."""
     scheduled: bool = False
+    off_shift: bool = False
+    """Whether the moment lies outside the schedule, where silence is no fault."""
     gap_reason: str | None = None
     """Why nothing is observed at present, where that is known."""
 

@@ -10,7 +10,7 @@ from drivelife.engineering import shifts
 from drivelife.engineering.sums import Sums
 from drivelife.status.facts import Stretch, Subject, stretches
 from drivelife.store.queries import Connection
-from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us, to_us
+from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us, from_us, to_us
 
 Measure = Callable[[Sums], float]
 """Reads one kind of use from sums."""
@@ -20,12 +20,29 @@ _RATE_NEEDS_US = 7 * DAY_US
 _HORIZON_DAYS = 100 * 365.25
 
 
+def _alike_span(subject: Subject) -> tuple[int, int] | None:
+    """Return the span of the samples that tell how this screw is used: those of its like too."""
+    first_us, last_us = subject.standing[:2]
+    start_us = subject.era.screw_from_us
+    for era in reversed(subject.history.eras):
+        if era.from_us < start_us:
+            if era.drive.screw != subject.drive.screw:
+                break
+            start_us = era.screw_from_us
+    if start_us < subject.era.screw_from_us and first_us and last_us:
+        span = max(first_us, start_us), subject.last_us or min(last_us, subject.era.screw_from_us)
+        if span[0] < span[1]:
+            return span
+    if subject.first_us is None or subject.last_us is None:
+        return None
+    return subject.first_us, subject.last_us
+
+
 def rate_window(subject: Subject) -> tuple[int, int]:
     """Return the time that the daily rate is taken over: up to 90 days before the last sample."""
-    if subject.first_us is None or subject.last_us is None:
-        return 0, 0
-    start_us = floor_us(subject.last_us - _RATE_OVER_US, HOUR_US)
-    return max(start_us, floor_us(subject.first_us, MINUTE_US)), subject.last_us
+    first_us, last_us = _alike_span(subject) or (0, 0)
+    start_us = floor_us(last_us - _RATE_OVER_US, HOUR_US)
+    return max(start_us, floor_us(first_us, MINUTE_US)), last_us
 
 
 @dataclass(frozen=True)
@@ -38,8 +55,8 @@ class Rates:
 
     def in_gaps(self, measure: Measure, missed_s: float) -> float:
         """Return the use estimated for missed time, at the screw's mean observed rate."""
-        whole = self.subject.whole.sums
-        return measure(whole) / whole.observed_s * missed_s if whole.observed_s else 0.0
+        seen = self.subject.whole.sums if self.subject.whole.sums.observed_s else self.recent.sums
+        return measure(seen) / seen.observed_s * missed_s if seen.observed_s else 0.0
 
     def use(self, measure: Measure, stretch: Stretch) -> float:
         """Return the measured use in a stretch with the estimate for its missed time."""
@@ -48,24 +65,22 @@ class Rates:
     def per_day(self, measure: Measure) -> float | None:
         """Return the use per calendar day; None under seven days of data without a schedule."""
         subject = self.subject
-        if subject.first_us is None or not subject.whole.sums.observed_s:
+        span = _alike_span(subject)
+        if span is None or not self.recent.sums.observed_s:
             return None
-        length_us = self.recent.end_us - max(self.recent.start_us, subject.first_us)
+        length_us = self.recent.end_us - max(self.recent.start_us, span[0])
         if length_us >= _RATE_NEEDS_US:
             return self.use(measure, self.recent) / (length_us / DAY_US)
         if subject.drive.schedule is None:
             return None
         return self.in_gaps(measure, shifts.weekly_hours(subject.drive.schedule) * 3600 / 7)
 
-    def forecast(self, left: float, per_day: float | None, from_us: int) -> date | None:
-        """Return when what is left at `from_us` will be used; None if over 100 years off.
-
-        Recordings may have ended long ago. What is not known to be used up is due today at the
-        earliest.
-        """
+    def forecast(self, left: float, per_day: float | None) -> date | None:
+        """Return when what is left will be used; None without a rate, or over 100 years off."""
         if not per_day or left > per_day * _HORIZON_DAYS:
             return None
-        return self.subject.date_of(max(from_us + left / per_day * DAY_US, self.subject.as_of_us))
+        clock_us = self.subject.clock_us(self.subject.as_of_us)
+        return from_us(clock_us + round(left / per_day * DAY_US)).date()
 
 
 def first_day_reached(

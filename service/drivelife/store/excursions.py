@@ -1,11 +1,10 @@
 """Excursions, and how far they have been merged into events."""
 
 from collections.abc import Iterator, Sequence
-from typing import get_args
 
 from psycopg.types.json import Jsonb
 
-from drivelife.engineering.checks import HourQuantity
+from drivelife.engineering.checks import HOUR_QUANTITIES
 from drivelife.engineering.excursions import Excursion, Merger
 from drivelife.store import queries
 from drivelife.store.queries import Connection
@@ -35,7 +34,7 @@ def replace(
         "end": end_us,
         "first_hour": floor_us(start_us, HOUR_US),
         "last_hour": ceil_us(end_us, HOUR_US),
-        "hourly": list(get_args(HourQuantity)),
+        "hourly": list(HOUR_QUANTITIES),
     }
     ((earliest_us,),) = conn.execute(_SQL["delete"], parameters).fetchall()
     if found:

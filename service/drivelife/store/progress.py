@@ -45,12 +45,13 @@ class Claim:
 def mark_stale(conn: Connection, marks: Iterable[tuple[str, int, int]], kind: MarkKind) -> None:
     """Mark (drive, start, end) as time to compute again."""
     if columns := queries.columns(marks):
-        conn.execute(_SQL["mark"], [kind, *columns])
+        conn.execute(_SQL["mark_live" if kind == "live" else "mark"], [*columns, kind])
 
 
 def clear(conn: Connection, marks: Iterable[Mark]) -> None:
-    """Delete marks that have been dealt with."""
-    conn.execute(_SQL["clear"], [queries.array(mark.id for mark in marks)])
+    """Delete marks that have been dealt with. One that has grown since it was read stays."""
+    if columns := queries.columns(mark[:3] for mark in marks):
+        conn.execute(_SQL["clear"], columns)
 
 
 def claim(conn: Connection, drive_ids: Sequence[str], *, wait: bool = False) -> list[Claim]:

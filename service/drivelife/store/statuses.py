@@ -95,6 +95,11 @@ def save(conn: Connection, fresh: Sequence[tuple[Status, datetime, datetime]]) -
     conn.execute(_SQL["save"], [to_json(rows, inf_nan_mode="null").decode()])
 
 
+def lock(conn: Connection, drive_ids: Sequence[str]) -> None:
+    """Lock stored statuses before changing several, so that a refresh cannot deadlock with that."""
+    conn.execute(_SQL["lock"], [queries.array(id_ for id_ in drive_ids if id_.isprintable())])
+
+
 def expire(conn: Connection, drive_id: str) -> None:
     """Have a drive's status refreshed at once."""
     conn.execute(_SQL["expire"], [drive_id])

@@ -19,16 +19,20 @@ class Stream:
 
     drive: str
     extents: dict[str, list[int]]
-    """By signal: start, end and latest sampling interval, in µs."""
+    """By signal, in µs: start, end, the latest sampling interval, and the end of slower samples."""
     interval_us: int
     live_until_us: int | None
     raw_from_us: int
 
     def cover(self, signal: str, start_us: int, end_us: int, interval_us: int) -> None:
         """Take note of a new block."""
-        extent = self.extents.setdefault(signal, [start_us, end_us, interval_us])
+        extent = self.extents.setdefault(signal, [start_us, end_us, interval_us, 0])
         if end_us >= extent[1]:
+            if interval_us < extent[2]:
+                extent[3] = extent[1]
             extent[1], extent[2] = end_us, interval_us
+        elif interval_us > extent[2]:
+            extent[3] = max(extent[3], end_us)
         if start_us < extent[0]:
             extent[0] = start_us
         if interval_us > self.interval_us and signal in LOAD_ROLES:
@@ -59,6 +63,6 @@ def save(conn: Connection, streams: Iterable[Stream]) -> None:
 def measure(conn: Connection, stream: Stream) -> None:
     """Set a locked stream's extents from its blocks, after some were deleted."""
     frozen = {s: e for s, e in stream.extents.items() if e[0] < stream.raw_from_us}
-    stream.extents = {s: [e[0], min(e[1], stream.raw_from_us), e[2]] for s, e in frozen.items()}
+    stream.extents = {s: [e[0], min(e[1], stream.raw_from_us), *e[2:]] for s, e in frozen.items()}
     for row in conn.execute(_SQL["measure"], [stream.drive]):
         stream.cover(*row)

@@ -76,7 +76,7 @@ def work_backlog(job: Job, *, finish: bool) -> bool:
     note_live(claim, live, now)
     stale = _stale(job, claim.marks, ended=ended)
     if due and claim.unsettled_from_us is not None:
-        margin_us = reach_us(job.history, claim.stream)
+        margin_us = reach_us(job.history, claim.stream, claim.unsettled_from_us)
         stale.append((claim.unsettled_from_us - margin_us, END_OF_TIME_US))
         _settle(job, now, margin_us, ended=ended)
     return _work(job, claim.marks, stale, detailed=True)
@@ -115,7 +115,10 @@ def _settle(job: Job, now: datetime, margin_us: int, *, ended: bool) -> None:
 
 def _stale(job: Job, marks: Sequence[Mark], *, ended: bool) -> list[tuple[int, int]]:
     """Move the claim to the span that the samples now have, and return all time to compute."""
-    claim, margin_us = job.claim, reach_us(job.history, job.claim.stream)
+    claim = job.claim
+    # An import may have removed the slow samples whose neighbours are now stale.
+    from_us = min((m.start_us if m.kind == "live" else 0 for m in marks), default=0)
+    margin_us = reach_us(job.history, claim.stream, from_us)
     stale = [
         (mark.start_us - margin_us, mark.end_us + margin_us)
         if mark.kind in ("live", "samples")

@@ -94,7 +94,7 @@ def _chunks(job: Job, start_us: int, end_us: int) -> Iterator[Chunk]:
         job.history,
         max(start_us, claim.first_us),
         min(end_us, claim.last_us),
-        reach_us=reach_us(job.history, claim.stream),
+        reach_us=reach_us(job.history, claim.stream, start_us),
         source=job.source,
     )
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from drivelife.engineering import steps
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
 from drivelife.record.history import History
-from drivelife.store.streams import Stream
+from drivelife.store.streams import LOAD_ROLES, Stream
 from drivelife.times import SECOND_US
 
 # A live signal that lags the others by more than this has failed, and is not waited for.
@@ -27,7 +27,7 @@ def span_of(history: History, stream: Stream) -> Span | None:
     for version in history.versions:
         for role in version.drive.signals:
             if role not in reaches and (extent := stream.extents.get(role)):
-                start_us, end_us, _ = extent
+                start_us, end_us = extent[:2]
                 reaches[role] = (
                     start_us - _delay_us(history, role, start_us),
                     end_us - _delay_us(history, role, end_us),
@@ -58,6 +58,15 @@ def lookahead_us(drive: Drive, stream: Stream) -> int:
     return intervals * stream.extents[sources[0]][2]
 
 
-def reach_us(history: History, stream: Stream) -> int:
-    """Return how far from one of the drive's samples its effect can reach."""
-    return max(steps.reach_us(version.drive, stream.interval_us) for version in history.versions)
+def reach_us(history: History, stream: Stream, from_us: int = 0) -> int:
+    """Return how far the effect of one of the drive's samples from a moment on can reach."""
+
+    def at_interval(interval_us: int) -> int:
+        return max(steps.reach_us(version.drive, interval_us) for version in history.versions)
+
+    widest_us = at_interval(stream.interval_us)
+    extents = [extent for role, extent in stream.extents.items() if role in LOAD_ROLES]
+    if any(extent[3] + widest_us > from_us for extent in extents):
+        return widest_us
+    # Slower samples, such as a historian's backfill, lie too far back to matter.
+    return at_interval(max((extent[2] for extent in extents), default=0))

@@ -1,5 +1,6 @@
 """`drivelife apply`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +35,12 @@ def apply(
     start = None if since is None else parse_time(since, described.plant.timezone)
     with open_database() as database, database.connect() as conn:
         applied = apply_fleet(conn, described, by=actor(by), since=start, correct=correct)
+    if since is not None and not applied.changes:
+        print(
+            "Warning: --since had no effect, as no drive changed. If the change went in without "
+            "it, apply the old file, then this one with --since.",
+            file=sys.stderr,
+        )
     if json:
         print_json(applied)
     else:

@@ -103,7 +103,7 @@ CREATE TABLE import (
 -- How far a drive's samples reach. Whoever changes the drive's blocks locks this row first.
 CREATE TABLE stream (
     drive_id text COLLATE "C" PRIMARY KEY REFERENCES drive,
-    extents jsonb NOT NULL DEFAULT '{}', -- {signal: [start_us, end_us, latest interval_us]}
+    extents jsonb NOT NULL DEFAULT '{}', -- see Stream in store/streams.py
     interval_us bigint NOT NULL DEFAULT 0, -- the longest sampling interval of its motion and force
     live_until_us bigint, -- up to when a collector has accounted for the time
     raw_from_us bigint NOT NULL DEFAULT 0 -- retention has dropped the samples before this
@@ -150,7 +150,7 @@ CREATE INDEX ON gap_note (drive_id, end_us);
 
 -- Work to do --------------------------------------------------------------------------------------
 
--- Time to compute again. Marks are only added and deleted, so one made meanwhile survives.
+-- Time to compute again. A worker deletes only the marks that it read, as it read them.
 CREATE TABLE stale (
     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     drive_id text COLLATE "C" NOT NULL,

@@ -1,11 +1,30 @@
 -- name: mark
 -- Add stale marks.
-INSERT INTO stale (kind, drive_id, start_us, end_us)
-SELECT %s, * FROM unnest(%s::text[], %s::bigint[], %s::bigint[])
+WITH new AS (SELECT * FROM unnest(%s::text[], %s::bigint[], %s::bigint[]))
+INSERT INTO stale (drive_id, start_us, end_us, kind) SELECT *, %s FROM new
+
+-- name: mark_live
+-- The same, but where 50 wait already, as when no worker runs, widen one instead.
+WITH new AS MATERIALIZED (
+    SELECT *, (
+        SELECT id FROM stale WHERE id = (
+            SELECT id FROM stale WHERE drive_id = n.drive_id AND kind = 'live' OFFSET 49 LIMIT 1
+        ) FOR UPDATE SKIP LOCKED
+    ) AS id
+    FROM unnest(%s::text[], %s::bigint[], %s::bigint[]) AS n (drive_id, start_us, end_us)
+), widened AS (
+    UPDATE stale
+    SET start_us = least(stale.start_us, new.start_us),
+        end_us = greatest(stale.end_us + 1, new.end_us) -- it always changes, for `clear` to see
+    FROM new WHERE stale.id = new.id
+)
+INSERT INTO stale (drive_id, start_us, end_us, kind)
+SELECT drive_id, start_us, end_us, %s FROM new WHERE id IS NULL
 
 -- name: clear
--- Delete stale marks.
-DELETE FROM stale WHERE id = ANY (%s::bigint[])
+-- Delete stale marks that are as they were read.
+DELETE FROM stale USING unnest(%s::bigint[], %s::bigint[], %s::bigint[]) AS read (id, start_us, end_us)
+WHERE (stale.id, stale.start_us, stale.end_us) = (read.id, read.start_us, read.end_us)
 
 -- name: try
 -- Claim the drives that no other worker holds.

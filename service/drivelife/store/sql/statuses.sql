@@ -15,6 +15,9 @@ LATERAL (
     SELECT kind, severity FROM event
     WHERE drive_id = w.id AND acknowledged_at IS NULL AND superseded_at IS NULL
         AND severity <> 'notice' AND ended_at > from_us(start_us) AND started_at < from_us(end_us)
+        -- A rule on a clock hour has judged all of that hour's samples.
+        AND (NOT starts_with(quantity, 'hour_')
+            OR least(ended_at, date_trunc('hour', started_at, 'UTC') + '1 hour') <= from_us(end_us))
     OFFSET 0
 ) AS open
 GROUP BY i, kind ORDER BY i, kind
@@ -39,6 +42,10 @@ ON CONFLICT (drive_id) DO UPDATE SET (as_of, refresh_at, valid_until, health, he
     excluded.consumed_total, excluded.reached_on, excluded.lubrication_used, excluded.due_on,
     excluded.last_sample_at, excluded.status)
 WHERE excluded.as_of >= old.as_of OR old.as_of > now() + interval '1 minute'
+
+-- name: lock
+-- Lock statuses in the order in which `save` does.
+SELECT FROM drive_status WHERE drive_id = ANY (%s::text[]) ORDER BY drive_id FOR UPDATE
 
 -- name: expire
 -- Put a status first in line.
