@@ -7,7 +7,7 @@ import os
 import uvicorn
 from fastapi import FastAPI
 
-from drivelife.errors import InputError
+from drivelife.errors import DatabaseUnavailableError, InputError
 from drivelife.listening import listen
 from drivelife.store import tokens
 from drivelife.store.database import Database, open_database
@@ -26,6 +26,7 @@ def serve_until_stopped(host: str, port: int) -> None:
     with listen(host, port) as listener, open_database(lazy=True) as database:
         loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
         require_tokens(database, host, loopback=loopback)
+        _check_database(database)
         app = create_app(database, Settings.from_environment(loopback=loopback))
         log.info("Serving on %s, port %d.", host, port)
         http_server(app).run([listener])
@@ -44,6 +45,14 @@ def http_server(app: FastAPI) -> uvicorn.Server:
             timeout_graceful_shutdown=_SHUTDOWN_S,
         )
     )
+
+
+def _check_database(database: Database) -> None:
+    """Refuse a schema that we do not know now, and not with every request."""
+    try:
+        database.connect().close()
+    except DatabaseUnavailableError as error:
+        log.warning("%s Requests get 503 until it answers.", error)
 
 
 def require_tokens(database: Database, host: str, *, loopback: bool) -> None:
