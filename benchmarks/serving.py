@@ -1,5 +1,9 @@
-"""Answers from a large fleet with a year of history, beside the same with a tenth of it."""
+"""Answers from a large fleet with a long history, beside the same with a tenth of it.
 
+With ten years, a year by day is the same answer from both. With one, it is ten times as long.
+"""
+
+import argparse
 import random
 import subprocess
 import sys
@@ -25,7 +29,7 @@ def _grow(run: Bench, drives: int, days: int) -> None:
     run.apply(f"defaults:{EVERY_LIMIT}drives:{drives_of(ids)}")
     now_us = time.time_ns() // 1000
     store(run.conn, steady(floor_us(now_us, DAY_US) - DAY_US, DAY_US, drive="model"))
-    rows = {"month": days // 30, "day": days, "hour": min(days, 92) * 24, "minute": 3 * 60}
+    rows = {"month": days // 30, "day": days, "hour": min(days, 32) * 24, "minute": 3 * 60}
     for level, times in rows.items():
         start = f"date_trunc('{level}', now()) - i * interval '1 {level}'"
         moments = dict.fromkeys(("first_us", "last_us", "last_sample_us"), f"to_us({start})")
@@ -50,7 +54,7 @@ def _requests(run: Bench, drives: int) -> Requests:
     return {
         "a page of 100 statuses": lambda: get("", limit=100, offset=random.randrange(drives - 99)),
         "one status, computed anew": lambda: get(some_drive()),
-        "a drive's history by day": lambda: get(f"{some_drive()}/history", resolution="day"),
+        "a drive's year by day": lambda: get(f"{some_drive()}/history", resolution="day"),
     }
 
 
@@ -60,24 +64,28 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def main(drives: int = 1000, repeats: int = 200) -> None:
+def main(years: int = 10, drives: int = 1000, repeats: int = 300) -> None:
     """Print the 95th percentiles, taken in turns from both fleets, and the commands' times."""
-    with bench() as year, bench() as tenth:
-        _grow(year, drives, 365), _grow(tenth, drives, 36)
-        long, short = _requests(year, drives), _requests(tenth, drives)
+    with bench() as whole, bench() as tenth:
+        _grow(whole, drives, 365 * years)
+        _grow(tenth, drives, 365 * years // 10)
+        long, short = _requests(whole, drives), _requests(tenth, drives)
         for name in long:
             pairs = [(_seconds(long[name]), _seconds(short[name])) for _ in range(repeats)]
             long_s, short_s = np.percentile(pairs, 95, axis=0)
             print(
-                f"API, {name}: p95 {long_s * 1000:.0f} ms with a year, {short_s * 1000:.0f} ms "
+                f"API, {name}: p95 {long_s * 1000:.0f} ms with {years} years, "
+                f"{short_s * 1000:.0f} ms "
                 f"with a tenth ({long_s / short_s:.2f}×)"
             )
         for arguments in (["--help"], ["status", "copy-1"], ["status"]):
             command = [sys.executable, "-m", "drivelife", *arguments]
-            options = {"env": year.environment, "check": True, "stdout": subprocess.DEVNULL}
+            options = {"env": whole.environment, "check": True, "stdout": subprocess.DEVNULL}
             times = [_seconds(lambda: subprocess.run(command, **options)) for _ in range(5)]  # noqa: B023
             print(f"drivelife {' '.join(arguments)}: median {np.median(times):.2f} s")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--years", type=int, default=10)
+    main(**vars(parser.parse_args()))

@@ -2,13 +2,13 @@
 
 from typing import Literal, get_args
 
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.drive import EventKind, FindingKind, Severity
 
 Topic = Literal["limits", "life", "lubrication", "data", "findings"]
 """The four verdicts of a status, and its findings."""
 
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
-ROUTE_KINDS: tuple[str, ...] = (*get_args(Topic), *get_args(EventKind), "friction_rise")
+ROUTE_KINDS: tuple[str, ...] = (*get_args(Topic), *get_args(EventKind), *get_args(FindingKind))
 ALIASES: dict[str, Topic] = {
     "event": "limits",
     "events": "limits",

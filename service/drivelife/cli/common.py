@@ -1,5 +1,7 @@
 """Options and output that commands share."""
 
+import sys
+from itertools import zip_longest
 from typing import Annotated
 
 import typer
@@ -9,10 +11,14 @@ DriveId = Annotated[str, typer.Argument(metavar="DRIVE", help="The drive's id in
 OptionalDriveId = Annotated[
     str | None, typer.Argument(metavar="[DRIVE]", help="One drive's id. Default: all drives.")
 ]
+AtOption = Annotated[
+    str | None, typer.Option(metavar="TIME", help="As of this minute instead of now.")
+]
 NoteOption = Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the record.")]
 ByOption = Annotated[
     str | None, typer.Option("--by", help="Who did it, for the audit log. Default: your login.")
 ]
+_WRAPPED_UP_TO = 200  # rows; fitting more to a terminal takes seconds
 
 
 def actor(by: str | None) -> str:
@@ -34,17 +40,22 @@ def print_json(value: object) -> None:
 
 def print_table(headers: list[str], rows: list[list[str]]) -> None:
     """Print rows in columns. Cells stay text: neither markup nor control codes take effect."""
+    cells = [[printable(cell) for cell in row] for row in (headers, *rows)]
+    if not sys.stdout.isatty() or len(rows) > _WRAPPED_UP_TO:
+        widths = [max(map(len, column)) for column in zip_longest(*cells, fillvalue="")]
+        for row in cells:
+            print("  ".join(map(str.ljust, row, widths)).replace("\n", " ").rstrip())
+        return
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Column, Table
     from rich.text import Text
 
-    table = Table(*headers, box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console()
-    if not console.is_terminal:
-        console.width = 1000
-    console.print(table)
+    table = Table(
+        *(Column(Text(name), overflow="fold") for name in cells[0]), box=None, pad_edge=False
+    )
+    for row in cells[1:]:
+        table.add_row(*map(Text, row))
+    Console().print(table)
 
 
 def printable(text: str) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from drivelife.condition.model import Baseline, Day, FindingKind, Sighting
+from drivelife.condition.model import Baseline, Day, Sighting
 from drivelife.engineering.accuracy import lead_tolerance_um
 from drivelife.engineering.condition.effort import STANDARD_ERRORS
-from drivelife.engineering.drive import Drive
+from drivelife.engineering.drive import Drive, FindingKind
 from drivelife.wording import number, percent
 
 DAYS_LOOKED_AT = 30

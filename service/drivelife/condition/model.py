@@ -5,11 +5,9 @@ from datetime import date, datetime
 from typing import Literal
 
 from drivelife.engineering.condition.wear import HotStretch
+from drivelife.engineering.drive import FindingKind
 from drivelife.status.model import Finding
 
-FindingKind = Literal[
-    "friction_rise", "short_strokes", "oscillation", "backlash_rise", "lead_error"
-]
 Topic = Literal["effort", "friction", "wear", "short_strokes", "backlash", "design", "forecast"]
 
 

@@ -32,6 +32,9 @@ EventKind = Literal[
     "temperature",
     "lift_off",
 ]
+FindingKind = Literal[
+    "friction_rise", "short_strokes", "oscillation", "backlash_rise", "lead_error"
+]
 Severity = Literal["notice", "warning", "critical"]
 Method = Literal["iso3408", "rollvis", "thk", "magnitude"]
 Mounting = Literal["fixed-free", "supported-supported", "fixed-supported", "fixed-fixed"]

@@ -7,7 +7,7 @@ from typing import Literal
 from drivelife.engineering.drive import Origin
 
 Basis = Origin | Literal["measured", "estimated", "calculated"]
-Value = float | str | None
+Value = int | float | str | None
 
 
 @dataclass(frozen=True, kw_only=True)

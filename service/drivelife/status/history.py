@@ -1,5 +1,6 @@
 """A drive's usage and life by minute, hour or day."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
@@ -7,13 +8,16 @@ from typing import Literal
 import numpy as np
 
 from drivelife.engineering import shifts
-from drivelife.engineering.sums import COLUMN, Sums, consumed, equivalent_load_n, has_life
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.flanks import combine
+from drivelife.engineering.sums import COLUMN, Rows, Sums, consumed, equivalent_load_n, has_life
 from drivelife.errors import InputError
-from drivelife.record.history import Era, History
+from drivelife.record.history import History
 from drivelife.status.usage import counts_strokes
 from drivelife.store import fleet, queries, sums
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, END_OF_TIME_US, ceil_us, floor_us, from_us, to_us
+from drivelife_connectors.samples import Times
 
 Resolution = Literal["minute", "hour", "day"]
 MOST_POINTS = 20_000
@@ -68,46 +72,48 @@ def history_of(
                 "ask for a shorter one or a coarser resolution."
             )
         starts_us, rows = sums.read(conn, resolution, drive_id, start_us, end_us)
-        return _points(
-            conn, history, starts_us.tolist(), list(map(Sums._make, rows.tolist())), unit_us
-        )
+        return _points(conn, history, starts_us, rows, unit_us)
 
 
 def _points(
-    conn: Connection, history: History, starts_us: list[int], rows: list[Sums], unit_us: int
+    conn: Connection, history: History, starts_us: Times, rows: Rows, unit_us: int
 ) -> list[Point]:
+    """Make each row a point by the era in which it ends."""
     points: list[Point] = []
-    screw_us, so_far = -1, Sums()
-    for start_us, row in zip(starts_us, rows, strict=True):
-        era = history.era_at(int(row.last_us) - 1)
-        if era.screw_from_us != screw_us:
-            screw_us = era.screw_from_us
-            (so_far,) = sums.totals(conn, [(history.id, screw_us, start_us + unit_us)])
-        else:
-            so_far = Sums(
-                damage_a=so_far.damage_a + row.damage_a, damage_b=so_far.damage_b + row.damage_b
-            )
-        points.append(_point(start_us, unit_us, row, so_far, era))
+    ends_us = rows[:, COLUMN["last_us"]]
+    for era in history.eras:
+        own = (ends_us > era.from_us) & (ends_us <= era.until_us)
+        if own.any():
+            first_end_us = int(starts_us[own][0]) + unit_us
+            (earlier,) = sums.totals(conn, [(history.id, era.screw_from_us, first_end_us)])
+            points += _era_points(era.drive, starts_us[own], rows[own], earlier, unit_us)
     return points
 
 
-def _point(start_us: int, unit_us: int, row: Sums, so_far: Sums, era: Era) -> Point:
-    drive = era.drive
-    return Point(
-        start=from_us(start_us),
-        observed_h=row.observed_s / 3600,
-        operating_h=row.operating_s / 3600,
-        coverage=min(row.observed_s * 1e6 / unit_us, 1.0),
-        revolutions=row.revolutions,
-        strokes=round(row.strokes) if counts_strokes(drive) else None,
-        travel_km=row.travel_mm / 1e6,
-        equivalent_load_n=equivalent_load_n(row, drive),
-        mean_speed_rpm=row.revolutions / row.observed_s * 60,
-        peak_load_n=row.load_n,
-        peak_speed_rpm=row.speed_rpm,
-        consumed=consumed(row, drive) if has_life(drive) else None,
-        consumed_so_far=consumed(so_far, drive) if has_life(drive) else None,
-    )
+def _era_points(
+    drive: Drive, starts_us: Times, rows: Rows, earlier: Sums, unit_us: int
+) -> Iterator[Point]:
+    """`earlier` holds the screw's sums up to the end of the first row."""
+    damage = rows[:, [COLUMN["damage_a"], COLUMN["damage_b"]]]
+    damage[0] = earlier.damage_a, earlier.damage_b
+    lives, strokes = has_life(drive), counts_strokes(drive)
+    columns = starts_us.tolist(), map(Sums._make, rows.tolist()), damage.cumsum(axis=0).tolist()
+    for start_us, row, (a, b) in zip(*columns, strict=True):
+        yield Point(
+            start=from_us(start_us),
+            observed_h=row.observed_s / 3600,
+            operating_h=row.operating_s / 3600,
+            coverage=min(row.observed_s * 1e6 / unit_us, 1.0),
+            revolutions=row.revolutions,
+            strokes=round(row.strokes) if strokes else None,
+            travel_km=row.travel_mm / 1e6,
+            equivalent_load_n=equivalent_load_n(row, drive),
+            mean_speed_rpm=row.revolutions / row.observed_s * 60,
+            peak_load_n=row.load_n,
+            peak_speed_rpm=row.speed_rpm,
+            consumed=consumed(row, drive) if lives else None,
+            consumed_so_far=combine(a, b, drive.method, drive.preload_n) if lives else None,
+        )
 
 
 def suggest_schedule(conn: Connection, drive_id: str) -> list[str]:

@@ -1,17 +1,20 @@
 """The fleet as a list: filtered, sorted and paged."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 
 from pydantic import TypeAdapter
 
+from drivelife.status.compute import statuses_of
 from drivelife.status.model import Health, Status
 from drivelife.status.refresh import refresh_outdated
-from drivelife.store import statuses
+from drivelife.store import fleet, statuses
 from drivelife.store.queries import Connection
 from drivelife.store.statuses import DriveFilter, SortKey
 
 _ALL = DriveFilter()
+_COMPUTED_UP_TO = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,3 +53,10 @@ def list_statuses(
     )
     total = counts[which.health] if which.health else sum(counts.values())
     return Listing(json=items, total=total, counts=counts)
+
+
+def fleet_statuses(conn: Connection, at: datetime | None = None) -> list[Status]:
+    """Return every drive's status, by id. Of a large fleet at present, return the stored ones."""
+    if at is None and fleet.count_drives(conn) > _COMPUTED_UP_TO:
+        return list_statuses(conn, sort="id").statuses()
+    return statuses_of(conn, at=at)

@@ -91,6 +91,12 @@ def get_history(conn: Connection, drive_id: str) -> History:
     raise NotFoundError(f"There is no drive {drive_id[:80]!r}; the nearest id is {nearest!r}.")
 
 
+def count_drives(conn: Connection) -> int:
+    """Return the number of drives that are not archived."""
+    ((count,),) = conn.execute(_SQL["count"]).fetchall()
+    return int(count)
+
+
 def get_drive(conn: Connection, drive_id: str) -> Drive:
     """Return a drive's latest description."""
     return get_history(conn, drive_id).latest

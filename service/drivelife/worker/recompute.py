@@ -38,14 +38,6 @@ def catch_up(conn: Connection, drive_ids: Sequence[str] | None = None) -> None:
     refresh_statuses(conn, drive_ids)
 
 
-def stand_in_for_worker(conn: Connection, drive_id: str | None = None) -> None:
-    """Compute what no worker has, for a command that reads results. With a worker, do nothing."""
-    if not progress.worker_runs(conn):
-        wanted = None if drive_id is None else [fleet.get_history(conn, drive_id).id]
-        if unfinished := progress.unfinished(conn, wanted):
-            catch_up(conn, unfinished)
-
-
 def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:
     """Do a slice of a drive's backlog in one transaction, and tell whether more is left.
 

@@ -170,10 +170,10 @@ def size(
 def _current(drive_id: str) -> "Iterator[Connection]":
     """Connect, with the drive's results brought up to date if no worker does that."""
     from drivelife.store.database import open_database
-    from drivelife.worker.recompute import stand_in_for_worker
+    from drivelife.worker.absence import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
-        stand_in_for_worker(conn, drive_id)
+        compute_if_no_worker(conn, drive_id)
         yield conn
 
 

@@ -28,10 +28,10 @@ def events(
     from drivelife.store import fleet
     from drivelife.store.database import open_database
     from drivelife.store.events import EventFilter, list_events
-    from drivelife.worker.recompute import stand_in_for_worker
+    from drivelife.worker.absence import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
-        stand_in_for_worker(conn, drive)
+        compute_if_no_worker(conn, drive)
         which = EventFilter(
             drive=None if drive is None else fleet.get_history(conn, drive).id,
             kind=kind,

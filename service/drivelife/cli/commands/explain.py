@@ -1,10 +1,8 @@
 """`drivelife explain`: the calculation behind a drive's status."""
 
-from typing import Annotated
-
 import typer
 
-from drivelife.cli.common import DriveId, JsonFlag, print_json, printable
+from drivelife.cli.common import AtOption, DriveId, JsonFlag, print_json, printable
 
 app = typer.Typer()
 
@@ -12,9 +10,7 @@ app = typer.Typer()
 @app.command()
 def explain(
     drive: DriveId,
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="As of this minute instead of now.")
-    ] = None,
+    at: AtOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Show a drive's calculation: inputs and their origin, formulas, results and sources."""
@@ -23,10 +19,10 @@ def explain(
     from drivelife.store.database import open_database
     from drivelife.store.fleet import timezone_of
     from drivelife.times import parse_time
-    from drivelife.worker.recompute import stand_in_for_worker
+    from drivelife.worker.absence import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
-        stand_in_for_worker(conn, drive)
+        compute_if_no_worker(conn, drive)
         found = explanation_of(conn, drive, parse_time(at, timezone_of(conn)) if at else None)
     if json:
         print_json(found)

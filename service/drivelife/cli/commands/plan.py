@@ -32,7 +32,7 @@ def plan(
     from drivelife.store.database import open_database
     from drivelife.store.fleet import load_plant
     from drivelife.times import parse_time
-    from drivelife.worker.recompute import stand_in_for_worker
+    from drivelife.worker.absence import compute_if_no_worker
 
     if as_json + as_csv + as_calendar > 1:
         raise InputError("Choose one of --json, --csv and --ics.")
@@ -40,7 +40,7 @@ def plan(
     with open_database() as database, database.connect() as conn:
         plant = load_plant(conn) or Plant()
         moment = None if at is None else parse_time(at, plant.timezone)
-        stand_in_for_worker(conn)
+        compute_if_no_worker(conn)
         items = work_list(conn, days, moment, site)
     if as_json:
         print_json(items)

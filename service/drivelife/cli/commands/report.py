@@ -31,7 +31,7 @@ def report(
     from drivelife.report.period import parse_day
     from drivelife.store.database import open_database
     from drivelife.wording import counted
-    from drivelife.worker.recompute import stand_in_for_worker
+    from drivelife.worker.absence import compute_if_no_worker
 
     kind = FORMATS.get(output.suffix.lower().removeprefix("."))
     if kind is None:
@@ -40,7 +40,7 @@ def report(
         raise InputError(f"Cannot write {output}: name a file in a folder that exists.")
     first_day, last_day = parse_day(first), parse_day(last)
     with open_database() as database, database.connect() as conn:
-        stand_in_for_worker(conn)
+        compute_if_no_worker(conn)
         built = build_report(conn, first_day, last_day, site=site)
     output.write_bytes(kind.render(built))
     print(

@@ -4,7 +4,14 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import DriveId, JsonFlag, OptionalDriveId, print_json, print_table
+from drivelife.cli.common import (
+    AtOption,
+    DriveId,
+    JsonFlag,
+    OptionalDriveId,
+    print_json,
+    print_table,
+)
 
 app = typer.Typer()
 
@@ -12,23 +19,22 @@ app = typer.Typer()
 @app.command()
 def status(
     drive: OptionalDriveId = None,
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="As of this minute instead of now.")
-    ] = None,
+    at: AtOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Show load, life, lubrication and limits of one drive, or the whole fleet."""
     from drivelife.cli import show
-    from drivelife.status.compute import status_of, statuses_of
+    from drivelife.status.compute import status_of
+    from drivelife.status.listing import fleet_statuses
     from drivelife.store import fleet
     from drivelife.store.database import open_database
     from drivelife.times import parse_time
-    from drivelife.worker.recompute import stand_in_for_worker
+    from drivelife.worker.absence import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
         moment = None if at is None else parse_time(at, fleet.timezone_of(conn))
-        stand_in_for_worker(conn, drive)
-        found = statuses_of(conn, at=moment) if drive is None else status_of(conn, drive, moment)
+        compute_if_no_worker(conn, drive)
+        found = fleet_statuses(conn, moment) if drive is None else status_of(conn, drive, moment)
     if json:
         print_json(found)
     elif isinstance(found, list):

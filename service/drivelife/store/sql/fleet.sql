@@ -14,6 +14,10 @@ SELECT plant ->> 'timezone' FROM fleet_version ORDER BY id DESC LIMIT 1
 -- Every drive that there has been.
 SELECT id FROM drive
 
+-- name: count
+-- The size of the fleet.
+SELECT count(*) FROM drive WHERE archived_at IS NULL
+
 -- name: versions
 -- The descriptions in force of some drives, or of all that are not archived.
 SELECT drive.id, archived_at IS NOT NULL, revision, valid_from_us, description::text, stated::text
