@@ -186,6 +186,8 @@ class Stream:
             if type(watch) is ScalarLane:
                 if end - start >= watch.queue_size:
                     self._check_full_queue(watch, before_us)
+                if clean and watch.interval_us == self.publishing_us:
+                    self._check_granted(source_us[start:end])
                 if clean and watch.take_clean(
                     source_us[start:end],
                     values[start:end],
@@ -194,6 +196,17 @@ class Stream:
                 ):
                     continue
             watch.receive(changes.samples(order[start:end]), self.published_us)
+
+    def _check_granted(self, source_us: NDArray[np.int64]) -> None:
+        """Forget a granted interval that the values disprove.
+
+        Some servers report every change, yet name their publishing interval as the sampling.
+        """
+        steps = len(source_us) - 1
+        if steps >= 3 and source_us[-1] - source_us[0] < steps * self.publishing_us // 2:
+            for lane in self.lanes.values():
+                if lane.interval_us == self.publishing_us and lane.queue_size > 1:
+                    lane.interval_us = 0
 
     def _check_full_queue(self, lane: Lane, before_us: int) -> None:
         """Take a full queue as an overflow: some servers set no flag, and none does for size 1."""

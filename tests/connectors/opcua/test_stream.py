@@ -181,3 +181,12 @@ def test_a_stall_inside_a_backlog_is_not_bridged(monkeypatch):
     assert bench.pairs("speed") == [(at(1000), 4), (at(20_200), 5)]
     assert bench.holes("speed") == [(at(1400), at(20_000))]
     assert bench.reasons("speed") == {"stalled"}
+
+
+@pytest.mark.parametrize(("spacing_ms", "interval_us"), [(100, 0), (450, 500_000)])
+def test_a_granted_interval_is_dropped_if_values_come_much_faster(bench, spacing_ms, interval_us):
+    for lane in bench.stream.lanes.values():
+        lane.interval_us = bench.stream.publishing_us
+    bench.publish(2000, *(change("F", spacing_ms * step, float(step)) for step in range(1, 5)))
+    bench.idle(3000)
+    assert [bench.blocks(name)[-1].interval_us for name in ("force", "speed")] == [interval_us] * 2
