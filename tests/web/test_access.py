@@ -3,6 +3,7 @@ import re
 import pytest
 
 from drivelife.store import tokens
+from drivelife.web.service import Settings
 from tests.support.web import FLEET, refusal, serving
 
 LOG = "/api/v1/drives/feed/maintenance"
@@ -134,3 +135,15 @@ def test_only_our_own_host_names_are_answered(database):
             answer = client.get("/api/v1/drives", headers={"Host": host})
             assert answer.status_code == (200 if host in ours else 400), host
         assert client.get("/healthz", headers={"Host": "other.example"}).status_code == 200
+
+
+def test_without_tokens_a_proxy_does_not_open_the_fleet_to_other_machines(reader):
+    for client, status in {"192.0.2.7": 401, "unknown": 401, "127.0.0.1": 200}.items():
+        answer = reader.get("/api/v1/drives", headers={"X-Forwarded-For": client})
+        assert answer.status_code == status, client
+
+
+def test_an_allowed_host_may_be_written_with_its_port(monkeypatch):
+    monkeypatch.setenv("DRIVELIFE_ALLOWED_HOSTS", "Drives.example:8443, *.plant.example")
+    allowed = Settings.from_environment(loopback=True).allowed_hosts
+    assert allowed == ("drives.example", "*.plant.example")

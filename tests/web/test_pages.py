@@ -7,6 +7,7 @@ import pytest
 
 from drivelife.alerts.delivery import Courier
 from drivelife.alerts.raising import Raiser
+from drivelife.web.pages.filters import quantity
 from drivelife.web.pages.forms import FORMS
 from tests.support.waiting import free_port
 from tests.support.web import DRIVES, FLEET, HOSTILE, RECORDED_AT, recording, upload
@@ -162,3 +163,38 @@ def test_a_dead_alert_route_shows_on_the_pages_and_in_the_metrics(client, databa
     assert "is failing" in client.get("/plan").text
     assert 'drivelife_alert_route_failing{route="1"} 1.0' in client.get("/metrics").text
     assert "feed" in client.get("/api/v1/alerts").text
+
+
+def test_an_import_is_undone_only_through_its_own_drive(client):
+    (theirs,) = client.get("/api/v1/imports?drive=ram").json()["items"]
+    for drive in ("feed", "unknown"):
+        assert client.post(f"/drives/{drive}/imports/{theirs['id']}/undo").status_code == 404
+    assert client.get("/api/v1/imports?drive=ram").json()["items"] == [theirs]
+
+
+def test_a_form_takes_no_longer_a_name_than_the_api(reader):
+    answer = reader.post("/drives/feed/log/inspected", data={"by": "x" * 201})
+    assert answer.status_code == 422
+    assert "longer than 200 characters" in answer.text
+
+
+def test_a_refused_download_is_a_page_for_a_browser_and_json_for_a_script(reader):
+    backwards = "/api/v1/report.pdf?from=2026-05-01&to=2026-01-01"
+    sentence = reader.get(backwards).json()["detail"]
+    page = reader.get(backwards, headers={"Accept": "text/html,*/*;q=0.8"})
+    assert page.status_code == 422
+    assert page.headers["content-type"].startswith("text/html")
+    assert sentence in page.text
+
+
+def test_the_gaps_of_a_silent_drive_include_its_silence(client):
+    upload(client, "spare", recording(RECORDED_AT - timedelta(days=40))).raise_for_status()
+    silent, current = (client.get(f"/drives/{drive}/data").text for drive in ("spare", "feed"))
+    assert "Nothing has been observed since" in silent
+    assert "All time between" not in silent
+    assert "All time between" in current
+
+
+def test_small_and_negative_figures_read_naturally():
+    written = [quantity(*figure) for figure in ((15 / 3600, "h"), (0.25, "h"), (-1.68, "µm"))]
+    assert written == ["15\u00a0s", "15\u00a0min", "−1.68\u00a0µm"]

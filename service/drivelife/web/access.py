@@ -1,13 +1,16 @@
 """Who is asking, and what they may do."""
 
+import ipaddress
 from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
 
+from drivelife.errors import InputError
 from drivelife.store import tokens
 from drivelife.store.queries import Connection
 from drivelife.store.tokens import Role, Token
+from drivelife.web.inputs import LONGEST_LABEL
 from drivelife.web.service import service_of
 
 SESSION_COOKIE = "drivelife_session"
@@ -28,6 +31,8 @@ class Visitor:
 
     def actor(self, stated: str | None = None) -> str:
         """Return the name for the audit log. A stated name never hides the token's."""
+        if stated and len(stated) > LONGEST_LABEL:
+            raise InputError(f"The name is longer than {LONGEST_LABEL} characters.")
         if self.token_name is None:
             return stated or "local user"
         if stated in (None, "", self.token_name):
@@ -39,7 +44,7 @@ def identify(conn: Connection, request: Request) -> Visitor:
     """Return the visitor, or refuse the request."""
     token = _presented_token(conn, request)
     if token is None:
-        if service_of(request).settings.loopback and not tokens.any_for_people(conn):
+        if _is_local(request) and not tokens.any_for_people(conn):
             return Visitor("maintainer")
         raise HTTPException(
             401,
@@ -49,6 +54,15 @@ def identify(conn: Connection, request: Request) -> Visitor:
     if token.role == "calendar" and request.scope["path"] != CALENDAR_PATH:
         raise HTTPException(403, f"A calendar token opens {CALENDAR_PATH} and nothing else.")
     return Visitor(token.role, token.name)
+
+
+def _is_local(request: Request) -> bool:
+    """A proxy on this machine connects over loopback, but names the client that it serves."""
+    try:
+        client = ipaddress.ip_address(request.client.host if request.client else "")
+    except ValueError:
+        return False
+    return service_of(request).settings.loopback and client.is_loopback
 
 
 def _presented_token(conn: Connection, request: Request) -> Token | None:

@@ -33,8 +33,8 @@ percent, a key's suffix is its unit, and what is unknown is `null`, never 0. A l
 `{"items": [...], "total": n}` and a long one takes `limit` and `offset`. Every error comes as
 `{"status": 404, "code": "not_found", "detail": "A sentence."}`.
 
-Once tokens exist, send one as `Authorization: Bearer TOKEN`. A viewer's reads, and a maintainer's
-also makes changes. On the loopback interface with no tokens, none is needed."""
+Once tokens exist, send one as `Authorization: Bearer TOKEN`. A viewer may read, and a maintainer
+may also make changes. On the loopback interface with no tokens, none is needed."""
 
 
 def create_app(database: Database, settings: Settings) -> FastAPI:

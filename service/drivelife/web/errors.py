@@ -51,6 +51,7 @@ _STATUS_OF: tuple[tuple[type[Exception], int], ...] = (
     (DrivelifeError, 500),
 )
 _FOR_SCRIPTS = ("/api/", "/metrics", "/healthz", "/readyz", "/openapi.json")
+_DOWNLOADS = ("/api/v1/report.", "/api/v1/plan.csv")
 _MOST_CAUSES = 3
 
 
@@ -78,7 +79,7 @@ def respond_to(request: Request, error: Exception) -> Response:
         log.error("%s %s failed.", request.method, path, exc_info=error)
     if problem.status == 503:
         headers["Retry-After"] = "5"
-    if path.startswith(_FOR_SCRIPTS):
+    if path.startswith(_FOR_SCRIPTS) and not _is_download_by_a_person(request):
         return Response(json.dumps(asdict(problem)), problem.status, headers, "application/json")
     if problem.status == 401:
         query = request.scope["query_string"].decode("latin-1")
@@ -87,6 +88,12 @@ def respond_to(request: Request, error: Exception) -> Response:
     response = render(request, "error", problem.status, problem=problem)
     response.headers.update(headers)
     return response
+
+
+def _is_download_by_a_person(request: Request) -> bool:
+    """The pages' download buttons lead to the API, and a browser would show its JSON raw."""
+    wants_page = request.headers.get("accept", "").startswith("text/html")
+    return wants_page and request.scope["path"].startswith(_DOWNLOADS)
 
 
 def _status_and_detail(error: Exception) -> tuple[int, str]:

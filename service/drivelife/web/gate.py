@@ -9,6 +9,7 @@ from fastapi import HTTPException, Request
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from drivelife.fleet.document import MAX_BYTES as FLEET_LIMIT_BYTES
 from drivelife.importing.files import UPLOAD_LIMIT_BYTES
 from drivelife.store.fleet import load_plant
 from drivelife.web.access import identify, require_maintainer, visitor_of
@@ -20,7 +21,7 @@ BODY_LIMIT = 1 * MEGABYTE
 # By the end of a route's path. Only a maintainer may send these.
 LARGE_BODY_LIMITS = {
     "/imports": UPLOAD_LIMIT_BYTES,
-    "/api/v1/fleet": 25 * MEGABYTE,
+    "/api/v1/fleet": FLEET_LIMIT_BYTES,
     "/maintenance.csv": 10 * MEGABYTE,
 }
 

@@ -12,6 +12,7 @@ from drivelife.times import localise
 
 LARGEST_ID = 2**31 - 1
 LARGEST_PAGE = 1000
+LONGEST_LABEL = 200
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
@@ -34,7 +35,7 @@ def _moment(value: object) -> object:
         raise ValueError("write a time like 2026-01-05 or 2026-01-05T08:00:00Z") from None
 
 
-Label = Annotated[str, Field(max_length=200), AfterValidator(storable)]
+Label = Annotated[str, Field(max_length=LONGEST_LABEL), AfterValidator(storable)]
 Note = Annotated[str, Field(max_length=2000), AfterValidator(storable)]
 FleetText = Annotated[str, AfterValidator(storable)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]

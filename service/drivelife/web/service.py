@@ -1,6 +1,7 @@
 """What every request shares: the settings, and a way to the database."""
 
 import os
+import re
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -32,9 +33,9 @@ class Settings:
 
     @classmethod
     def from_environment(cls, *, loopback: bool) -> Self:
-        """Return the settings that the environment gives."""
+        """Return the settings that the environment gives. A host's port does not matter."""
         names = os.environ.get(HOSTS_VARIABLE, "").lower().replace(",", " ").split()
-        return cls(loopback=loopback, allowed_hosts=tuple(names))
+        return cls(loopback=loopback, allowed_hosts=tuple(re.sub(r":\d+$", "", n) for n in names))
 
 
 class Service:

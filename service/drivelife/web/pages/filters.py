@@ -46,7 +46,7 @@ _LABELS = {
     "refused": "Session refused",
     "stalled": "Controller stalled",
 }
-_SMALLER_UNITS = {"km": (1000, "m"), "h": (60, "min")}
+_SMALLER_UNITS = {"km": (1000, "m"), "h": (60, "min"), "min": (60, "s")}
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+Z")
 _KEEP_TOGETHER = re.compile(r"(\d{4}-\d\d-\d\d|\d %)")
 _WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
@@ -67,13 +67,13 @@ def quantity(value: float | None, unit: str = "") -> str:
     """Return a figure with no more digits than mean something: 14.3 kN, 4.1 billion."""
     if value and unit == "N" and abs(value) >= 1000:
         value, unit = value / 1000, "kN"
-    elif value and unit in _SMALLER_UNITS and value < 1:
+    while value and unit in _SMALLER_UNITS and abs(value) < 1:
         value, unit = value * _SMALLER_UNITS[unit][0], _SMALLER_UNITS[unit][1]
     for size, word in _WORDS:
         if value is not None and size <= abs(value) < size * 1000:
             value, unit = value / size, f"{word} {unit}".rstrip()
             break
-    return wording.number(value, unit).replace(" ", "\u00a0")
+    return re.sub("^-", "−", wording.number(value, unit)).replace(" ", "\u00a0")
 
 
 def count(value: int, noun: str | None = None) -> str:

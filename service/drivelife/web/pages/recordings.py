@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Response
 
-from drivelife.errors import InputError
+from drivelife.errors import InputError, NotFoundError
 from drivelife.importing.run import list_imports, undo_import
 from drivelife.importing.summary import describe
 from drivelife.status.compute import status_of
@@ -65,6 +65,8 @@ def upload(
 
 @router.post("/drives/{id}/imports/{import_id}/undo", dependencies=LONG_JOB)
 def undo(visitor: Maintainer, pages: Pages, id: DriveId, import_id: RowId) -> Response:
+    if all(one.id != import_id for one in list_imports(pages.conn, id)):
+        raise NotFoundError(f"This drive has no import {import_id}.")
     undo_import(pages.conn, import_id, by=visitor.actor(pages.remembered_name))
     return pages.go_to(f"{drive_url(id)}/data")
 
