@@ -114,6 +114,8 @@ class Stamps:
         self.origin = "source"
         self.last_source_us = NO_TIME
         self.repeats = 0
+        self.raced = False
+        """Whether source times have outrun the server's clock, as those of a fast replay do."""
         self._last_server_us = NO_TIME
 
     def place_initial(self, sample: Sample, since_us: int, published_us: int) -> int | None:
@@ -129,7 +131,8 @@ class Stamps:
 
         `offset_us` changes if the source's clock has stepped.
         """
-        repeated = sample.source_us == self.last_source_us
+        step_us = sample.source_us - self.last_source_us
+        repeated = step_us == 0
         self.repeats = self.repeats + 1 if repeated else 0
         self.last_source_us = sample.source_us
         server_us = None
@@ -146,6 +149,8 @@ class Stamps:
         known = self.offset_us, clock.offset_us, clock.earlier_offset_us, clock.source_offset_us
         offset_us = _best_offset(sample.source_us, known, first_us, published_us)
         if offset_us is None:
+            if 0 < step_us <= TOLERANCE_US and sample.source_us + self.offset_us > published_us:
+                self.raced = True
             offset_us = (published_us if server_us is None else server_us) - sample.source_us
             # Other signals with the same source then take the same constant, and stay in step.
             clock.source_offset_us = offset_us

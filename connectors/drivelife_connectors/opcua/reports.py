@@ -8,6 +8,7 @@ from drivelife_connectors.opcua.clock import TOLERANCE_US
 from drivelife_connectors.opcua.contract import Report, SignalReport, Sink, Source, State
 from drivelife_connectors.opcua.ladder import Ladder
 from drivelife_connectors.opcua.lanes import Lane
+from drivelife_connectors.opcua.scalars import ScalarLane
 from drivelife_connectors.opcua.stream import Stream
 
 logger = logging.getLogger("drivelife_connectors.opcua")
@@ -70,11 +71,23 @@ def _warnings(source: Source, stream: Stream, ladder: Ladder) -> Iterator[str]:
     if ladder.transfer_is_fatal:
         yield "The connection ended during TransferSubscriptions; consider `transfer: false`."
     for lane in lanes:
-        if isinstance(lane, BufferLane) and lane.overlaps:
-            yield (
-                f"Buffers of {lane.item.drive} {lane.item.signal} came faster than its `period` "
-                "allows, and the overlap was dropped."
-            )
+        yield from dropped_values(lane)
+
+
+def dropped_values(lane: Lane) -> Iterator[str]:
+    """Say why values of a signal that did arrive could not be given their time."""
+    name = f"{lane.item.drive} {lane.item.signal}"
+    if isinstance(lane, BufferLane) and lane.overlaps:
+        yield (
+            f"Buffers of {name} came faster than its `period` allows, and the overlap was dropped."
+        )
+    if isinstance(lane, ScalarLane) and lane.untimed:
+        yield f"Values of {name} came without timestamps, and some were dropped."
+    if isinstance(lane, ScalarLane) and lane.stamps.raced:
+        yield (
+            f"The timestamps of {name} ran faster than time, and the excess was dropped. "
+            "Replay a recording at its own pace, or import it."
+        )
 
 
 class Reporter:

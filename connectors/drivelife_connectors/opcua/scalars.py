@@ -23,6 +23,8 @@ class ScalarLane(Lane):
         self._values: list[float] = []
         self._last_us = 0
         self._held_before = math.nan
+        self.untimed = False
+        """Whether values have been dropped for want of a time."""
 
     def take_clean(
         self, source_us: Times, values: Values, published_us: int, until_us: int
@@ -60,6 +62,7 @@ class ScalarLane(Lane):
             if time_us is None and sample is not samples[-1]:
                 self._flush()
                 self.lose(_UNTIMED)
+                self.untimed = True
                 continue
             if self.stamps.offset_us != offset_us:
                 self._flush()

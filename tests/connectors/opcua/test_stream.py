@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivelife_connectors.opcua.contract import Item
+from drivelife_connectors.opcua.reports import dropped_values
 from drivelife_connectors.opcua.stream import MARGIN_US
 from tests.support.messages import Bench, at, change
 
@@ -190,3 +191,23 @@ def test_a_granted_interval_is_dropped_if_values_come_much_faster(bench, spacing
     bench.publish(2000, *(change("F", spacing_ms * step, float(step)) for step in range(1, 5)))
     bench.idle(3000)
     assert [bench.blocks(name)[-1].interval_us for name in ("force", "speed")] == [interval_us] * 2
+
+
+def warnings_of(bench):
+    return " ".join(text for lane in bench.stream.lanes.values() for text in dropped_values(lane))
+
+
+def test_values_dropped_for_want_of_a_time_give_a_warning(bench):
+    bench.publish(500, change("F", None, 1.0))
+    assert warnings_of(bench) == ""
+    bench.publish(1000, change("F", None, 2.0), change("F", None, 3.0))
+    assert "d force came without timestamps" in warnings_of(bench)
+
+
+@pytest.mark.parametrize("start_ms", [0, -600_000, 600_000])
+@pytest.mark.parametrize("pace", [1, 10])
+def test_a_replay_gives_a_warning_only_if_it_is_faster_than_time(bench, start_ms, pace):
+    for ms in range(500, 5000, 500):
+        times_ms = range((ms - 500) * pace + 100, ms * pace + 1, 100)
+        bench.publish(ms, *(change("F", start_ms + t, float(t)) for t in times_ms))
+    assert ("d force ran faster than time" in warnings_of(bench)) == (pace > 1)
