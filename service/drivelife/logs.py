@@ -10,7 +10,7 @@ LEVEL_VARIABLE = "DRIVELIFE_LOG_LEVEL"
 _LEVELS = ("debug", "info", "warning", "error")
 _OWN_PACKAGES = ("drivelife", "drivelife_connectors", "drivelife_dashboards")
 # These retry aloud and may quote addresses that hold secrets. We report their failures ourselves.
-_SILENCED = ("apprise", "asyncua", "psycopg")
+_SILENCED = ("asyncua", "psycopg")
 
 
 class _LineFormatter(logging.Formatter):

@@ -5,6 +5,7 @@ import pytest
 
 from drivelife.alerts.channel import send
 from drivelife.alerts.model import Message
+from drivelife.logs import configure_logging
 from tests.support.inboxes import mail_server, web_server
 from tests.support.waiting import free_port
 
@@ -49,6 +50,7 @@ def test_a_secret_is_expanded_for_sending_and_is_in_no_problem_or_log(monkeypatc
 
 
 def test_each_kind_of_failure_has_its_sentence(monkeypatch):
+    configure_logging()  # as the worker does
     monkeypatch.delenv("ALERT_URL", raising=False)
     assert "ALERT_URL is not set" in send("${ALERT_URL}", MESSAGE).problem
     assert "cannot use its URL" in send("nosuchservice://127.0.0.1", MESSAGE).problem

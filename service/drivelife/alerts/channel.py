@@ -19,7 +19,8 @@ _TYPES = {
 }
 _TIMEOUT_S = 60
 
-logging.getLogger("apprise").propagate = False  # its lines quote hosts, paths and replies
+# Its lines quote hosts, paths and replies. Its level stays, since they tell why a message failed.
+logging.getLogger("apprise").propagate = False
 
 
 class Outcome(NamedTuple):
