@@ -29,11 +29,6 @@ class Curve:
     delay_us: int
     implausible: Ranges
 
-    def at(self, moments_us: Times) -> Values:
-        """Return the values in force at sorted moments."""
-        # Before the first time the index is −1, which is the closing NaN.
-        return self.values[self.times_us.searchsorted(moments_us, side="right") - 1]
-
     def interval_us(self, moments_us: Times) -> Values | float:
         """Return the sampling interval at each moment, or one number if it is the same at all."""
         return self._by_block([max(block.interval_us, 1) for block in self.blocks], moments_us)
@@ -50,7 +45,7 @@ class Curve:
 
     def with_values(self, values: Values) -> Self:
         """Return a curve with the same times."""
-        return replace(self, values=values)
+        return type(self)(self.times_us, values, self.blocks, self.delay_us, self.implausible)
 
 
 def curve_of(blocks: Sequence[Block], signal: Signal) -> Curve:
@@ -59,8 +54,8 @@ def curve_of(blocks: Sequence[Block], signal: Signal) -> Curve:
     times_us, values = _points(blocks)
     if delay_us:
         times_us -= delay_us
-    with np.errstate(over="ignore"):
-        if signal.gain != 1:
+    if signal.gain != 1:
+        with np.errstate(over="ignore"):
             values *= signal.gain
     if signal.bias:
         values += signal.bias

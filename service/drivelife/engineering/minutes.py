@@ -11,7 +11,7 @@ from drivelife.engineering import excursions, flanks
 from drivelife.engineering.checks import Check, Limit, Quantity
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.excursions import Excursion, beyond
-from drivelife.engineering.grease import temperature_factor
+from drivelife.engineering.grease import HOT_C, temperature_factor
 from drivelife.engineering.steps import Steps
 from drivelife.engineering.sums import COLUMN, EMPTY, Rows, has_life
 from drivelife.times import MINUTE_US
@@ -98,8 +98,9 @@ def _sum_use(
     table["observed_s"] = table.sum(steps.duration_s)
     table["operating_s"] = table["grease_operating_s"] = table.sum(operating_s)
     table["revolutions"] = table["grease_revolutions"] = table.sum(revolutions)
-    if steps.temperature_c is not None and drive.signals["temperature"].at == "nut":
-        factor = temperature_factor(steps.temperature_c)
+    nut_c = steps.temperature_c
+    if nut_c is not None and drive.signals["temperature"].at == "nut" and (nut_c > HOT_C).any():
+        factor = temperature_factor(nut_c)
         table["grease_operating_s"] = table.sum(operating_s * factor)
         table["grease_revolutions"] = table.sum(revolutions * factor)
     table["travel_mm"] = table["revolutions"] * drive.screw.lead_mm
@@ -116,14 +117,14 @@ def _cubed(load_n: Values, weight: Values) -> Values:
 def _sum_fatigue(
     table: _Table, steps: Steps, drive: Drive, load_n: Values, revolutions: Values
 ) -> None:
-    forward = revolutions * (steps.force_n >= 0)
-    backward = revolutions - forward
-    loaded_n, relieved_n = flanks.flank_loads_n(load_n, drive.method, drive.preload_n)
-    cubed_a, cubed_b = _cubed(loaded_n, forward), _cubed(loaded_n, backward)
-    if relieved_n is not None:
-        cubed_a += _cubed(relieved_n, backward)
-        cubed_b += _cubed(relieved_n, forward)
-    table["cubed_a"], table["cubed_b"] = table.sum(cubed_a), table.sum(cubed_b)
+    loads_n = flanks.flank_loads_n(load_n, drive.method, drive.preload_n)
+    positive = steps.force_n >= 0
+    for flank_n, on_a in zip(loads_n, (positive, ~positive), strict=True):
+        if flank_n is not None:
+            cubed = _cubed(flank_n, revolutions)
+            part = cubed * on_a
+            table["cubed_a"] += table.sum(part)
+            table["cubed_b"] += table.sum(np.subtract(cubed, part, out=part))
     if has_life(drive) and (rating_n := drive.screw.dynamic_rating_n):
         per_cubed = (drive.load_factor / rating_n) ** 3 / 1e6
         table["damage_a"] = table["cubed_a"] * per_cubed
@@ -181,7 +182,7 @@ def _judge_sampling(
     table["operating_samples"] = table.sum(samples)
     cubed = load_n * load_n
     cubed *= load_n
-    table["load_area"] = table.sum(cubed * samples)
+    table["load_area"] = table.sum(np.multiply(cubed, samples, out=samples))
     change = np.zeros(len(steps))
     np.subtract(cubed[1:], cubed[:-1], out=change[1:])
     change[1:] *= moving[1:] & moving[:-1] & (steps.start_us[1:] == steps.end_us[:-1])

@@ -1,7 +1,7 @@
 """From samples to steps: stretches of constant force and speed."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -10,8 +10,9 @@ import numpy as np
 from drivelife.engineering import curves, ranges, torque
 from drivelife.engineering.curves import Curve
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
+from drivelife.engineering.grid import Grid
 from drivelife.engineering.ranges import NOTHING, Ranges
-from drivelife.times import MINUTE_US, SECOND_US, ceil_us
+from drivelife.times import SECOND_US
 from drivelife_connectors.samples import Block, Times, Values
 
 Blocks = Mapping[str, Sequence[Block]]
@@ -108,8 +109,8 @@ def observe(
     }
     speeds = _speed_curves(drive, known)
     accelerations = _acceleration_curves(speeds) if needs_acceleration(drive) else {}
-    grid = _Grid([*known.values(), *speeds.values(), *accelerations.values()])
-    grid.cut(start_us, end_us, excluded)
+    every_curve = [*known.values(), *speeds.values(), *accelerations.values()]
+    grid = Grid(every_curve, start_us, end_us, excluded)
 
     speed_rpm, acceleration_rpm_s = _motion(grid, speeds, accelerations)
     force_n, braked = _force(drive, grid, known, speed_rpm, acceleration_rpm_s)
@@ -154,51 +155,6 @@ def _causes(sources: list[Curve], excluded: Ranges, braked: Ranges) -> dict[str,
     }
 
 
-class _Grid:
-    """The merged timestamps of some curves, cut to a range, on which each curve can be read."""
-
-    def __init__(self, sources: Iterable[Curve]) -> None:
-        self._distinct: list[Times] = []
-        for curve in sources:
-            times_us = curve.times_us
-            if not any(t is times_us or np.array_equal(t, times_us) for t in self._distinct):
-                self._distinct.append(times_us)
-        self._index: Times | None = None
-        self.edges_us: Times = np.empty(0, np.int64)
-
-    def cut(self, start_us: int, end_us: int, excluded: Ranges) -> None:
-        """Lay the edges: every sample, every minute with data, both ends and the exclusions'."""
-        first_us = max(start_us, min((int(t[0]) for t in self._distinct), default=end_us))
-        last_us = min(end_us, max((int(t[-1]) for t in self._distinct), default=start_us))
-        cuts = {start_us - 1, start_us, end_us}
-        cuts.update(range(ceil_us(first_us, MINUTE_US), last_us, MINUTE_US))
-        cuts.update(edge for edge in excluded.ravel().tolist() if start_us < edge < end_us)
-        cuts_us = np.array(sorted(cuts), np.int64)
-        bounds = [times_us.searchsorted((start_us, end_us)) for times_us in self._distinct]
-        inner = [t[low:high] for t, (low, high) in zip(self._distinct, bounds, strict=True)]
-        merged_us = np.concatenate([cuts_us, *inner])
-        merged_us.sort(kind="stable")  # merges the sorted runs in linear time
-        self.edges_us = merged_us[np.append(True, merged_us[1:] != merged_us[:-1])]
-        if len(self._distinct) == 1:  # no search is needed: count the edges that are samples
-            times_us = self._distinct[0]
-            at = np.minimum(times_us.searchsorted(cuts_us[:-1]), len(times_us) - 1)
-            added_us = cuts_us[:-1][(times_us[at] != cuts_us[:-1]) | (cuts_us[:-1] < start_us)]
-            is_sample = np.ones(len(self.edges_us) - 1, np.int64)
-            is_sample[self.edges_us.searchsorted(added_us)] = 0
-            is_sample[0] = bounds[0][0] - 1
-            self._index = is_sample.cumsum()
-
-    def read(self, curve: Curve) -> Values:
-        """Return the curve's value on each step."""
-        if self._index is not None:
-            return curve.values[self._index]
-        return curve.at(self.edges_us[:-1])
-
-    def unknown(self) -> Values:
-        """Return NaN for each step."""
-        return np.full(len(self.edges_us) - 1, math.nan)
-
-
 def _speed_curves(drive: Drive, known: Mapping[str, Curve]) -> dict[str, Curve]:
     """Return the screw's speed in rpm from each signal that gives it, the preferred one first."""
     speeds: dict[str, Curve] = {}
@@ -228,7 +184,7 @@ def _acceleration_curves(speeds: Mapping[str, Curve]) -> dict[str, Curve]:
 
 
 def _motion(
-    grid: _Grid, speeds: Mapping[str, Curve], accelerations: Mapping[str, Curve]
+    grid: Grid, speeds: Mapping[str, Curve], accelerations: Mapping[str, Curve]
 ) -> tuple[Values, Values | None]:
     """Choose speed, and acceleration with it, step by step from what is covered."""
     speed_rpm: Values | None = None
@@ -246,7 +202,7 @@ def _motion(
 
 def _force(
     drive: Drive,
-    grid: _Grid,
+    grid: Grid,
     known: Mapping[str, Curve],
     speed_rpm: Values,
     acceleration_rpm_s: Values | None,

@@ -1,0 +1,68 @@
+"""The merged timestamps of some curves, on which each of them can be read."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from drivelife.engineering.curves import Curve
+from drivelife.engineering.ranges import Ranges
+from drivelife.times import MINUTE_US, ceil_us
+from drivelife_connectors.samples import Times, Values
+
+
+class Grid:
+    """Cuts a range at every sample, at each minute with data, and at the ends of exclusions.
+
+    Its first step is the microsecond before the range.
+    """
+
+    def __init__(
+        self, curves: Iterable[Curve], start_us: int, end_us: int, excluded: Ranges
+    ) -> None:
+        self._clocks: list[Times] = []
+        """The curves' distinct timestamps. Signals from one table or one PLC cycle share theirs."""
+        self._clock_of: dict[int, int] = {}
+        for curve in curves:
+            self._clock_of[id(curve.times_us)] = self._find_or_add(curve.times_us)
+        self._inner = [slice(*t.searchsorted((start_us, end_us)).tolist()) for t in self._clocks]
+        inner_us = [t[inner] for t, inner in zip(self._clocks, self._inner, strict=True)]
+        merged_us = np.concatenate([self._cuts(start_us, end_us, excluded), *inner_us])
+        merged_us.sort(kind="stable")  # merges the sorted runs in linear time
+        self.edges_us: Times = merged_us[np.concatenate(([True], merged_us[1:] != merged_us[:-1]))]
+        self._indices: dict[int, slice | Times] = {}
+
+    def _find_or_add(self, times_us: Times) -> int:
+        for index, known_us in enumerate(self._clocks):
+            if len(known_us) == len(times_us) and (known_us == times_us).all():
+                return index
+        self._clocks.append(times_us)
+        return len(self._clocks) - 1
+
+    def _cuts(self, start_us: int, end_us: int, excluded: Ranges) -> Times:
+        first_us = max(start_us, min((int(t[0]) for t in self._clocks), default=end_us))
+        last_us = min(end_us, max((int(t[-1]) for t in self._clocks), default=start_us))
+        cuts = {start_us - 1, start_us, end_us}
+        cuts.update(range(ceil_us(first_us, MINUTE_US), last_us, MINUTE_US))
+        cuts.update(edge for edge in excluded.ravel().tolist() if start_us < edge < end_us)
+        return np.array(sorted(cuts), np.int64)
+
+    def read(self, curve: Curve) -> Values:
+        """Return a curve's value on each step. The result may be a view of the curve's values."""
+        clock = self._clock_of[id(curve.times_us)]
+        if clock not in self._indices:
+            self._indices[clock] = self._index(self._clocks[clock], self._inner[clock])
+        return curve.values[self._indices[clock]]
+
+    def _index(self, times_us: Times, inner: slice) -> slice | Times:
+        """Return the sample that holds on each step. Before the first it is −1: the closing NaN."""
+        if inner.stop - inner.start == len(self.edges_us) - 2 and inner.start:
+            return slice(inner.start - 1, inner.stop)  # each edge is a sample
+        moves_on = np.zeros(len(self.edges_us) - 1, np.int64)
+        moves_on[self.edges_us.searchsorted(times_us[inner])] = 1
+        moves_on[0] = inner.start - 1
+        return moves_on.cumsum()
+
+    def unknown(self) -> Values:
+        """Return NaN for each step."""
+        return np.full(len(self.edges_us) - 1, math.nan)
