@@ -16,6 +16,7 @@ from drivelife.logs import configure_logging
 configure_logging()
 logging.getLogger("drivelife.worker").info("Drive %s is done.", "a\\nERROR forged")
 logging.getLogger("drivelife.worker").debug("detail")
+import drivelife.alerts.channel
 logging.getLogger("apprise").warning("json://user:secret@host failed")
 """
 
