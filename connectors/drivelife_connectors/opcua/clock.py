@@ -10,6 +10,8 @@ TOLERANCE_US = 2_000_000
 _SLEW_US = 3_000
 _REACH_US = TOLERANCE_US * 3 // 2
 """How far a time may lie outside its range before it counts as being on another clock."""
+_LONGEST_LAG_US = _REACH_US + 1_000_000
+"""A source that lags by more is out of reach, and gets an offset instead."""
 
 
 def _monotonic_us() -> int:
@@ -32,6 +34,7 @@ class Clock:
         self.lag_us = 0
         """How much later than the usual margin a value has been seen to arrive."""
         self._late_us = 0
+        self._lag_limit_us = TOLERANCE_US
         self._base_us = _wall_us() - _monotonic_us()
         self._measured_us: int | None = None
 
@@ -74,14 +77,16 @@ class Clock:
         self.offset_us += slew_us
         return slew_us
 
-    def note_late(self, late_us: int) -> None:
+    def note_late(self, time_us: int, vouched_us: int) -> None:
         """Note a value whose source time lay in time that had been vouched for."""
-        self._late_us = max(self._late_us, late_us)
+        self._late_us = max(self._late_us, vouched_us - time_us)
+        age_us = min(self.now_us() - time_us, _LONGEST_LAG_US)
+        self._lag_limit_us = max(self._lag_limit_us, age_us)
 
     def learn_lag(self) -> None:
         """Between messages: allow for the latest value seen, and forget that over some hours."""
         more_us = 2 * self._late_us + 50_000 if self._late_us else -min(self.lag_us, 20)
-        self.lag_us, self._late_us = min(self.lag_us + more_us, TOLERANCE_US), 0
+        self.lag_us, self._late_us = min(self.lag_us + more_us, self._lag_limit_us), 0
 
     def doubts(self, server_us: int) -> bool:
         """Whether a time that should be about now is not: a backlog, or a clock that stepped."""

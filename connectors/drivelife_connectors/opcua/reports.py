@@ -81,9 +81,13 @@ def dropped_values(lane: Lane) -> Iterator[str]:
         yield (
             f"Buffers of {name} came faster than its `period` allows, and the overlap was dropped."
         )
-    if isinstance(lane, ScalarLane) and lane.untimed:
+    if not isinstance(lane, ScalarLane):
+        return
+    if lane.squeezed:
+        yield f"Some values of {name} came too late for their time; later ones are waited for."
+    if lane.untimed:
         yield f"Values of {name} came without timestamps, and some were dropped."
-    if isinstance(lane, ScalarLane) and lane.stamps.raced:
+    if lane.stamps.raced:
         yield (
             f"The timestamps of {name} ran faster than time, and the excess was dropped. "
             "Replay a recording at its own pace, or import it."

@@ -25,6 +25,8 @@ class ScalarLane(Lane):
         self._held_before = math.nan
         self.untimed = False
         """Whether values have been dropped for want of a time."""
+        self.squeezed = False
+        """Whether values have come too late for their time, which an older value had filled."""
 
     def take_clean(
         self, source_us: Times, values: Values, published_us: int, until_us: int
@@ -108,7 +110,9 @@ class ScalarLane(Lane):
         known = self._is_known()
         vouched = known and self.covered_us > self._last_us + 1
         if vouched and time_us < self.covered_us and self.stamps.origin == "source":
-            self.stamps.clock.note_late(self.covered_us - time_us)
+            self.stamps.clock.note_late(time_us, self.covered_us)
+            # The value before this one is left with no time at all.
+            self.squeezed = self.squeezed or bool(self._times_us)
         time_us = max(time_us, self._times_us[-1] if self._times_us else self.covered_us)
         if fault := number_fault(sample, switch=self.item.switch):
             self._flush()

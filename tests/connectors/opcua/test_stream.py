@@ -1,5 +1,5 @@
 import math
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import pytest
 from asyncua import ua
@@ -211,3 +211,14 @@ def test_a_replay_gives_a_warning_only_if_it_is_faster_than_time(bench, start_ms
         times_ms = range((ms - 500) * pace + 100, ms * pace + 1, 100)
         bench.publish(ms, *(change("F", start_ms + t, float(t)) for t in times_ms))
     assert ("d force ran faster than time" in warnings_of(bench)) == (pace > 1)
+
+
+@pytest.mark.parametrize("lag_ms", range(0, 5000, 300))
+def test_a_steady_lag_costs_only_the_first_values_their_spacing_and_says_so(bench, lag_ms):
+    bench.idle(10_000)
+    for ms in range(10_500, 30_000, 500):
+        times_ms = range(ms - 400, ms + 1, 100)
+        bench.publish(ms, *(change("F", t - lag_ms, float(t), server_ms=t) for t in times_ms))
+    spacings_us = [later - earlier for earlier, later in pairwise(bench.times("force"))]
+    assert set(spacings_us[50:]) == {100_000}
+    assert ("too late" in warnings_of(bench)) == (0 in spacings_us)
