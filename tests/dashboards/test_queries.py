@@ -119,7 +119,7 @@ def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant, owner):
     refresh_statuses(owner)
     rows = view("Fleet").rows("Drives, worst first")
     app = create_app(plant[0], Settings.from_environment(loopback=True))
-    with closing(TestClient(app, base_url="http://127.0.0.1")) as client:
+    with closing(TestClient(app, base_url="http://127.0.0.1", client=("127.0.0.1", 1))) as client:
         statuses = {
             row["drive"]: client.get(f"/api/v1/drives/{row['drive']}").json() for row in rows
         }
