@@ -1,4 +1,7 @@
-"""Values stored per CPU-second of the collector, beside the baseline and node-opcua's client."""
+"""Values stored per CPU-second of the collector, beside the baseline and node-opcua's client.
+
+All three run at the same time, so that a machine whose speed drifts treats them alike.
+"""
 
 import os
 import time
@@ -15,63 +18,62 @@ from tests.support.waiting import wait_until
 SHAPES = ((300, 30, 10), (30, 3, 100))
 """Drives of three signals, connections and Hz: 9,000 values a second, which all can take."""
 
-
-def _rate(process: Popen[bytes], count: Callable[[], int], seconds: float) -> float:
-    time.sleep(3)
-    values, used_s = count(), cpu_s(process)
-    time.sleep(seconds)
-    return (count() - values) / (cpu_s(process) - used_s)
+Contestant = tuple[Popen[bytes], Callable[[], int]]
+"""A process, and how many values it has had."""
 
 
-def _ours(run: Bench, endpoint: str, drives: int, connections: int, seconds: float) -> float:
+def _ours(run: Bench, endpoint: str, drives: int, connections: int) -> Contestant:
     run.apply(live_fleet(endpoint, drives, connections))
     collector = run.python("drivelife", "collect")
     fed = "SELECT count(*) FROM stream WHERE extents <> '{}'"
     wait_until(lambda: run.conn.execute(fed).fetchone() == (drives,), "samples of every drive")
-    rate = _rate(collector, lambda: stored_values(run.conn), seconds)
-    run.stop(collector)
-    assert_none_lost(run.conn)
-    return rate
+    return collector, lambda: stored_values(run.conn)
 
 
-def _stock(run: Bench, arguments: tuple[object, ...], seconds: float) -> float:
+def _stock(run: Bench, arguments: tuple[object, ...]) -> Contestant:
     baseline.create_tables(run.conn)
     collector = run.python("benchmarks.baseline", *arguments, wait=True)
-    rows = "SELECT count(*) FROM public.sample"
-    rate = _rate(collector, lambda: run.conn.execute(rows).fetchall()[0][0], seconds)
-    run.stop(collector)
-    holes = "SELECT signal FROM public.sample GROUP BY signal HAVING count(*) <> max(value) + 1"
-    assert not run.conn.execute(holes).fetchall(), "The baseline lost values."
-    return rate
+    return collector, lambda: run.conn.execute("SELECT count(*) FROM public.sample").fetchall()[0][
+        0
+    ]
 
 
-def _node(run: Bench, arguments: tuple[object, ...], seconds: float) -> float | None:
-    if not (modules := os.environ.get("DRIVELIFE_TEST_NODE_MODULES")):
-        return None
+def _node(run: Bench, arguments: tuple[object, ...], modules: str) -> Contestant:
     run.environment |= {"NODE_PATH": modules, "HOME": str(run.folder)}
     script = Path(__file__).with_name("node_client.js")
     client = run.start("node", script, *arguments, Timing().publishing_s * 1000, wait=True)
-    assert client.stdout
-    lines = [client.stdout.readline().split() for _ in range(4 + round(seconds))]
-    run.stop(client)
-    (first, first_s), (last, last_s) = (map(float, line) for line in (lines[3], lines[-1]))
-    return (last - first) / (last_s - first_s)
+
+    def received() -> int:
+        assert client.stdout
+        return int(os.read(client.stdout.fileno(), 65536).split()[-1])
+
+    return client, received
 
 
-def main(seconds: float = 20) -> None:
+def main(seconds: float = 30) -> None:
     """Print the figures for each shape of load."""
     for drives, connections, rate_hz in SHAPES:
         with bench() as run:
             _, endpoint = run.load_server(rate_hz)
             arguments = (endpoint, connections, 3 * drives // connections, rate_hz)
-            ours = _ours(run, endpoint, drives, connections, seconds)
-            stock, node = _stock(run, arguments, seconds), _node(run, arguments, seconds)
-        beside_node = f"{node:,.0f} ({ours / node:.2f}×)" if node else "not installed"
-        print(
-            f"Collecting {drives} drives × 3 × {rate_hz} Hz, values per CPU-second: {ours:,.0f}; "
-            f"stock asyncua {stock:,.0f} ({ours / stock:.1f}×); "
-            f"node-opcua, receiving only, {beside_node}"
-        )
+            field = {"drivelife": _ours(run, endpoint, drives, connections)}
+            field["stock asyncua"] = _stock(run, arguments)
+            if modules := os.environ.get("DRIVELIFE_TEST_NODE_MODULES"):
+                field["node-opcua, receiving only"] = _node(run, arguments, modules)
+            time.sleep(5)
+            before = [(count(), cpu_s(process)) for process, count in field.values()]
+            time.sleep(seconds)
+            rates = [
+                (count() - values) / (cpu_s(process) - used_s)
+                for (process, count), (values, used_s) in zip(field.values(), before, strict=True)
+            ]
+            run.stop()
+            assert_none_lost(run.conn)
+            holes = "SELECT FROM public.sample GROUP BY signal HAVING count(*) <> max(value) + 1"
+            assert not run.conn.execute(holes).fetchall(), "The baseline lost values."
+        print(f"Collecting {drives} drives × 3 × {rate_hz} Hz, values per CPU-second:")
+        for name, rate in zip(field, rates, strict=True):
+            print(f"  {name}: {rate:,.0f} (drivelife has {rates[0] / rate:.2f} times that)")
 
 
 if __name__ == "__main__":

@@ -154,9 +154,9 @@ def workers(drives: int = 8, rows: int = 7_200_000) -> None:
         run.apply(live_fleet(endpoint, 10, 1) + drives_of(ids))
         blocks = _recording(rows, "two decimals")
         store(run.conn, [replace(block, drive=id_) for id_ in ids for block in blocks])
-        seconds, figures = [], []
+        seconds, figures, started = [], [], []
         for _ in range(2):
-            run.python("drivelife", "work")
+            started.append(run.python("drivelife", "work"))
             time.sleep(5)
             seconds.append(_best_s(lambda: _await_recompute(run, ids), repeats=2))
             figures.append(sums.totals(run.conn, [(id_, 0, END_OF_TIME_US) for id_ in ids]))
@@ -165,9 +165,9 @@ def workers(drives: int = 8, rows: int = 7_200_000) -> None:
             f"One worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s "
             f"({seconds[0] / seconds[1]:.2f}×), with identical figures"
         )
-        run.stop()
+        run.stop(started[1])
         client, _ = serve(run)
-        run.python("drivelife", "work"), run.python("drivelife", "collect")
+        run.python("drivelife", "collect")
         wait_until(lambda: client.get("/api/v1/drives/d9").json()["last_sample_at"], "live samples")
         calm_s, busy_s = poll(client, 10, 10), []
         for _ in range(2):

@@ -1,4 +1,4 @@
-// node-opcua's client, receiving only. It prints how many values it has had, once a second.
+// node-opcua's client, receiving only. It prints how many values it has had, four times a second.
 // Arguments: endpoint, connections, signals on each, changes a second, publishing interval in ms.
 const opcua = require("node-opcua");
 
@@ -29,8 +29,5 @@ async function connect(first) {
 
 (async () => {
   for (let n = 0; n < connections; n++) await connect(n * signals);
-  setInterval(() => {
-    const { user, system } = process.cpuUsage();
-    print(received, (user + system) / 1e6);
-  }, 1000);
+  setInterval(() => print(received), 250);
 })();

@@ -10,7 +10,7 @@ from drivelife_connectors.samples import Block, Gap, GapReason
 from drivelife_connectors.spool.folder import Spool, SpoolFullError
 from drivelife_connectors.spool.frames import Batch
 
-_GATHER_S = 0.05
+_GATHER_S = 0.1
 _MOST_GAPS_PER_SIGNAL = 32
 
 

@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns errors into a sentence and an exit code."""
 
+import gc
 import importlib
 import io
 import os
@@ -56,6 +57,7 @@ def main(arguments: list[str] | None = None) -> None:
 
     Typer itself ends quietly on Ctrl-C (130) and on a closed pipe (1).
     """
+    gc.set_threshold(50_000)  # by default, Python looks for cycles after each 700 new objects
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has η
     try:

@@ -17,6 +17,9 @@ from drivelife_connectors.spool.writer import Losses, gaps_for
 log = logging.getLogger(__name__)
 
 _PERIOD_S = 0.5
+_BUSY_PERIOD_S = 1.0
+_BUSY_ABOVE_BLOCKS = 500
+"""With more blocks at a time, storing half as often halves the rows and costs little delay."""
 
 
 def collector_id(spool: Spool) -> str:
@@ -86,6 +89,8 @@ class Shipper(Errand):
                     "and their samples are lost: check that disk.",
                 )
             self._store(connection, contents.batch)
+            busy = len(contents.batch.blocks) > _BUSY_ABOVE_BLOCKS
+            self._period_s = _BUSY_PERIOD_S if busy else _PERIOD_S
             spool.discard(segment)
 
     def _store(self, connection: Connection, batch: Batch) -> None:

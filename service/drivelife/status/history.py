@@ -14,7 +14,7 @@ from drivelife.engineering.sums import COLUMN, Rows, Sums, consumed, equivalent_
 from drivelife.errors import InputError
 from drivelife.record.history import History
 from drivelife.status.usage import counts_strokes
-from drivelife.store import fleet, queries, sums
+from drivelife.store import fleet, queries, statuses, sums
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, END_OF_TIME_US, ceil_us, floor_us, from_us, to_us
 from drivelife_connectors.samples import Times
@@ -58,15 +58,13 @@ def history_of(
     if start and end and end <= start:
         raise InputError("The range must end after it starts.")
     with queries.snapshot(conn):
-        (ever,) = sums.totals(conn, [(drive_id, 0, END_OF_TIME_US)])
-        last_us = int(ever.last_us) if ever.observed_s else to_us(datetime.now(UTC))
+        standing = statuses.standings(conn, [drive_id])[drive_id]
+        last_us = standing.last_us or to_us(datetime.now(UTC))
         end_us = ceil_us(to_us(end) if end else last_us, unit_us)
         start_us = to_us(start) if start else end_us - _DEFAULT_DAYS[resolution] * DAY_US
         start_us = max(floor_us(start_us, unit_us), 0)
-        if (
-            ever.observed_s
-            and min(end_us, last_us) - max(start_us, ever.first_us) > MOST_POINTS * unit_us
-        ):
+        held_us = min(end_us, last_us) - max(start_us, standing.first_us or last_us)
+        if held_us > MOST_POINTS * unit_us:
             raise InputError(
                 f"That range holds over {MOST_POINTS} {resolution}s: "
                 "ask for a shorter one or a coarser resolution."
