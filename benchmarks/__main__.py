@@ -3,7 +3,7 @@
     python -m benchmarks [PART...] [--minutes 10]
 
 It uses the server of DRIVELIFE_TEST_DATABASE_URL, which must be on this machine, or else an
-embedded one. All parts together take about 35 minutes.
+embedded one. All parts together take about 40 minutes.
 """
 
 import argparse
