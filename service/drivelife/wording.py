@@ -7,7 +7,6 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from drivelife.engineering.drive import EventKind
-from drivelife.record.model import Task
 from drivelife.status.model import Health
 
 UNKNOWN = "unknown"
@@ -18,12 +17,6 @@ HEALTH_NAMES: Mapping[Health, str] = {
     "no_data": "No data",
     "watch": "Watch",
     "good": "Good",
-}
-TASK_NAMES: Mapping[Task, str] = {
-    "relubricate": "Relubricate",
-    "first_fill": "First fill",
-    "replace": "Replace",
-    "inspect": "Inspect",
 }
 EVENT_NAMES: Mapping[EventKind, str] = {
     "static_overload": "Static overload",

@@ -6,8 +6,6 @@ from datetime import UTC, datetime
 from itertools import islice
 
 from drivelife.engineering.caveats import caveats_of
-from drivelife.engineering.drive import Drive
-from drivelife.engineering.sums import Sums
 from drivelife.record.history import History
 from drivelife.status import health
 from drivelife.status.data import data_caveats, data_of
@@ -15,7 +13,7 @@ from drivelife.status.facts import Stretch, Subject, stretches, subjects_at
 from drivelife.status.life import life_of
 from drivelife.status.limits import limits_of
 from drivelife.status.lubrication import CALENDAR, Greasing, grease_of, jobs_of, ranges_of
-from drivelife.status.model import Finding, Grease, Health, Life, States, Status
+from drivelife.status.model import Finding, Grease, Health, Life, States, Status, Usage
 from drivelife.status.rates import Rates, rate_window
 from drivelife.status.screw import open_findings, screw_of
 from drivelife.status.usage import (
@@ -38,17 +36,6 @@ Wanted = Sequence[tuple[History, datetime | None]]
 def status_of(conn: Connection, drive_id: str, at: datetime | None = None) -> Status:
     """Return a drive's status now, or at a moment rounded down to the minute."""
     return statuses_at(conn, [(fleet.get_history(conn, drive_id), at)])[0]
-
-
-def status_with_basis(
-    conn: Connection, drive_id: str, at: datetime | None = None
-) -> tuple[Status, Drive, Sums]:
-    """Return a status with the description and the installed screw's sums that it rests on."""
-    now = datetime.now(UTC)
-    with queries.snapshot(conn):
-        wanted = [(fleet.get_history(conn, drive_id), at)]
-        (subject,), (status,) = subjects_at(conn, wanted, now), statuses_at(conn, wanted, now)
-    return status, subject.drive, subject.whole.sums
 
 
 def statuses_of(
@@ -157,7 +144,10 @@ def _status(
         health=ordered[0][0] if ordered else "good",
         states=states,
         reasons=[reason for _, reason in ordered],
-        caveats=[*data_caveats(subject, usage, data, state), *_caveats(greasing, life, grease)],
+        caveats=[
+            *data_caveats(subject, usage, data, state),
+            *_caveats(greasing, usage, life, grease),
+        ],
         usage=usage,
         rolling={name: window_usage(subject, w) for name, w in zip(WINDOWS, windows, strict=True)},
         life=life,
@@ -179,7 +169,7 @@ def _last_observed_us(conn: Connection, subject: Subject) -> tuple[int | None, i
     return int(seen.last_us), int(seen.last_sample_us)
 
 
-def _caveats(greasing: Greasing, life: Life, grease: Grease) -> Iterator[str]:
+def _caveats(greasing: Greasing, usage: Usage, life: Life, grease: Grease) -> Iterator[str]:
     subject = greasing.rates.subject
     drive, whole = subject.drive, subject.whole.sums
     if life.method and life.consumed_before is None:
@@ -204,7 +194,7 @@ def _caveats(greasing: Greasing, life: Life, grease: Grease) -> Iterator[str]:
     strokes = whole.strokes if counts_strokes(drive) else 0
     yield from caveats_of(
         drive,
-        equivalent_load_n=whole_usage(subject).equivalent_load_n,
+        equivalent_load_n=usage.equivalent_load_n,
         mean_stroke_mm=whole.travel_mm / strokes if strokes else None,
         max_temperature_c=whole.hot_c if math.isfinite(whole.hot_c) else None,
         schaeffler=greasing.schaeffler,

@@ -41,6 +41,11 @@ class Claim:
     stream: Stream
     marks: list[Mark]
 
+    @property
+    def live_marks(self) -> list[Mark]:
+        """The marks that collectors made."""
+        return [mark for mark in self.marks if mark.kind == "live"]
+
 
 def mark_stale(conn: Connection, marks: Iterable[tuple[str, int, int]], kind: MarkKind) -> None:
     """Mark (drive, start, end) as time to compute again."""

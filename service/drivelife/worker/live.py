@@ -45,7 +45,7 @@ class Histories:
 def extend(conn: Connection, drive_ids: Sequence[str], histories: Histories) -> list[str]:
     """Extend the sums of those drives that allow it, and return the others, for `recompute`."""
     with conn.transaction():
-        claims = [c for c in progress.claim(conn, drive_ids) if _live_marks(c)]
+        claims = [c for c in progress.claim(conn, drive_ids) if c.live_marks]
         known = histories.of(conn, claims)
         spans = {c.drive: span for c in claims if (span := _extension(c, known[c.drive]))}
         fresh = _read_fresh(conn, [c for c in claims if c.drive in spans], known, spans)
@@ -63,12 +63,8 @@ def recompute(conn: Connection, drive_id: str, histories: Histories) -> None:
     """Sum a drive's live samples the long way, unless another worker holds it."""
     with conn.transaction():
         for claim in progress.claim(conn, [drive_id]):
-            if _live_marks(claim):
+            if claim.live_marks:
                 follow(Job(conn, claim, histories.of(conn, [claim])[drive_id]))
-
-
-def _live_marks(claim: Claim) -> list[progress.Mark]:
-    return [mark for mark in claim.marks if mark.kind == "live"]
 
 
 def _extension(claim: Claim, history: History) -> Span | None:
@@ -80,7 +76,7 @@ def _extension(claim: Claim, history: History) -> Span | None:
     follows_on = claim.last_us is None or (
         claim.extendable
         and claim.first_us == span.first_us
-        and all(mark.start_us >= start_us for mark in _live_marks(claim))
+        and all(mark.start_us >= start_us for mark in claim.live_marks)
     )
     short = 0 <= span.final_us - start_us <= _LONGEST_EXTENSION_US
     if follows_on and short and history.eras[-1].from_us < start_us - MINUTE_US:
@@ -129,7 +125,7 @@ def _store(conn: Connection, done: list[tuple[Claim, Minutes]], spans: dict[str,
     now = datetime.now(UTC)
     for claim, minutes in done:
         span = spans[claim.drive]
-        note_live(claim, _live_marks(claim), now)
+        note_live(claim, now)
         if span.first_us < span.final_us:
             claim.first_us = claim.first_us or span.first_us
             claim.last_us, claim.extendable = span.final_us, True
@@ -140,5 +136,5 @@ def _store(conn: Connection, done: list[tuple[Claim, Minutes]], spans: dict[str,
         np.concatenate([minutes.start_us for _, minutes in done]),
         np.vstack([minutes.rows for _, minutes in done]),
     )
-    progress.clear(conn, [mark for claim, _ in done for mark in _live_marks(claim)])
+    progress.clear(conn, [mark for claim, _ in done for mark in claim.live_marks])
     progress.save(conn, [claim for claim, _ in done])

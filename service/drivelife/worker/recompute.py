@@ -59,13 +59,13 @@ def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:
 def work_backlog(job: Job, *, finish: bool) -> bool:
     """Do a slice of a claimed drive's backlog, and tell whether more is left."""
     claim, now = job.claim, datetime.now(UTC)
-    live = [mark for mark in claim.marks if mark.kind == "live"]
+    live = claim.live_marks
     quiet = not live and (claim.computed_at is None or now - claim.computed_at >= QUIET)
     ended = finish or quiet or (not live and claim.settle_at is None)
     due = ended or (claim.settle_at is not None and claim.settle_at <= now)
     if not due and len(live) == len(claim.marks):
         return False
-    note_live(claim, live, now)
+    note_live(claim, now)
     stale = _stale(job, claim.marks, ended=ended)
     if due and claim.unsettled_from_us is not None:
         margin_us = reach_us(job.history, claim.stream, claim.unsettled_from_us)
@@ -76,14 +76,14 @@ def work_backlog(job: Job, *, finish: bool) -> bool:
 
 def follow(job: Job) -> None:
     """Sum a claimed drive's live samples from raw. Details wait until that time is settled."""
-    live = [mark for mark in job.claim.marks if mark.kind == "live"]
-    note_live(job.claim, live, datetime.now(UTC))
+    live = job.claim.live_marks
+    note_live(job.claim, datetime.now(UTC))
     _work(job, live, _stale(job, live, ended=False), detailed=False)
 
 
-def note_live(claim: Claim, live: Sequence[Mark], now: datetime) -> None:
+def note_live(claim: Claim, now: datetime) -> None:
     """Remember that the time of live marks must be settled."""
-    if not live:
+    if not (live := claim.live_marks):
         return
     start_us = min(mark.start_us for mark in live)
     claim.unsettled_from_us = min(start_us, claim.unsettled_from_us or END_OF_TIME_US)
