@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import parse_fleet
+from drivelife.record.apply import apply_fleet
 from drivelife.store.database import Database
 from drivelife.store.queries import Connection
 from tests.support.databases import running_server

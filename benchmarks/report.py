@@ -18,7 +18,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from drivelife.alerts.raising import Raiser
+from drivelife.alerts.raising import AlertEvaluator
 from drivelife.report.build import build_report
 from drivelife.report.period import period_of
 from drivelife.status.refresh import refresh_statuses
@@ -129,9 +129,9 @@ def main():
                 f"{times_s[-1] / LIMIT_S:.2f} of the limit"
             )
         refresh_statuses(conn)
-        raiser = Raiser()
+        evaluator = AlertEvaluator()
         for what in ("that reads every drive", "in which nothing has changed"):
-            print(f"{seconds(lambda: raiser.run_once(conn)):6.3f} s  a round of alerts {what}")
+            print(f"{seconds(lambda: evaluator.run_once(conn)):6.3f} s  a round of alerts {what}")
     sys.exit(max(times_s) > LIMIT_S)
 
 

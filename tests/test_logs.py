@@ -7,11 +7,11 @@ import sys
 import pytest
 
 from drivelife.errors import InputError
-from drivelife.logs import configure_logging
+from drivelife.process.logs import configure_logging
 
 SCRIPT = """
 import logging
-from drivelife.logs import configure_logging
+from drivelife.process.logs import configure_logging
 
 configure_logging()
 logging.getLogger("drivelife.worker").info("Drive %s is done.", "a\\nERROR forged")

@@ -1,6 +1,6 @@
 import pytest
 
-from drivelife.wording import duration, number, one_line, percent
+from drivelife.text.wording import duration, number, one_line, percent
 
 
 @pytest.mark.parametrize(

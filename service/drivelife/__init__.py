@@ -1,1 +1,5 @@
 """Condition monitoring for screw drives."""
+
+from drivelife import compat
+
+compat.install()

@@ -4,8 +4,8 @@ import logging
 import pytest
 
 from drivelife.alerts.channel import send
-from drivelife.alerts.model import Message
-from drivelife.logs import configure_logging
+from drivelife.model.alerts import Message
+from drivelife.process.logs import configure_logging
 from tests.support.inboxes import mail_server, web_server
 from tests.support.waiting import free_port
 

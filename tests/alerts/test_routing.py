@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivelife.alerts.kinds import SEVERITIES
 from drivelife.alerts.messages import messages_for
-from drivelife.alerts.model import Alert, Waiting
 from drivelife.alerts.routes import keys_for, next_digest, route_label
-from drivelife.fleet.model import AlertRoute, Plant
+from drivelife.model.alert_kinds import SEVERITIES
+from drivelife.model.alerts import Alert, Waiting
+from drivelife.model.fleet import AlertRoute, Plant
 
 OVERLOAD = Alert("ram", "Hall A", "limits", "static_overload", "warning", "", "", "")
 URL = "json://127.0.0.1:9000/hook"

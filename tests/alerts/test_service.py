@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from drivelife.alerts.delivery import Courier
+from drivelife.alerts.delivery import AlertSender
 from drivelife.alerts.overview import recent_alerts, route_states
-from drivelife.alerts.raising import Raiser
+from drivelife.alerts.raising import AlertEvaluator
 from drivelife.alerts.service import run_alerts
 from drivelife.record.entries import void_entry
 from tests.support.commands import DRIVELIFE
@@ -34,10 +34,10 @@ def work(database, connection):
     """Raise and deliver once, as a worker that has just been started."""
 
     def once():
-        raiser, courier = Raiser(), Courier(database, threading.Event())
-        raiser.run_once(connection)
-        courier.dispatch(connection, raiser.plant)
-        courier.wait(60)
+        evaluator, sender = AlertEvaluator(), AlertSender(database, threading.Event())
+        evaluator.run_once(connection)
+        sender.dispatch(connection, evaluator.plant)
+        sender.wait(60)
 
     return once
 

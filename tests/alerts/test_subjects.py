@@ -1,10 +1,10 @@
 import pytest
 
-from drivelife.alerts.model import Announced
 from drivelife.alerts.subjects import USED_UP, WATCH, advance, conditions_of
 from drivelife.alerts.texts import state_alert
-from drivelife.fleet.model import Plant
-from drivelife.status.model import Finding
+from drivelife.model.alerts import Announced
+from drivelife.model.fleet import Plant
+from drivelife.model.status import Finding
 from tests.support.statuses import NOW, a_status, in_days
 
 

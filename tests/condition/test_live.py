@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from drivelife.condition.report import condition_of
-from drivelife.condition.whatif import what_if
 from drivelife.store.samples import write_live
 from drivelife.times import DAY_US, SECOND_US, from_us
+from drivelife.whatif.compare import what_if
 from drivelife.worker.recompute import catch_up
 from tests.support.axes import shuttle
 from tests.support.duty import LIVE, T0, apply, as_live, status, table

@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from drivelife.condition.whatif import what_if
-from drivelife.status.model import Status
+from drivelife.model.status import Status
 from drivelife.store import progress, streams
+from drivelife.whatif.compare import what_if
 from drivelife.worker.retention import drop_some
 from tests.support.axes import BY_POSITION, shuttle
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic_core import to_json
 
-from drivelife.plan.tasks import tasks_of
+from drivelife.status.tasks import tasks_of
 from tests.support.statuses import a_status
 
 COLUMNS = ("task", "due_on", "overdue", "deferred", "quantity_g", "grease", "order_by")

@@ -7,8 +7,8 @@ import pytest
 
 from drivelife.demo import past
 from drivelife.demo.fleet import as_text
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import parse_fleet
+from drivelife.record.apply import apply_fleet
 from drivelife.status.compute import status_of
 from drivelife.store import fleet
 from drivelife.times import DAY_US, HOUR_US

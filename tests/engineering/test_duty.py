@@ -1,8 +1,8 @@
 import pytest
 
-from drivelife.condition.duty import read_duty, steps_of
 from drivelife.engineering.duty import assess, required_rating_n, tabulated
 from drivelife.errors import InputError
+from drivelife.whatif.duty import read_duty, steps_of
 from tests.support.makers import drive
 from tests.support.needs import REPOSITORY
 

@@ -6,9 +6,9 @@ from pydantic import TypeAdapter
 
 from drivelife.errors import InputError
 from drivelife.fleet.file import parse_fleet, read_fleet
-from drivelife.fleet.model import Fleet
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.secrets import expand
+from drivelife.model.fleet import Fleet
 
 FLEET = """\
 timezone: Europe/Vienna

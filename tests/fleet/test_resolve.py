@@ -8,9 +8,9 @@ from drivelife.engineering.drive import PriorUse
 from drivelife.engineering.limits import limits_of
 from drivelife.errors import InputError
 from drivelife.fleet.layers import nested, overlay
-from drivelife.fleet.model import Plant
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.sheet import known_headers
+from drivelife.model.fleet import Plant
 from tests.support.makers import drive, stated
 
 PWG = "screw.model: PWG09x0.75"

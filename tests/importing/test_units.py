@@ -3,9 +3,9 @@ from contextlib import nullcontext
 import pytest
 
 from drivelife.errors import InputError
-from drivelife.fleet.model import Plant
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.importing.feeds import target_of, wanted_columns
+from drivelife.model.fleet import Plant
 from tests.support.recordings import read
 
 

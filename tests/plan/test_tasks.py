@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 
-from drivelife.plan.tasks import by_machine, due_within, tasks_of
+from drivelife.plan.tasks import by_machine, due_within
+from drivelife.status.tasks import tasks_of
 from tests.support.statuses import NOW, TODAY, a_status, in_days
 
 

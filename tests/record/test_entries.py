@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from drivelife.errors import ConflictError, InputError
+from drivelife.model.entries import NewEntry
 from drivelife.record.entries import add_entry, correct_entry, void_entry
-from drivelife.record.model import NewEntry
 from drivelife.record.screws import screws_of
 from drivelife.store import audit, entries, fleet, gaps
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, from_us

@@ -3,11 +3,11 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from drivelife.record.history import effective_us
+from drivelife.model.history import effective_us
 from drivelife.report.period import period_of
 from drivelife.report.punctuality import grease_before_jobs
 from drivelife.status.compute import statuses_at
-from drivelife.status.facts import subjects_at
+from drivelife.status.facts import read_drives_at
 from drivelife.store.fleet import load_histories
 from tests.support.planning import log, run_drive, store_fleet
 
@@ -34,7 +34,7 @@ def test_the_grease_before_each_job_is_what_a_status_says(connection):
 
     now, histories = datetime.now(UTC), load_histories(connection)
     period = period_of(date(2024, 6, 5), None, "UTC", now)
-    ends = subjects_at(connection, [(history, None) for history in histories], now)
+    ends = read_drives_at(connection, [(history, None) for history in histories], now)
     jobs = [
         (history.before(effective_us(job)), job.at)
         for history in histories

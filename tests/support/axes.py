@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from drivelife.engineering.condition.detail import Gatherer, join
+from drivelife.engineering.condition.sums import Gatherer, join
 from drivelife.engineering.steps import observe
 from drivelife.times import to_us
 from drivelife_connectors.samples import Block
@@ -93,7 +93,7 @@ def steps_of(drive, signals, **timing):
 def detail_of(drive, signals, **timing):
     gatherer = Gatherer(drive)
     gatherer.add(steps_of(drive, signals, **timing))
-    return join([hour.detail for hour in gatherer.hours()])
+    return join([hour.sums for hour in gatherer.hours()])
 
 
 def write_csv(path, signals):

@@ -12,8 +12,8 @@ import httpx
 import psutil
 import yaml
 
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import parse_fleet
+from drivelife.record.apply import apply_fleet
 from drivelife.store import collectors
 from drivelife.store.samples import read_blocks
 from drivelife.times import END_OF_TIME_US

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import yaml
 
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import parse_fleet
 from drivelife.fleet.layers import overlay
+from drivelife.model.entries import NewEntry
+from drivelife.record.apply import apply_fleet
 from drivelife.record.entries import add_entry
-from drivelife.record.model import NewEntry
 from drivelife.status.compute import status_of
 from drivelife.store import gaps, sums
 from drivelife.store.events import EventFilter, list_events

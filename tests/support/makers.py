@@ -4,8 +4,8 @@ import numpy as np
 import yaml
 
 from drivelife.fleet.layers import nested, overlay
-from drivelife.fleet.model import Plant
 from drivelife.fleet.resolve import resolve_drive
+from drivelife.model.fleet import Plant
 
 START = "2026-01-05T08:00:00Z"
 BALL = {"type": "ball", "dynamic_rating": "10 kN", "static_rating": "20 kN", "lead": "5 mm"}

@@ -7,10 +7,10 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import yaml
 
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import parse_fleet
+from drivelife.model.entries import NewEntry
+from drivelife.record.apply import apply_fleet
 from drivelife.record.entries import add_entry
-from drivelife.record.model import NewEntry
 from drivelife.report import outlook
 from drivelife.report.model import DriveLine, Report, Stamp
 from drivelife.store.samples import write_live

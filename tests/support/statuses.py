@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
-from drivelife.status.model import DataStatus, Grease, InstalledScrew, Life, States, Status, Usage
+from drivelife.model.status import DataStatus, Grease, InstalledScrew, Life, States, Status, Usage
 
 NOW = datetime(2026, 3, 10, 12, tzinfo=UTC)
 TODAY = date(2026, 3, 10)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import httpx
 
-from drivelife.listening import listen
+from drivelife.process.listening import listen
 from drivelife.web.app import create_app
 from drivelife.web.server import http_server
 from drivelife.web.service import Settings

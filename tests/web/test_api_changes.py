@@ -5,8 +5,8 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import parse_fleet
+from drivelife.record.apply import apply_fleet
 from tests.support.web import FLEET, RECORDED_AT, recording, refusal, upload
 
 LOG = "/api/v1/drives/feed/maintenance"

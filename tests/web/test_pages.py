@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from drivelife.alerts.delivery import Courier
-from drivelife.alerts.raising import Raiser
+from drivelife.alerts.delivery import AlertSender
+from drivelife.alerts.raising import AlertEvaluator
 from drivelife.web.pages.filters import quantity
 from drivelife.web.pages.forms import FORMS
 from tests.support.waiting import free_port
@@ -156,10 +156,10 @@ def test_a_dead_alert_route_shows_on_the_pages_and_in_the_metrics(client, databa
     route = f"alerts: [{{url: 'json://127.0.0.1:{free_port()}/hook'}}]"
     client.put("/api/v1/fleet", content=FLEET + route).raise_for_status()
     assert "is failing" not in client.get("/plan").text
-    raiser, courier = Raiser(), Courier(database, threading.Event())
-    raiser.run_once(connection)
-    courier.dispatch(connection, raiser.plant)
-    courier.wait(60)
+    evaluator, sender = AlertEvaluator(), AlertSender(database, threading.Event())
+    evaluator.run_once(connection)
+    sender.dispatch(connection, evaluator.plant)
+    sender.wait(60)
     assert "is failing" in client.get("/plan").text
     assert 'drivelife_alert_route_failing{route="1"} 1.0' in client.get("/metrics").text
     assert "feed" in client.get("/api/v1/alerts").text

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivelife.condition.model import ForceBin
+from drivelife.model.condition import ForceBin
 from drivelife.web.pages.condition_charts import spectrum_plot
 from drivelife.web.pages.filters import quantity
 from drivelife.web.pages.plot import Axis, Plot

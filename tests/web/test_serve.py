@@ -5,7 +5,7 @@ import httpx
 import pytest
 
 from drivelife.errors import InputError
-from drivelife.listening import listen
+from drivelife.process.listening import listen
 from drivelife.web.server import require_tokens
 from tests.support.commands import DRIVELIFE
 from tests.support.waiting import free_port, wait_until

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from drivelife.engineering.sums import COLUMN
+from drivelife.reading import chunks
 from drivelife.store import progress, sums
 from drivelife.store.samples import write_live
 from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US
-from drivelife.worker import live, reading, recompute, slices
+from drivelife.worker import live, recompute, slices
 from drivelife.worker.loop import Worker
 from drivelife.worker.recompute import catch_up
 from tests.support.commands import DRIVELIFE
@@ -120,7 +121,7 @@ def test_the_size_of_chunks_and_slices_does_not_matter(connection, monkeypatch):
     apply(connection, LIMITS, KINDS[kind], ids=IDS)
     stream = duty(5, kind, 60_000, 0.25)
     store(connection, for_twin(stream))
-    monkeypatch.setattr(reading, "_CHUNK_SAMPLES", 1)
+    monkeypatch.setattr(chunks, "_CHUNK_SAMPLES", 1)
     monkeypatch.setattr(recompute, "SLICE_SAMPLES", 1)
     edges = range(stream[0].start_us, stream[0].end_us, 431 * SECOND_US)
     store(connection, [block.clip(t, t + 431 * SECOND_US) for block in stream for t in edges])

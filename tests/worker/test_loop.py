@@ -3,13 +3,13 @@ from datetime import UTC, datetime
 import pytest
 
 from drivelife.errors import ConflictError
+from drivelife.reading.span import reach_us
 from drivelife.status.listing import list_statuses
 from drivelife.store import fleet, progress, streams
 from drivelife.store.samples import read_blocks, write_live
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, floor_us, from_us, to_us
 from drivelife.worker import recompute, retention, slices
 from drivelife.worker.loop import Worker
-from drivelife.worker.span import reach_us
 from tests.support.duty import (
     BY_POSITION,
     LIVE,

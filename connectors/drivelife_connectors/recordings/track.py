@@ -25,7 +25,7 @@ _NO_MEASUREMENT = 1e30
 
 
 @dataclass(frozen=True, slots=True)
-class Job:
+class ReadTask:
     """What every reader of a file needs."""
 
     wanted: Sequence[str]
@@ -46,11 +46,13 @@ class Source:
 class Track:
     """Some sources with the same times."""
 
-    def __init__(self, job: Job, sources: Sequence[Source], change_only: bool = False) -> None:
+    def __init__(
+        self, task: ReadTask, sources: Sequence[Source], change_only: bool = False
+    ) -> None:
         self.sources = sources
-        self._job = job
+        self._job = task
         self._change_only = change_only
-        self._spill = Spill(job.scratch, len(sources))
+        self._spill = Spill(task.scratch, len(sources))
 
     @property
     def rows(self) -> int:

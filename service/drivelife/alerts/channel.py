@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
 
-from drivelife.alerts.model import Message
 from drivelife.errors import InputError
 from drivelife.fleet.secrets import expand
-from drivelife.wording import SIMULATED, is_demo
+from drivelife.model.alerts import Message
+from drivelife.text.wording import SIMULATED, is_demo
 
 _TYPES = {
     "notice": NotifyType.INFO,

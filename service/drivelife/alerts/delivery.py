@@ -10,7 +10,7 @@ from drivelife.alerts.channel import send
 from drivelife.alerts.messages import messages_for
 from drivelife.alerts.routes import route_key, route_label
 from drivelife.errors import DatabaseUnavailableError
-from drivelife.fleet.model import AlertRoute, Plant
+from drivelife.model.fleet import AlertRoute, Plant
 from drivelife.store import outbox
 from drivelife.store.alerts import limit_stalls
 from drivelife.store.database import Database
@@ -19,7 +19,7 @@ from drivelife.store.queries import Connection
 log = logging.getLogger(__name__)
 
 
-class Courier:
+class AlertSender:
     """Delivers for every route that has something due and that no other worker serves."""
 
     def __init__(self, database: Database, stop: threading.Event) -> None:

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from drivelife.alerts.kinds import SEVERITIES
-from drivelife.alerts.model import Message, Waiting
-from drivelife.fleet.model import Plant
-from drivelife.links import page_url
-from drivelife.wording import counted, local_time
+from drivelife.model.alert_kinds import SEVERITIES
+from drivelife.model.alerts import Message, Waiting
+from drivelife.model.fleet import Plant
+from drivelife.text.links import page_url
+from drivelife.text.wording import counted, local_time
 
 MOST_SEPARATE = 10
 """More alerts than this, of one topic and severity at one time, travel together."""

@@ -3,15 +3,15 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from drivelife.alerts.model import AlertRecord, Message, RouteState
 from drivelife.alerts.routes import route_key, route_label
 from drivelife.errors import InputError
-from drivelife.fleet.model import Plant
-from drivelife.links import page_url
+from drivelife.model.alerts import AlertRecord, Message, RouteState
+from drivelife.model.fleet import Plant
 from drivelife.store import alerts, outbox
 from drivelife.store.fleet import get_drive, load_plant
 from drivelife.store.queries import Connection
-from drivelife.wording import counted
+from drivelife.text.links import page_url
+from drivelife.text.wording import counted
 
 MOST_ALERTS = 10_000
 

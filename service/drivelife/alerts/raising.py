@@ -3,17 +3,17 @@
 from datetime import UTC, datetime
 
 from drivelife.alerts import subjects, texts
-from drivelife.alerts.model import Alert, Announced
 from drivelife.alerts.routes import keys_for, next_digest, route_key
 from drivelife.alerts.subjects import WELL, Condition
-from drivelife.fleet.model import Plant
-from drivelife.status.model import Status
+from drivelife.model.alerts import Alert, Announced
+from drivelife.model.fleet import Plant
+from drivelife.model.status import Status
 from drivelife.store import alerts as store
 from drivelife.store.fleet import fleet_version, load_plant
 from drivelife.store.queries import Connection
 
 
-class Raiser:
+class AlertEvaluator:
     """Raises alerts, in one transaction with the record of having done so.
 
     Any number may run: they take turns, and what one remembers only saves it work.

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from drivelife.alerts.kinds import ALIASES, SEVERITIES
-from drivelife.alerts.model import Alert
-from drivelife.fleet.model import AlertRoute
+from drivelife.model.alert_kinds import ALIASES, SEVERITIES
+from drivelife.model.alerts import Alert
+from drivelife.model.fleet import AlertRoute
 
 DIGEST_TIME = time(7)
 

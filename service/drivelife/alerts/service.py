@@ -5,8 +5,8 @@ import threading
 
 import psycopg
 
-from drivelife.alerts.delivery import Courier
-from drivelife.alerts.raising import Raiser
+from drivelife.alerts.delivery import AlertSender
+from drivelife.alerts.raising import AlertEvaluator
 from drivelife.errors import DatabaseUnavailableError
 from drivelife.store.alerts import limit_stalls
 from drivelife.store.database import Database
@@ -19,7 +19,7 @@ _LAST_DELIVERY_S = 10
 
 def run_alerts(database: Database, stop: threading.Event, *, period_s: float = 1.0) -> None:
     """Raise and deliver alerts until `stop` is set, through any outage of the database."""
-    raiser, courier = Raiser(), Courier(database, stop)
+    evaluator, sender = AlertEvaluator(), AlertSender(database, stop)
     away = False
     while not stop.is_set():
         try:
@@ -28,9 +28,9 @@ def run_alerts(database: Database, stop: threading.Event, *, period_s: float = 1
                 away = False
                 while not stop.is_set():
                     try:
-                        raiser.run_once(conn)
+                        evaluator.run_once(conn)
                     finally:  # a fault in raising must not hold back what is raised
-                        courier.dispatch(conn, raiser.plant)
+                        sender.dispatch(conn, evaluator.plant)
                     stop.wait(period_s)
         except (DatabaseUnavailableError, psycopg.OperationalError):
             if not away:
@@ -40,4 +40,4 @@ def run_alerts(database: Database, stop: threading.Event, *, period_s: float = 1
         except Exception:
             log.exception("Raising alerts failed, and will be tried again.")
             stop.wait(_AFTER_FAULT_S)
-    courier.wait(_LAST_DELIVERY_S)
+    sender.wait(_LAST_DELIVERY_S)

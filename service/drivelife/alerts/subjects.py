@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from drivelife.alerts.model import Announced
-from drivelife.plan.tasks import today_of
+from drivelife.model.alerts import Announced
+from drivelife.model.status import Health, Status
 from drivelife.status.health import GREASE_WATCH_DAYS, WATCH_FROM
-from drivelife.status.model import Health, Status
+from drivelife.status.tasks import today_of
 
 WELL, WATCH, USED_UP = 0, 1, 2
 SILENT_IN_SHIFT_S = 15 * 60

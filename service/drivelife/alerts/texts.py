@@ -3,15 +3,23 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from drivelife.alerts.kinds import Topic
-from drivelife.alerts.model import Alert, NewEvent
 from drivelife.alerts.subjects import FINDING, USED_UP
 from drivelife.engineering.drive import EventKind, Severity
-from drivelife.fleet.model import Plant
-from drivelife.links import page_url
-from drivelife.plan.tasks import grease_action, replace_task
-from drivelife.status.model import Status
-from drivelife.wording import EVENT_NAMES, counted, duration, local_time, number, one_line, percent
+from drivelife.model.alert_kinds import Topic
+from drivelife.model.alerts import Alert, NewEvent
+from drivelife.model.fleet import Plant
+from drivelife.model.status import Status
+from drivelife.status.tasks import grease_action, replace_task
+from drivelife.text.links import page_url
+from drivelife.text.wording import (
+    EVENT_NAMES,
+    counted,
+    duration,
+    local_time,
+    number,
+    one_line,
+    percent,
+)
 
 _EVENT_ADVICE: Mapping[EventKind, str] = {
     "static_overload": "Look for a crash or jam, and check the screw for dents, noise and backlash",

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from drivelife.cli.common import print_json, print_table, printable
-from drivelife.record.model import Entry, Logged
-from drivelife.status.model import WORST_FIRST, Life, Status, Usage
+from drivelife.model.entries import Entry, Logged
+from drivelife.model.status import WORST_FIRST, Life, Status, Usage
 from drivelife.store.events import Event
-from drivelife.wording import HEALTH_NAMES, counted, local_time, number, one_line, percent
+from drivelife.text.wording import HEALTH_NAMES, counted, local_time, number, one_line, percent
 
 if TYPE_CHECKING:
-    from drivelife.fleet.apply import Applied
+    from drivelife.record.apply import Applied
 
 _ENTRY_DETAILS = (
     "task",

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from drivelife.fleet.model import Controller
-from drivelife.home import home
+from drivelife.model.fleet import Controller
+from drivelife.process.home import home
 from drivelife_connectors.opcua.contract import Item, SignalKey
 
 log = logging.getLogger(__name__)
@@ -17,7 +17,7 @@ _FILE = "controllers.json"
 
 
 @dataclass(frozen=True)
-class Job:
+class ControllerSubscription:
     """A controller and its nodes. Secrets are still `${NAME}`."""
 
     controller: Controller
@@ -28,12 +28,12 @@ class Job:
 class Assignment:
     """What to read from now on. The rest says where newly assigned controllers carry on."""
 
-    jobs: dict[str, Job]
+    subscriptions: dict[str, ControllerSubscription]
     checkpoints: dict[str, bytes] = field(default_factory=dict)
     resume_us: dict[SignalKey, int] = field(default_factory=dict)
 
 
-_JOBS = TypeAdapter(dict[str, Job])
+_SUBSCRIPTIONS = TypeAdapter(dict[str, ControllerSubscription])
 
 
 def spool_root() -> Path:
@@ -41,12 +41,12 @@ def spool_root() -> Path:
     return home() / "spool"
 
 
-def remember(folder: Path, jobs: dict[str, Job]) -> None:
-    """Keep the jobs in a spool's folder. A full disk leaves the previous ones there."""
+def remember(folder: Path, subscriptions: dict[str, ControllerSubscription]) -> None:
+    """Keep the subscriptions in a spool's folder. A full disk leaves the previous ones there."""
     draft = folder / f"{_FILE}.new"
     try:
         with draft.open("wb") as file:
-            file.write(_JOBS.dump_json(jobs))
+            file.write(_SUBSCRIPTIONS.dump_json(subscriptions))
             file.flush()
             os.fsync(file.fileno())
         draft.replace(folder / _FILE)
@@ -54,10 +54,10 @@ def remember(folder: Path, jobs: dict[str, Job]) -> None:
         log.warning("Cannot keep a copy of the fleet in %s: %s.", folder, error.strerror)
 
 
-def recall(folder: Path) -> dict[str, Job]:
-    """Return the jobs last kept in a spool's folder, or none if they cannot be read."""
+def recall(folder: Path) -> dict[str, ControllerSubscription]:
+    """Return the subscriptions last kept in a spool's folder, or none if they cannot be read."""
     try:
-        return _JOBS.validate_json((folder / _FILE).read_bytes())
+        return _SUBSCRIPTIONS.validate_json((folder / _FILE).read_bytes())
     except (OSError, ValidationError):
         return {}
 

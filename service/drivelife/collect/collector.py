@@ -10,7 +10,7 @@ from drivelife.collect.leases import LeaseKeeper
 from drivelife.collect.links import Links
 from drivelife.collect.problems import Problems
 from drivelife.collect.shipper import Shipper, collector_id
-from drivelife.liveness import show_alive
+from drivelife.process.liveness import show_alive
 from drivelife.store.collectors import LinkReport, SpoolReport
 from drivelife.store.database import Database
 from drivelife_connectors.spool.folder import DEFAULT_LIMIT_BYTES, Spool, SpoolFullError
@@ -61,9 +61,9 @@ class _Collector:
             self._keep_losses()
 
     def _start_from_memory(self) -> None:
-        if jobs := recall(self._spool.folder):
+        if subscriptions := recall(self._spool.folder):
             log.warning("Starting with the last known controllers until the database answers.")
-            self._links.follow(Assignment(jobs, self._spool.checkpoints()))
+            self._links.follow(Assignment(subscriptions, self._spool.checkpoints()))
 
     def _assign(self, assignment: Assignment) -> None:
         self._loop.call_soon_threadsafe(self._fallback.cancel)

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from datetime import timedelta
 
-from drivelife.collect.assignment import Assignment, Job, remember
-from drivelife.collect.errand import Errand
+from drivelife.collect.assignment import Assignment, ControllerSubscription, remember
+from drivelife.collect.periodic import PeriodicTask
 from drivelife.collect.sharing import to_take
 from drivelife.collect.shipper import collector_id, resign
 from drivelife.collect.sources import items_by_controller
@@ -29,7 +29,7 @@ _SHORTEST_HANDOVER_S = 5.0
 _LONGEST_HANDOVER_S = 20.0
 
 
-class LeaseKeeper(Errand):
+class LeaseKeeper(PeriodicTask):
     """Calls `assign` when the controllers to read change. Without the database, they never do."""
 
     def __init__(
@@ -46,8 +46,8 @@ class LeaseKeeper(Errand):
         self._assign = assign
         self._observe = observe
         self._fleet_version: int | None = None
-        self._fleet: dict[str, Job] = {}
-        self._assigned: dict[str, Job] | None = None
+        self._fleet: dict[str, ControllerSubscription] = {}
+        self._assigned: dict[str, ControllerSubscription] | None = None
         self._checkpoints: dict[str, bytes] = {}
         self._reported: dict[str, LinkReport] = {}
         self._lost_at: dict[str, float] = {}
@@ -81,7 +81,7 @@ class LeaseKeeper(Errand):
         fleet = load_fleet(connection)
         self._fleet = (
             {
-                name: Job(fleet.plant.controllers[name], items)
+                name: ControllerSubscription(fleet.plant.controllers[name], items)
                 for name, items in items_by_controller(fleet).items()
             }
             if fleet
@@ -120,19 +120,19 @@ class LeaseKeeper(Errand):
             for name in reading.keys() & states.keys()
             if states[name].collector != self._id
         }
-        jobs = {
-            name: job
-            for name, job in self._fleet.items()
+        subscriptions = {
+            name: subscription
+            for name, subscription in self._fleet.items()
             if name in states
             and (states[name].collector == self._id or self._is_handing_over(name, states[name]))
         }
-        if jobs != self._assigned:
-            new = jobs.keys() - (self._assigned or {}).keys()
-            drives = {item.drive for name in new for item in jobs[name].items}
+        if subscriptions != self._assigned:
+            new = subscriptions.keys() - (self._assigned or {}).keys()
+            drives = {item.drive for name in new for item in subscriptions[name].items}
             ends_us = collectors.covered_until_us(connection, drives)
-            self._assign(Assignment(jobs, own_checkpoints | self._checkpoints, ends_us))
-            self._assigned = jobs
-            remember(self._spool.folder, jobs)
+            self._assign(Assignment(subscriptions, own_checkpoints | self._checkpoints, ends_us))
+            self._assigned = subscriptions
+            remember(self._spool.folder, subscriptions)
         self._checkpoints = {}
 
     def _is_handing_over(self, name: str, successor: ControllerState) -> bool:

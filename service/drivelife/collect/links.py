@@ -5,7 +5,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
-from drivelife.collect.assignment import Assignment, Job
+from drivelife.collect.assignment import Assignment, ControllerSubscription
 from drivelife.collect.sources import source_of
 from drivelife.errors import InputError
 from drivelife.store.collectors import LinkReport
@@ -35,7 +35,7 @@ class Links:
         """Read the assigned controllers and no others. Unchanged ones are not disturbed."""
         if self._closed:
             return
-        sources = self._sources(assignment.jobs)
+        sources = self._sources(assignment.subscriptions)
         for name in self._links.keys() - sources.keys():
             log.info("No longer collecting from %s.", name)
             self._links.pop(name).stop(keep=False)
@@ -62,11 +62,11 @@ class Links:
         with suppress(TimeoutError):
             await asyncio.wait_for(asyncio.gather(*self._tasks), patience_s)
 
-    def _sources(self, jobs: dict[str, Job]) -> dict[str, Source]:
+    def _sources(self, subscriptions: dict[str, ControllerSubscription]) -> dict[str, Source]:
         sources, refused = {}, {}
-        for name, job in jobs.items():
+        for name, subscription in subscriptions.items():
             try:
-                sources[name] = source_of(job.controller, job.items)
+                sources[name] = source_of(subscription.controller, subscription.items)
             except InputError as error:
                 refused[name] = LinkReport(state="refused", detail=str(error))
                 if self._refused.get(name) != refused[name]:

@@ -4,7 +4,7 @@ import logging
 import socket
 from contextlib import suppress
 
-from drivelife.collect.errand import Errand
+from drivelife.collect.periodic import PeriodicTask
 from drivelife.collect.problems import Problems
 from drivelife.collect.salvage import salvage
 from drivelife.store import collectors
@@ -35,7 +35,7 @@ def resign(connection: Connection, spool: Spool, checkpoints: dict[str, bytes]) 
             spool.append(Batch(checkpoints=dict.fromkeys(checkpoints, b"")), past_limit=True)
 
 
-class Shipper(Errand):
+class Shipper(PeriodicTask):
     """Stores a segment in one transaction, and only then deletes it."""
 
     def __init__(

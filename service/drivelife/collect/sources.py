@@ -3,9 +3,9 @@
 from collections import defaultdict
 from pathlib import Path
 
-from drivelife.fleet.model import Controller, Fleet
 from drivelife.fleet.secrets import expand
-from drivelife.home import home
+from drivelife.model.fleet import Controller, Fleet
+from drivelife.process.home import home
 from drivelife.times import SECOND_US
 from drivelife_connectors.opcua.contract import Item, Source
 

@@ -9,8 +9,8 @@ from typing import get_args
 
 from drivelife.engineering.drive import Role
 from drivelife.errors import InputError
-from drivelife.fleet.model import Security
 from drivelife.fleet.units import first_conversion
+from drivelife.model.fleet import Security
 from drivelife_connectors.opcua import pki
 from drivelife_connectors.opcua.contract import Source
 from drivelife_connectors.opcua.probe import security_offers

@@ -8,7 +8,7 @@ from drivelife.collect.sources import items_by_controller, source_of
 from drivelife.commissioning.doubts import doubts_about, unit_doubt
 from drivelife.engineering.drive import Drive, Role
 from drivelife.errors import InputError
-from drivelife.fleet.model import Fleet
+from drivelife.model.fleet import Fleet
 from drivelife_connectors.opcua.contract import Item, Report, SignalReport, Timing
 from drivelife_connectors.opcua.probe import Probe, probe
 from drivelife_connectors.samples import Block

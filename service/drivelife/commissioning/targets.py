@@ -5,7 +5,7 @@ from pathlib import Path
 from drivelife.collect.sources import source_of
 from drivelife.errors import InputError, NotFoundError
 from drivelife.fleet.file import read_fleet
-from drivelife.fleet.model import Controller, Fleet
+from drivelife.model.fleet import Controller, Fleet
 from drivelife.store.database import open_database
 from drivelife.store.fleet import load_fleet
 from drivelife_connectors.opcua.contract import Source

@@ -5,17 +5,17 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from drivelife.condition.model import Baseline, Day
 from drivelife.engineering.condition import effort
 from drivelife.engineering.condition.backlash import ScaleFit, fit_scale
-from drivelife.engineering.condition.detail import Detail
 from drivelife.engineering.condition.effort import Comparison
 from drivelife.engineering.condition.friction import Friction, fit_friction
 from drivelife.engineering.condition.motion import oscillating_share, short_stroke_share
+from drivelife.engineering.condition.sums import ConditionSums
 from drivelife.engineering.drive import Drive
-from drivelife.store import details, entries
-from drivelife.store.detail_codec import encode
-from drivelife.store.details import Period
+from drivelife.model.condition import Baseline, Day
+from drivelife.store import condition_sums, entries
+from drivelife.store.condition_codec import encode
+from drivelife.store.condition_sums import Period
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, HOUR_US, floor_us, from_us, to_us
 
@@ -33,30 +33,30 @@ class Reference:
     since_us: int
     until_us: int
     picked: bool
-    detail: Detail
+    sums: ConditionSums
 
     @cached_property
     def digest(self) -> str:
         """What changes whenever a day's figures against this baseline could."""
         settings = (self.since_us, self.drive.friction_rise, self.drive.screw.nut_length_mm)
-        return hashlib.sha256(encode(self.detail) + repr(settings).encode()).hexdigest()[:16]
+        return hashlib.sha256(encode(self.sums) + repr(settings).encode()).hexdigest()[:16]
 
     @cached_property
     def figures(self) -> Baseline:
         """The baseline as it is shown."""
-        scale = fit_scale(self.detail.scale)
+        scale = fit_scale(self.sums.scale)
         return Baseline(
             since=from_us(self.since_us),
             until=from_us(self.until_us),
             picked=self.picked,
-            mean_force_n=self.detail.effort.mean_n,
+            mean_force_n=self.sums.effort.mean_n,
             lost_motion_um=scale.lost_motion_um if isinstance(scale, ScaleFit) else None,
-            **_friction(self.detail),
+            **_friction(self.sums),
         )
 
-    def compare(self, day_us: int, detail: Detail) -> Comparison | str:
+    def compare(self, day_us: int, sums: ConditionSums) -> Comparison | str:
         """Return how a day's effort differs from the baseline's, or else what is missing."""
-        own, base = detail.effort, self.detail.effort
+        own, base = sums.effort, self.sums.effort
         if base.mean_n is None:
             return "the baseline has no movement; pick another span"
         overlaps = day_us < self.until_us and self.since_us < day_us + DAY_US
@@ -67,7 +67,7 @@ class Reference:
 
 def find_baseline(conn: Connection, drive: Drive, screw_from_us: int) -> Reference | None:
     """Return the span last picked for a screw, else its first week; None before any sample."""
-    first_us = details.first_sample_us(conn, drive.id, screw_from_us)
+    first_us = condition_sums.first_sample_us(conn, drive.id, screw_from_us)
     if first_us is None:
         return None
     picks = [
@@ -78,21 +78,21 @@ def find_baseline(conn: Connection, drive: Drive, screw_from_us: int) -> Referen
     _, since_us, until_us = max(picks, default=(0, first_us, first_us + FIRST_WEEK_US))
     # Sums are hourly. Of the first week's last hour, no part may come from after that week.
     end_us = until_us if picks else floor_us(until_us, HOUR_US)
-    detail = details.total(conn, drive.id, screw_from_us, since_us, end_us)
-    return Reference(drive, screw_from_us, since_us, until_us, bool(picks), detail)
+    sums = condition_sums.total(conn, drive.id, screw_from_us, since_us, end_us)
+    return Reference(drive, screw_from_us, since_us, until_us, bool(picks), sums)
 
 
-def sums_to_judge(conn: Connection, reference: Reference, day_us: int) -> Detail:
+def sums_to_judge(conn: Connection, reference: Reference, day_us: int) -> ConditionSums:
     """Return a day's sums; on the day that the baseline starts, from that start on."""
     start_us = reference.since_us if floor_us(reference.since_us, DAY_US) == day_us else day_us
-    return details.total(
+    return condition_sums.total(
         conn, reference.drive.id, reference.screw_from_us, start_us, day_us + DAY_US
     )
 
 
 def unjudged_days(conn: Connection, reference: Reference) -> list[Day]:
     """Work out the figures of the days that have none stored for this baseline."""
-    periods = details.unjudged_days(
+    periods = condition_sums.unjudged_days(
         conn,
         reference.drive.id,
         reference.screw_from_us,
@@ -103,15 +103,15 @@ def unjudged_days(conn: Connection, reference: Reference) -> list[Day]:
 
 
 def _judge(conn: Connection, reference: Reference, period: Period) -> Day:
-    detail = period.detail
+    sums = period.sums
     if period.first_us < reference.since_us < period.last_us:
-        detail = sums_to_judge(conn, reference, period.start_us)
-    figures = _friction(detail)
-    if isinstance(compared := reference.compare(period.start_us, detail), Comparison):
+        sums = sums_to_judge(conn, reference, period.start_us)
+    figures = _friction(sums)
+    if isinstance(compared := reference.compare(period.start_us, sums), Comparison):
         figures["effort_n"], figures["baseline_effort_n"] = compared.effort_n, compared.baseline_n
         figures["effort_change"] = compared.change
         figures["effort_standard_error"] = compared.standard_error
-    if isinstance(scale := fit_scale(detail.scale), ScaleFit):
+    if isinstance(scale := fit_scale(sums.scale), ScaleFit):
         figures["lost_motion_um"] = scale.lost_motion_um
         figures["lead_deviation_um"] = scale.deviation_um
         figures["measured_length_mm"] = scale.length_mm
@@ -119,13 +119,13 @@ def _judge(conn: Connection, reference: Reference, period: Period) -> Day:
         day=from_us(period.start_us).date(),
         first_at=from_us(period.first_us),
         last_at=from_us(period.last_us),
-        mean_force_n=detail.effort.mean_n,
-        short_stroke_share=short_stroke_share(detail.strokes, reference.drive),
-        oscillating_share=oscillating_share(detail.strokes),
+        mean_force_n=sums.effort.mean_n,
+        short_stroke_share=short_stroke_share(sums.strokes, reference.drive),
+        oscillating_share=oscillating_share(sums.strokes),
         **figures,
     )
 
 
-def _friction(detail: Detail) -> dict[str, Any]:
-    fit = fit_friction(detail.friction)
+def _friction(sums: ConditionSums) -> dict[str, Any]:
+    fit = fit_friction(sums.friction)
     return asdict(fit) if isinstance(fit, Friction) else {}

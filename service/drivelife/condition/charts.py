@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from drivelife.condition.model import Accuracy, ForceBin, LeadPoint, Place
 from drivelife.engineering.accuracy import lead_tolerance_um
 from drivelife.engineering.condition import backlash
 from drivelife.engineering.condition.backlash import ScaleFit, ScaleSums
 from drivelife.engineering.condition.spectrum import edges_n
 from drivelife.engineering.condition.tally import Places, Tally
+from drivelife.model.condition import Accuracy, ForceBin, LeadPoint, Place
 from drivelife_connectors.samples import Values
 
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from drivelife.condition.model import Baseline, Day, Sighting
 from drivelife.engineering.accuracy import lead_tolerance_um
 from drivelife.engineering.condition.effort import STANDARD_ERRORS
 from drivelife.engineering.drive import Drive, FindingKind
-from drivelife.wording import number, percent
+from drivelife.model.condition import Baseline, Day, Sighting
+from drivelife.text.wording import number, percent
 
 DAYS_LOOKED_AT = 30
 UNDECIDED_DAYS = 7
-"""For how many days that cannot be judged the verdict before them stands."""
+"""For how many days that cannot be judged the last result stands."""
 SHORT_STROKE_SHARE = 0.5
 OSCILLATING_SHARE = 0.1
 BACKLASH_RISE = 0.5
@@ -18,7 +18,7 @@ BACKLASH_RISE_UM = 10.0
 
 PROCESS_LOAD = "A heavier process load can look the same."
 
-Verdict = str | bool | None
+DayResult = str | bool | None
 """A day's finding in words, False for none, and None where the day cannot tell."""
 
 
@@ -26,7 +26,7 @@ def sightings(days: Sequence[Day], baseline: Baseline, drive: Drive) -> Iterator
     """Yield what the latest days show. `days` are in order of time."""
     moving = [day for day in days if day.mean_force_n is not None]
     later = [day for day in moving if baseline.since and day.last_at > baseline.since]
-    rules: list[tuple[FindingKind, Sequence[Day], Callable[[Day], Verdict]]] = [
+    rules: list[tuple[FindingKind, Sequence[Day], Callable[[Day], DayResult]]] = [
         ("friction_rise", later, lambda day: _friction_rise(day, drive)),
         ("short_strokes", moving, lambda day: _short_strokes(day, drive)),
         ("oscillation", days[-DAYS_LOOKED_AT:], _oscillation),
@@ -38,18 +38,18 @@ def sightings(days: Sequence[Day], baseline: Baseline, drive: Drive) -> Iterator
             yield found
 
 
-def _lasting(kind: FindingKind, newest_first: list[tuple[Day, Verdict]]) -> Sighting | None:
+def _lasting(kind: FindingKind, newest_first: list[tuple[Day, DayResult]]) -> Sighting | None:
     """Return the finding of the latest day that can tell, and since when it has lasted.
 
     The first minutes of a day seldom can, and must not clear a finding each midnight.
     """
-    if all(verdict is None for _, verdict in newest_first[: UNDECIDED_DAYS + 1]):
+    if all(result is None for _, result in newest_first[: UNDECIDED_DAYS + 1]):
         return None
-    decided = [(day, verdict) for day, verdict in newest_first if verdict is not None]
+    decided = [(day, result) for day, result in newest_first if result is not None]
     latest, message = decided[0]
     if not isinstance(message, str):
         return None
-    lasted = next((i for i, (_, verdict) in enumerate(decided) if not verdict), len(decided))
+    lasted = next((i for i, (_, result) in enumerate(decided) if not result), len(decided))
     return Sighting(
         kind=kind,
         since=decided[lasted - 1][0].first_at,
@@ -59,7 +59,7 @@ def _lasting(kind: FindingKind, newest_first: list[tuple[Day, Verdict]]) -> Sigh
     )
 
 
-def _friction_rise(day: Day, drive: Drive) -> Verdict:
+def _friction_rise(day: Day, drive: Drive) -> DayResult:
     if day.effort_change is None or day.effort_standard_error is None:
         return None
     if day.effort_change <= drive.friction_rise:
@@ -72,7 +72,7 @@ def _friction_rise(day: Day, drive: Drive) -> Verdict:
     )
 
 
-def _short_strokes(day: Day, drive: Drive) -> Verdict:
+def _short_strokes(day: Day, drive: Drive) -> DayResult:
     if day.short_stroke_share is None:
         return None
     return day.short_stroke_share > SHORT_STROKE_SHARE and (
@@ -82,7 +82,7 @@ def _short_strokes(day: Day, drive: Drive) -> Verdict:
     )
 
 
-def _oscillation(day: Day) -> Verdict:
+def _oscillation(day: Day) -> DayResult:
     if day.oscillating_share is None:
         return None
     return day.oscillating_share > OSCILLATING_SHARE and (
@@ -92,7 +92,7 @@ def _oscillation(day: Day) -> Verdict:
     )
 
 
-def _backlash_rise(day: Day, baseline: Baseline) -> Verdict:
+def _backlash_rise(day: Day, baseline: Baseline) -> DayResult:
     if day.lost_motion_um is None or baseline.lost_motion_um is None:
         return None
     allowed_um = max(BACKLASH_RISE * abs(baseline.lost_motion_um), BACKLASH_RISE_UM)
@@ -103,7 +103,7 @@ def _backlash_rise(day: Day, baseline: Baseline) -> Verdict:
     )
 
 
-def _lead_error(day: Day, drive: Drive) -> Verdict:
+def _lead_error(day: Day, drive: Drive) -> DayResult:
     if day.lead_deviation_um is None or day.measured_length_mm is None:
         return None
     grade = drive.screw.accuracy_class

@@ -8,15 +8,15 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from drivelife.condition.model import DateRange, Forecast
 from drivelife.engineering import grease
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.forecast import HORIZON_DAYS, LEAST_WEEKS, MOST_WEEKS, days_until_used_up
 from drivelife.engineering.sums import Sums, consumed, total
 from drivelife.engineering.weibull import fatigue_probability
 from drivelife.errors import InputError
+from drivelife.model.condition import DateRange, Forecast
+from drivelife.model.status import Status
 from drivelife.status.lubrication import CALENDAR, MEASURES
-from drivelife.status.model import Status
 from drivelife.store import fleet, gaps, sums
 from drivelife.store.queries import Connection
 from drivelife.times import to_us

@@ -7,17 +7,17 @@ Schaeffler calls it short and gives no figure: the lengths here are ours.
 from collections.abc import Sequence
 from typing import Literal
 
-from drivelife.condition.model import Relubrication
 from drivelife.engineering.condition import effort
-from drivelife.engineering.condition.detail import join
 from drivelife.engineering.condition.effort import STANDARD_ERRORS, Comparison
+from drivelife.engineering.condition.sums import join
 from drivelife.engineering.drive import Drive
-from drivelife.record.history import History, effective_us
-from drivelife.store import details
-from drivelife.store.details import Period
+from drivelife.model.condition import Relubrication
+from drivelife.model.history import History, effective_us
+from drivelife.store import condition_sums
+from drivelife.store.condition_sums import Period
 from drivelife.store.queries import Connection
+from drivelife.text.wording import percent
 from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, floor_us, from_us
-from drivelife.wording import percent
 
 MOST_JOBS = 12
 HOURS_COMPARED = 24
@@ -38,10 +38,10 @@ def relubrications(conn: Connection, history: History, screw_from_us: int) -> li
         # The hour of the job itself goes to the side that holds all of its samples, if one does.
         hour_us = floor_us(job_us, HOUR_US)
         where = (conn, history.id, screw_from_us)
-        before = details.moving_hours(
+        before = condition_sums.moving_hours(
             *where, (previous_us, job_us), limit=HOURS_COMPARED, last=True
         )
-        after = details.moving_hours(*where, (hour_us, next_us), limit=2 * HOURS_COMPARED)
+        after = condition_sums.moving_hours(*where, (hour_us, next_us), limit=2 * HOURS_COMPARED)
         found.append(
             _judge(
                 job_us,
@@ -93,10 +93,10 @@ def _run_in_hours(hours: Sequence[Period]) -> int:
     for count, hour in enumerate(hours):
         if moved_s >= RUN_IN_S or hour.start_us >= hours[0].start_us + DAY_US:
             return count
-        moved_s += hour.detail.strokes.travelling_s
+        moved_s += hour.sums.strokes.travelling_s
     return len(hours)
 
 
 def _compare(hours: list[Period], before: list[Period], drive: Drive) -> Comparison | str:
-    efforts = (join([hour.detail for hour in side]).effort for side in (hours, before))
+    efforts = (join([hour.sums for hour in side]).effort for side in (hours, before))
     return effort.compare(*efforts, rise=drive.friction_rise)

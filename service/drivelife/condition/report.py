@@ -7,7 +7,15 @@ from drivelife.condition import baseline, charts
 from drivelife.condition.baseline import Reference
 from drivelife.condition.findings import PROCESS_LOAD
 from drivelife.condition.forecast import forecast_of
-from drivelife.condition.model import (
+from drivelife.condition.relubrication import relubrications
+from drivelife.engineering import duty
+from drivelife.engineering.condition import friction, motion
+from drivelife.engineering.condition.backlash import ScaleFit, fit_scale
+from drivelife.engineering.condition.sums import ConditionSums
+from drivelife.engineering.condition.wear import hot_stretch
+from drivelife.engineering.drive import Drive
+from drivelife.errors import InputError
+from drivelife.model.condition import (
     Accuracy,
     Ageing,
     Baseline,
@@ -17,17 +25,9 @@ from drivelife.condition.model import (
     Topic,
     WearMap,
 )
-from drivelife.condition.relubrication import relubrications
-from drivelife.engineering import duty
-from drivelife.engineering.condition import friction, motion
-from drivelife.engineering.condition.backlash import ScaleFit, fit_scale
-from drivelife.engineering.condition.detail import Detail
-from drivelife.engineering.condition.wear import hot_stretch
-from drivelife.engineering.drive import Drive
-from drivelife.errors import InputError
+from drivelife.model.status import Status
 from drivelife.status.compute import status_of
-from drivelife.status.model import Status
-from drivelife.store import conditions, details, fleet, queries
+from drivelife.store import condition_sums, conditions, fleet, queries
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, END_OF_TIME_US, floor_us, to_us
 
@@ -49,7 +49,7 @@ def condition_of(conn: Connection, drive_id: str) -> Condition:
         drive, screw_us = history.latest, history.eras[-1].screw_from_us
         reference = baseline.find_baseline(conn, drive, screw_us)
         days = _days(conn, reference) if reference else []
-        whole = details.total(conn, drive_id, screw_us)
+        whole = condition_sums.total(conn, drive_id, screw_us)
         missing: Missing = {}
         latest = _latest_movement(conn, reference, days, missing)
         accuracy = _accuracy(conn, drive, reference, days, missing)
@@ -92,7 +92,9 @@ def spectrum_of(
     if end_us <= start_us:
         raise InputError("The range must end after it starts.")
     screw_us = fleet.get_history(conn, drive_id).eras[-1].screw_from_us
-    return charts.force_bins(details.total(conn, drive_id, screw_us, start_us, end_us).spectrum)
+    return charts.force_bins(
+        condition_sums.total(conn, drive_id, screw_us, start_us, end_us).spectrum
+    )
 
 
 def _days(conn: Connection, reference: Reference) -> list[Day]:
@@ -118,17 +120,17 @@ def _latest_movement(
     if day is None or reference is None:
         missing["effort"] = missing["friction"] = NO_MOVEMENT
         return None
-    detail = baseline.sums_to_judge(conn, reference, _start_us(day))
-    if isinstance(compared := reference.compare(_start_us(day), detail), str):
+    sums = baseline.sums_to_judge(conn, reference, _start_us(day))
+    if isinstance(compared := reference.compare(_start_us(day), sums), str):
         missing["effort"] = compared
     if not friction.has_signs(reference.drive):
         missing["friction"] = "the fit needs force and speed with their signs"
-    elif isinstance(fit := friction.fit_friction(detail.friction), str):
+    elif isinstance(fit := friction.fit_friction(sums.friction), str):
         missing["friction"] = fit
     return day
 
 
-def _wear(whole: Detail, drive: Drive, missing: Missing) -> WearMap:
+def _wear(whole: ConditionSums, drive: Drive, missing: Missing) -> WearMap:
     if "position" not in drive.signals:
         missing["wear"] = (
             "a wear map needs signals.position, as speed does not say where the nut is"

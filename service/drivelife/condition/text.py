@@ -1,28 +1,14 @@
-"""Condition, what-if and sizing as the lines and tables that commands print."""
+"""Condition and forecast as the lines that commands print."""
 
 from collections.abc import Iterator
-from datetime import date
 
-from drivelife.condition.model import Condition, DateRange, Forecast
-from drivelife.condition.sizing import Candidate, Sizing
-from drivelife.condition.whatif import exceeded_limits
-from drivelife.engineering.drive import EventKind
-from drivelife.engineering.duty import DutyResult
-from drivelife.status.model import Status
-from drivelife.wording import EVENT_NAMES, HEALTH_NAMES, UNKNOWN, counted, number, percent
-
-CANDIDATE_HEADERS = (
-    *("Model", "C, N", "Needs C, N", "L10, h", "L10, years"),
-    *("Motor torque, N·m", "Motor speed, rpm", "Why not"),
+from drivelife.model.condition import Condition, DateRange, Forecast
+from drivelife.text.wording import (
+    counted,
+    day_or_unknown,
+    number,
+    percent,
 )
-
-
-def _day(day: date | None) -> str:
-    return str(day) if day else UNKNOWN
-
-
-def _kinds(kinds: list[EventKind]) -> str:
-    return ", ".join(EVENT_NAMES[kind] for kind in kinds) or "none"
 
 
 def condition_rows(condition: Condition) -> Iterator[tuple[str, str]]:
@@ -98,56 +84,6 @@ def forecast_rows(forecast: Forecast) -> Iterator[tuple[str, str]]:
 
 def _range(dates: DateRange) -> str:
     if dates.earliest_on is None:
-        return _day(dates.expected_on)
+        return day_or_unknown(dates.expected_on)
     latest = f"at the latest {dates.latest_on}" if dates.latest_on else "with no latest date"
-    return f"{_day(dates.expected_on)}; at the earliest {dates.earliest_on}, {latest}"
-
-
-def status_figures(status: Status) -> dict[str, str]:
-    """Return by name the figures that a what-if compares."""
-    return {
-        "Health": HEALTH_NAMES[status.health],
-        "Equivalent load": number(status.usage.equivalent_load_n, "N"),
-        "Peak load": number(status.usage.peak_load_n, "N"),
-        "Mean speed": number(status.usage.mean_speed_rpm, "rpm"),
-        "L10": number(status.life.l10_h, "h"),
-        "L10 in travel": number(status.life.l10_km, "km"),
-        "Life consumed": percent(status.life.consumed_total),
-        "L10 reached": _day(status.life.reached_on),
-        "Grease due": _day(status.lubrication.due_on),
-        "Limits exceeded": _kinds(exceeded_limits(status)),
-    }
-
-
-def duty_figures(result: DutyResult) -> dict[str, str]:
-    """Return by name the figures of a typed duty."""
-    return {
-        "Equivalent load": number(result.equivalent_load_n, "N"),
-        "Peak load": number(result.peak_load_n, "N"),
-        "Mean speed": number(result.mean_speed_rpm, "rpm"),
-        "L10": number(result.l10_h, "h"),
-        "L10 in travel": number(result.l10_km, "km"),
-        "Motor torque": number(result.motor_torque_nm, "N·m"),
-        "Motor speed": number(result.motor_speed_rpm, "rpm"),
-        "Limits exceeded": _kinds([over.kind for over in result.exceeded]),
-    }
-
-
-def sizing_rows(sizing: Sizing) -> Iterator[tuple[str, str]]:
-    """Yield what the life asks for with today's lead."""
-    years, daily = number(sizing.life_years), number(sizing.hours_per_day, "h")
-    yield "Life", f"{number(sizing.life_h, 'h')} of the duty: {years} years at {daily} a day"
-    yield "Equivalent load", number(sizing.equivalent_load_n, "N")
-    yield "Required C", number(sizing.required_dynamic_rating_n, "N")
-    yield "Required C0", number(sizing.required_static_rating_n, "N")
-    yield "Motor torque", number(sizing.motor_torque_nm, "N·m")
-    yield "Motor speed", number(sizing.motor_speed_rpm, "rpm")
-
-
-def candidate_row(model: Candidate) -> list[str]:
-    """Return a model's cells under `CANDIDATE_HEADERS`."""
-    figures = (
-        *(model.dynamic_rating_n, model.required_dynamic_rating_n, model.l10_h, model.l10_years),
-        *(model.motor_torque_nm, model.motor_speed_rpm),
-    )
-    return [model.model, *map(number, figures), " ".join(model.fails)]
+    return f"{day_or_unknown(dates.expected_on)}; at the earliest {dates.earliest_on}, {latest}"

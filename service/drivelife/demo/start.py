@@ -14,11 +14,11 @@ from drivelife.demo import past
 from drivelife.demo.fleet import as_text
 from drivelife.demo.story import SILENT, SUMMARY, Story
 from drivelife.errors import DrivelifeError, InputError
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import read_fleet
-from drivelife.home import HOME_VARIABLE, home
-from drivelife.listening import listen
-from drivelife.logs import LEVEL_VARIABLE
+from drivelife.process.home import HOME_VARIABLE, home
+from drivelife.process.listening import listen
+from drivelife.process.logs import LEVEL_VARIABLE
+from drivelife.record.apply import apply_fleet
 from drivelife.run.service import run_service
 from drivelife.store.database import URL_VARIABLE, open_database
 from drivelife.store.embedded.locks import is_held, locked

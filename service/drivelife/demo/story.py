@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from drivelife.demo.fleet import Settings, plant_settings
-from drivelife.record.model import NewEntry
+from drivelife.model.entries import NewEntry
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, from_us
 from drivelife_connectors.simulator import plant
 from drivelife_connectors.simulator.machine import Machine

@@ -26,6 +26,11 @@ class Unobserved(NamedTuple):
     missed: bool
     lost_us: int
 
+    @property
+    def kind(self) -> tuple[str, bool]:
+        """What gaps must share to be joined."""
+        return self.reason, self.missed
+
 
 def classify(
     unobserved: Ranges, causes: Mapping[str, Ranges], schedule: Schedule | None
@@ -56,17 +61,21 @@ def classify(
 
 
 def precedence(reason: str) -> tuple[int, str]:
-    """Sort the reason that wins first."""
+    """Return a sort key by which, of several reasons for one gap, the one to show comes first."""
     if reason in WEAK_REASONS:
         return 1 + WEAK_REASONS.index(reason), reason
     return (-1 if reason == "excluded" else 0), reason
 
 
 def compact(gaps: list[Unobserved]) -> list[Unobserved]:
-    """Join sorted gaps that adjoin, and let one stand for its like where a minute has many."""
+    """Return sorted gaps in fewer rows.
+
+    Gaps of one kind that adjoin are joined. Where a minute still holds over `MOST_GAPS_A_MINUTE`,
+    those of each kind become one row, whose `lost_us` is their total length.
+    """
     joined: list[Unobserved] = []
     for gap in gaps:
-        if joined and joined[-1].end_us == gap.start_us and joined[-1][2:4] == gap[2:4]:
+        if joined and joined[-1].end_us == gap.start_us and joined[-1].kind == gap.kind:
             before = joined.pop()
             gap = gap._replace(start_us=before.start_us, lost_us=before.lost_us + gap.lost_us)
         joined.append(gap)
@@ -76,9 +85,11 @@ def compact(gaps: list[Unobserved]) -> list[Unobserved]:
         if minute is None or len(group) <= MOST_GAPS_A_MINUTE:
             kept += group
             continue
-        for kind in {gap[2:4] for gap in group}:
-            like = [gap for gap in group if gap[2:4] == kind]
-            kept.append(like[0]._replace(end_us=like[-1].end_us, lost_us=sum(g[4] for g in like)))
+        for kind in {gap.kind for gap in group}:
+            like = [gap for gap in group if gap.kind == kind]
+            kept.append(
+                like[0]._replace(end_us=like[-1].end_us, lost_us=sum(g.lost_us for g in like))
+            )
     return sorted(kept)
 
 

@@ -90,7 +90,7 @@ def _mean_load(drive: Drive) -> Limit:
 
 
 def _of_span(
-    drive: Drive, key: str, stated: float | None, formula: Callable[[shaft.Span], shaft.Worked]
+    drive: Drive, key: str, stated: float | None, formula: Callable[[shaft.FreeSpan], shaft.Worked]
 ) -> tuple[float | None, str]:
     """Return a data sheet's value or else the formula's, and its source; or what is lacking."""
     if stated is not None:

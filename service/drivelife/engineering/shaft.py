@@ -34,7 +34,7 @@ class Worked:
 
 
 @dataclass(frozen=True)
-class Span:
+class FreeSpan:
     """The unsupported length of screw, and the maker whose formulas apply to it."""
 
     maker: str
@@ -43,7 +43,7 @@ class Span:
     length_mm: float
 
 
-def span_of(drive: Drive) -> Span | list[str]:
+def span_of(drive: Drive) -> FreeSpan | list[str]:
     """Return the drive's span, or the keys that it lacks.
 
     Schaeffler and FAULHABER cover two mountings; with another, THK's formulas apply.
@@ -56,12 +56,12 @@ def span_of(drive: Drive) -> Span | list[str]:
     if screw.maker == "faulhaber":
         maker, length_mm = "FAULHABER" if covered else maker, length_mm or drive.stroke_mm
     if mounting and diameter_mm and length_mm:
-        return Span(maker, mounting, diameter_mm, length_mm)
+        return FreeSpan(maker, mounting, diameter_mm, length_mm)
     inputs = {"mounting": mounting, "free_length": length_mm, key: diameter_mm}
     return [name for name, value in inputs.items() if value is None]
 
 
-def permissible_compression_n(span: Span) -> Worked:
+def permissible_compression_n(span: FreeSpan) -> Worked:
     """Return the compressive force that the span may carry. Schaeffler's has no margin."""
     d, a = span.diameter_mm, span.length_mm
     if span.maker == "FAULHABER":
@@ -74,7 +74,7 @@ def permissible_compression_n(span: Span) -> Worked:
     return Worked(k * d**4 / a**2 * 1e4, span.maker, formula)
 
 
-def permissible_speed_rpm(span: Span) -> Worked:
+def permissible_speed_rpm(span: FreeSpan) -> Worked:
     """Return the speed that keeps the span clear of its first resonance."""
     d, a = span.diameter_mm, span.length_mm
     if span.maker == "Schaeffler":

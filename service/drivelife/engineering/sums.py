@@ -9,10 +9,16 @@ from numpy.typing import NDArray
 
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.flanks import combine
+from drivelife_connectors.samples import Times
 
 
 class Sums(NamedTuple):
-    """What was observed in a stretch of time. `Sums()` is a stretch in which nothing was."""
+    """What was observed in a stretch of time. `Sums()` is a stretch in which nothing was.
+
+    The fields are also the columns of the stored sums. Three are encoded so that a plain maximum or
+    minimum can join them: `cold_c`, `first_move` and `last_move`. Read those through the properties
+    at the end.
+    """
 
     # These are added.
     observed_s: float = 0.0
@@ -31,13 +37,16 @@ class Sums(NamedTuple):
     grease_travel_mm: float = 0.0
     grease_operating_s: float = 0.0
     schaeffler_used: float = 0.0
+    """The fraction of the relubrication interval used, under a rule that works by the hour."""
     fast_s: float = 0.0
     """Time above the continuous velocity."""
     accepted_excursions: float = 0.0
     operating_samples: float = 0.0
+    """The force's samples while moving."""
     load_variation: float = 0.0
     """Σ |change of |F|³| while moving; over `load_area` it is 2 / samples per force peak."""
     load_area: float = 0.0
+    """Σ |F|³ over those samples."""
     # Of these, the highest is kept. The first ten are the quantities of `checks`.
     load_n: float = -math.inf
     moving_load_n: float = -math.inf
@@ -46,6 +55,7 @@ class Sums(NamedTuple):
     power_w: float = -math.inf
     hot_c: float = -math.inf
     cold_c: float = -math.inf
+    """The lowest temperature, negated."""
     hour_load_n: float = -math.inf
     hour_velocity_mm_s: float = -math.inf
     hour_fast_share: float = -math.inf
@@ -56,9 +66,30 @@ class Sums(NamedTuple):
     # Of these, the lowest is kept.
     first_us: float = math.inf
     first_move: float = math.inf
+    """The time of the first movement, encoded like `last_move`."""
     # Of this, every bit that is set anywhere is kept.
     schaeffler_doubts: float = 0.0
-    """Where Schaeffler's rule lacked an input: see `grease.Doubts`."""
+    """Where an hourly grease rule lacked an input: see `makers.rules.Doubts`."""
+
+    @property
+    def highest_temperature_c(self) -> float | None:
+        """None if no temperature was observed."""
+        return self.hot_c if math.isfinite(self.hot_c) else None
+
+    @property
+    def lowest_temperature_c(self) -> float | None:
+        """None if no temperature was observed."""
+        return -self.cold_c if math.isfinite(self.cold_c) else None
+
+    @property
+    def first_move_us(self) -> int | None:
+        """When the screw first moved, to within a microsecond; None if it never did."""
+        return int(self.first_move) if math.isfinite(self.first_move) else None
+
+    @property
+    def last_direction(self) -> int:
+        """1 if the last movement was forward, −1 if backward, and 0 if there was none."""
+        return direction_of(self.last_move)
 
 
 COLUMNS = Sums._fields
@@ -83,6 +114,13 @@ def join_rows(rows: Rows, firsts: NDArray[np.intp]) -> Rows:
     return joined
 
 
+def join_by(starts_us: Times, rows: Rows, unit_us: int) -> tuple[Times, Rows]:
+    """Join rows, given in order of their start, into one for each minute or hour that has any."""
+    units_us = starts_us // unit_us * unit_us
+    firsts = np.flatnonzero(np.diff(units_us, prepend=units_us[:1] - 1))
+    return units_us[firsts], rows.copy() if len(firsts) == len(rows) else join_rows(rows, firsts)
+
+
 def total(parts: Rows | Iterable[Sums]) -> Sums:
     """Return the sums of several stretches together."""
     rows = parts if isinstance(parts, np.ndarray) else np.array(list(parts))
@@ -92,7 +130,7 @@ def total(parts: Rows | Iterable[Sums]) -> Sums:
 
 
 def direction_of(move: float) -> int:
-    """Return +1 or −1 for a `last_move` or `first_move`, and 0 if there was none."""
+    """Decode the direction of a `last_move` or `first_move`: 1, −1, or 0 if there was none."""
     return (1 if int(move) & 1 else -1) if math.isfinite(move) else 0
 
 

@@ -7,7 +7,7 @@ from drivelife.explain.inputs import screw_section, signal_section
 from drivelife.explain.model import Explanation
 from drivelife.explain.upkeep import limit_section, lubrication_section
 from drivelife.status.compute import statuses_at
-from drivelife.status.facts import subjects_at
+from drivelife.status.facts import read_drives_at
 from drivelife.store import fleet, queries
 from drivelife.store.queries import Connection
 
@@ -17,8 +17,8 @@ def explanation_of(conn: Connection, drive_id: str, at: datetime | None = None) 
     now = datetime.now(UTC)
     with queries.snapshot(conn):
         wanted = [(fleet.get_history(conn, drive_id), at)]
-        (status,), (subject,) = statuses_at(conn, wanted, now), subjects_at(conn, wanted, now)
-    drive, sums = subject.drive, subject.whole.sums
+        (status,), (drive_at,) = statuses_at(conn, wanted, now), read_drives_at(conn, wanted, now)
+    drive, sums = drive_at.drive, drive_at.whole.sums
     return Explanation(
         id=status.id,
         name=status.name,

@@ -8,7 +8,7 @@ from drivelife.engineering.flanks import combine, lift_off_n
 from drivelife.engineering.reliability import RELIABILITY_FACTORS
 from drivelife.engineering.sums import Sums
 from drivelife.explain.model import Basis, Line, Section, figure, line
-from drivelife.status.model import Status
+from drivelife.model.status import Status
 
 _SOURCES = {
     "iso3408": "ISO 3408-5",

@@ -8,7 +8,7 @@ from drivelife.engineering.drive import Drive
 from drivelife.engineering.sums import Sums
 from drivelife.explain.inputs import given
 from drivelife.explain.model import Basis, Line, Section, figure, line
-from drivelife.status.model import Status
+from drivelife.model.status import Status
 
 _CRITERIA = {
     "travel_km": ("travel", "km"),

@@ -14,13 +14,13 @@ from drivelife.fleet.catalogue import ModelKeys
 from drivelife.fleet.document import Document, decode, load_document, read_bytes
 from drivelife.fleet.layers import overlay
 from drivelife.fleet.mechanics import resolve_screw
-from drivelife.fleet.model import Fleet, Plant
 from drivelife.fleet.plant import FleetKeys, check_id, resolve_plant
 from drivelife.fleet.problems import KeyPath, SettingError, under, unknown
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.schema import DriveKeys
 from drivelife.fleet.secrets import expand
 from drivelife.fleet.sheet import SUFFIXES, load_sheet
+from drivelife.model.fleet import Fleet, Plant
 
 
 class _CatalogueKeys(v.Section):

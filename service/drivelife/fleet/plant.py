@@ -8,15 +8,15 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator
 
-from drivelife.alerts.kinds import ALIASES, ROUTE_KINDS
 from drivelife.engineering.drive import Severity
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
-from drivelife.fleet.model import AlertRoute, Controller, Plant, Security
 from drivelife.fleet.problems import SettingError, under, unknown
 from drivelife.fleet.schema import NodeId
 from drivelife.fleet.secrets import checked_alert_url, checked_password
 from drivelife.fleet.values import Section, read_by
+from drivelife.model.alert_kinds import ALIASES, ROUTE_KINDS
+from drivelife.model.fleet import AlertRoute, Controller, Plant, Security
 
 _SLUG = re.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 

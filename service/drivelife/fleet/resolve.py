@@ -23,11 +23,11 @@ from drivelife.fleet.duty import resolve_duty
 from drivelife.fleet.layers import dotted_keys, overlay
 from drivelife.fleet.lubrication import resolve_lubrication
 from drivelife.fleet.mechanics import resolve_drivetrain, resolve_preload, resolve_screw
-from drivelife.fleet.model import Plant
 from drivelife.fleet.problems import SettingError, under, unknown
 from drivelife.fleet.schema import AcceptanceKeys, DriveKeys, LimitKeys
 from drivelife.fleet.signals import resolve_signals
 from drivelife.fleet.spellings import KGF_N
+from drivelife.model.fleet import Plant
 
 
 def resolve_drive(drive_id: str, stated: Mapping[str, Any], plant: Plant) -> Drive:

@@ -7,9 +7,9 @@ from typing import Any
 
 from drivelife.engineering.drive import Drive, Lubrication
 from drivelife.errors import InputError
-from drivelife.fleet.model import Plant
 from drivelife.fleet.resolve import resolve_drive
-from drivelife.record.history import Version
+from drivelife.model.fleet import Plant
+from drivelife.model.history import Version
 from drivelife.times import from_us as moment_of
 
 FIRST_SCREW_KEYS = ("installed_on", "consumed_before", "lubrication.last_on")

@@ -18,7 +18,6 @@ from drivelife.engineering.steps import Steps
 from drivelife.engineering.sums import Rows, Sums
 from drivelife.errors import InputError
 from drivelife.fleet.layers import nested, overlay
-from drivelife.fleet.model import Plant
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.units import first_conversion, is_unit
 from drivelife.importing.envelope import Envelope
@@ -26,6 +25,7 @@ from drivelife.importing.feeds import Target, samples_of, spelling_of, target_of
 from drivelife.importing.files import File, Progress, placed_recordings
 from drivelife.importing.summary import FileSummary, Observer, summarise_file
 from drivelife.importing.windows import steps_of
+from drivelife.model.fleet import Plant
 from drivelife.times import HOUR_US
 from drivelife_connectors.recordings.findings import listing, quote
 from drivelife_connectors.recordings.options import ReadOptions

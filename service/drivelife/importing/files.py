@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Self
 
 from drivelife.errors import InputError
+from drivelife.text.wording import one_line
 from drivelife.times import END_OF_TIME_US, LAST_YEAR
-from drivelife.wording import one_line
 from drivelife_connectors.recordings.options import ReadOptions
 from drivelife_connectors.recordings.reader import read_recordings
 from drivelife_connectors.recordings.recording import Recording

@@ -18,12 +18,12 @@ from drivelife.importing.summary import (
     summarise_file,
 )
 from drivelife.importing.windows import steps_of
-from drivelife.record.history import History
+from drivelife.model.history import History
 from drivelife.store import audit, fleet, imports
 from drivelife.store.imports import ImportRecord
 from drivelife.store.queries import Connection
 from drivelife.store.staging import Staging
-from drivelife.wording import one_line
+from drivelife.text.wording import one_line
 from drivelife.worker.recompute import catch_up
 from drivelife_connectors.errors import BadInputError
 from drivelife_connectors.recordings.recording import Recording

@@ -10,8 +10,8 @@ import numpy as np
 
 from drivelife.engineering.drive import Drive, Role
 from drivelife.engineering.steps import Steps
+from drivelife.text.wording import counted, one_line
 from drivelife.times import SECOND_US, from_us
-from drivelife.wording import counted, one_line
 from drivelife_connectors.recordings.findings import quote
 from drivelife_connectors.recordings.options import ReadOptions
 from drivelife_connectors.recordings.recording import Recording

@@ -7,9 +7,9 @@ from drivelife.engineering.drive import EventKind
 from drivelife.engineering.sums import consumed, has_life
 from drivelife.importing.analysis import Analysis, LimitCheck
 from drivelife.importing.summary import FileSummary, describe_file
-from drivelife.status.model import Life, Usage
+from drivelife.model.status import Life, Usage
 from drivelife.status.usage import usage_of
-from drivelife.wording import number
+from drivelife.text.wording import number
 
 
 @dataclass(frozen=True, kw_only=True)

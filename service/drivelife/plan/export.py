@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 
 from icalendar import Calendar, Event
 
-from drivelife.links import page_url
-from drivelife.plan.tasks import WorkItem, by_machine
-from drivelife.spreadsheet import csv_bytes
-from drivelife.wording import SIMULATED, is_demo, one_line
+from drivelife.model.work import WorkItem
+from drivelife.plan.tasks import by_machine
+from drivelife.text.links import page_url
+from drivelife.text.spreadsheet import csv_bytes
+from drivelife.text.wording import SIMULATED, is_demo, one_line
 
 
 def to_csv(items: Iterable[WorkItem]) -> bytes:

@@ -6,7 +6,8 @@ from datetime import datetime
 
 from drivelife.errors import InputError, NotFoundError
 from drivelife.fleet.units import parse_quantity
-from drivelife.plan.tasks import WorkItem, due_within
+from drivelife.model.work import WorkItem
+from drivelife.plan.tasks import due_within
 from drivelife.status.compute import statuses_of
 from drivelife.status.listing import list_statuses
 from drivelife.store.queries import Connection

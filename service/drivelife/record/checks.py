@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 
 from drivelife.errors import ConflictError, InputError
 from drivelife.fleet.problems import unknown
-from drivelife.record.history import History, effective_us
-from drivelife.record.model import WORDS, EntryKind, NewEntry
+from drivelife.model.entries import WORDS, EntryKind, NewEntry
+from drivelife.model.history import History, effective_us
 from drivelife.times import MINUTE_US, floor_us, to_us
 
 LONGEST_TEXT = 2000

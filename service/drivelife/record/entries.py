@@ -5,16 +5,16 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 
 from drivelife.errors import ConflictError, InputError, NotFoundError
-from drivelife.fleet.model import Fleet
+from drivelife.model.entries import Entry, Logged, NewEntry
+from drivelife.model.fleet import Fleet
+from drivelife.model.history import History, effective_us
 from drivelife.record import replacement
 from drivelife.record.checks import check_order, check_text, checked
-from drivelife.record.history import History, effective_us
-from drivelife.record.model import Entry, Logged, NewEntry
 from drivelife.status.refresh import refresh_statuses
 from drivelife.store import audit, entries, fleet, progress, statuses, streams
 from drivelife.store.queries import Connection
 from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us, from_us, to_us
-from drivelife.worker.details import refresh_findings
+from drivelife.worker.condition_sums import refresh_findings
 from drivelife.worker.recompute import catch_up
 
 

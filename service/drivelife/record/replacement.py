@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from drivelife.errors import ConflictError, InputError
-from drivelife.fleet.apply import refuse_future_dates, save_line
-from drivelife.fleet.model import Fleet, Plant
 from drivelife.fleet.versions import revise
-from drivelife.record.history import History, Version, effective_us
-from drivelife.record.model import Entry
+from drivelife.model.entries import Entry
+from drivelife.model.fleet import Fleet, Plant
+from drivelife.model.history import History, Version, effective_us
+from drivelife.record.apply import refuse_future_dates, save_line
 from drivelife.store import audit, fleet
 from drivelife.store.queries import Connection
 

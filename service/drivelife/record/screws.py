@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from drivelife.engineering.drive import Screw
-from drivelife.record.history import History, effective_us
+from drivelife.model.history import History, effective_us
+from drivelife.model.status import Life, Usage
 from drivelife.status.compute import statuses_at
-from drivelife.status.model import Life, Usage
 from drivelife.store import fleet
 from drivelife.store.queries import Connection
 

@@ -7,8 +7,8 @@ from typing import get_args
 from drivelife.errors import InputError
 from drivelife.fleet.cells import is_id_header, read_table
 from drivelife.fleet.problems import unknown
+from drivelife.model.entries import Logged, MaintenanceKind, NewEntry
 from drivelife.record.entries import add_entries
-from drivelife.record.model import Logged, MaintenanceKind, NewEntry
 from drivelife.record.typed import FIELD_OF, typed_entry
 from drivelife.store import fleet
 from drivelife.store.queries import Connection

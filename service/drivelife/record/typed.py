@@ -13,7 +13,7 @@ from drivelife.fleet.numbers import split_number
 from drivelife.fleet.problems import unknown
 from drivelife.fleet.resolve import parse_level
 from drivelife.fleet.units import parse_quantity
-from drivelife.record.model import WORDS, Entry, NewEntry
+from drivelife.model.entries import WORDS, Entry, NewEntry
 
 FIELD_OF = {name: name for name in NewEntry.__dataclass_fields__} | {
     "date": "at",

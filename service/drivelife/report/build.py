@@ -9,22 +9,22 @@ from zoneinfo import ZoneInfo
 from drivelife.engineering.drive import Screw
 from drivelife.engineering.sums import has_life
 from drivelife.engineering.weibull import fatigue_probability
+from drivelife.model.history import History
+from drivelife.model.status import Life, Status
 from drivelife.plan.listing import check_site
-from drivelife.plan.tasks import replace_task
-from drivelife.record.history import History
 from drivelife.record.screws import screws_of
 from drivelife.report import outlook
 from drivelife.report.model import DriveLine, ReplacedScrew, Report, Stamp
 from drivelife.report.period import Period, period_of
-from drivelife.report.punctuality import Verdict, judge_jobs
+from drivelife.report.punctuality import Punctuality, judge_jobs
 from drivelife.report.use import PeriodUse, screws_within, swaps_within, use_within
 from drivelife.status.compute import statuses_at
-from drivelife.status.model import Life, Status
+from drivelife.status.tasks import replace_task
 from drivelife.store import fleet, queries
 from drivelife.store.queries import Connection
 from drivelife.store.report import event_counts
+from drivelife.text.wording import is_demo
 from drivelife.times import to_us
-from drivelife.wording import is_demo
 
 
 def build_report(
@@ -89,7 +89,7 @@ def _line(
     status: Status,
     use: PeriodUse,
     events: Counter[tuple[str, str]],
-    jobs: Counter[tuple[str, Verdict]],
+    jobs: Counter[tuple[str, Punctuality]],
     swaps: int,
 ) -> DriveLine:
     life, replacement = status.life, replace_task(status)

@@ -5,7 +5,7 @@ from dataclasses import astuple, fields
 from typing import NamedTuple
 
 from drivelife.report.model import DriveLine, Report, Stamp
-from drivelife.spreadsheet import csv_bytes
+from drivelife.text.spreadsheet import csv_bytes
 
 
 class Format(NamedTuple):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from drivelife.status.model import Health
+from drivelife.model.status import Health
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """What a reader needs in order to trust the figures: the stamp, and how to read them."""
 
 from drivelife.report.model import Stamp
-from drivelife.wording import local_time
+from drivelife.text.wording import local_time
 
 TITLE = "Fleet lifetime report"
 NOTES = (

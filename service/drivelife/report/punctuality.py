@@ -12,16 +12,16 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from drivelife.engineering.sums import Sums, total
-from drivelife.record.history import effective_us
+from drivelife.model.history import effective_us
 from drivelife.report.period import Period
-from drivelife.status.facts import Stretch, Subject, missed_within, stretches
+from drivelife.status.facts import DriveAtTime, Stretch, missed_within, stretches
 from drivelife.status.lubrication import CALENDAR, Greasing, jobs_of, ranges_of
 from drivelife.status.rates import Rates, rate_window
 from drivelife.store.queries import Connection
 from drivelife.store.sums import totals
 from drivelife.times import to_us
 
-Verdict = Literal["on_time", "late", "unjudged"]
+Punctuality = Literal["on_time", "late", "unjudged"]
 
 _LATE_FROM = 1.1
 """The work list gives a day, not an hour. Within that day, a job may run over by this much."""
@@ -34,36 +34,38 @@ class _Reader:
         self._conn = conn
         self._known: dict[tuple[str, int, int], Sums] = {}
 
-    def sums(self, wanted: Sequence[tuple[Subject, int, int]]) -> list[Sums]:
-        keys = [(subject.history.id, start_us, end_us) for subject, start_us, end_us in wanted]
+    def sums(self, wanted: Sequence[tuple[DriveAtTime, int, int]]) -> list[Sums]:
+        keys = [(drive_at.history.id, start_us, end_us) for drive_at, start_us, end_us in wanted]
         new = list(dict.fromkeys(key for key in keys if key not in self._known))
         self._known.update(zip(new, totals(self._conn, new), strict=True))
         return [self._known[key] for key in keys]
 
-    def stretches(self, wanted: Sequence[tuple[Subject, int, int]]) -> Iterator[Stretch]:
+    def stretches(self, wanted: Sequence[tuple[DriveAtTime, int, int]]) -> Iterator[Stretch]:
         found = zip(wanted, self.sums(wanted), missed_within(self._conn, wanted), strict=True)
         return (Stretch(a, b, sums, missed_s) for (_, a, b), sums, missed_s in found)
 
 
 def judge_jobs(
-    conn: Connection, drives: Sequence[Subject], period: Period
-) -> Counter[tuple[str, Verdict]]:
-    """Return the number of jobs by drive and verdict. `drives` are as at the period's end."""
-    counts: Counter[tuple[str, Verdict]] = Counter()
+    conn: Connection, drives: Sequence[DriveAtTime], period: Period
+) -> Counter[tuple[str, Punctuality]]:
+    """Count the jobs by drive and punctuality. `drives` are as at the period's end."""
+    counts: Counter[tuple[str, Punctuality]] = Counter()
     close_calls = []
     for greasing in grease_before_jobs(conn, drives, period):
-        if verdict := _plain_verdict(greasing):
-            counts[greasing.rates.subject.history.id, verdict] += 1
+        if punctuality := _clear_case(greasing):
+            counts[greasing.rates.drive_at.history.id, punctuality] += 1
         else:
             close_calls.append(greasing)
-    eves = stretches(conn, [(g.rates.subject, *_until_the_eve(g)) for g in close_calls])
-    for greasing, eve in zip(close_calls, eves, strict=True):
-        counts[greasing.rates.subject.history.id, _verdict_by(greasing, eve)] += 1
+    earlier = stretches(
+        conn, [(g.rates.drive_at, *until_previous_midnight(g)) for g in close_calls]
+    )
+    for greasing, stretch in zip(close_calls, earlier, strict=True):
+        counts[greasing.rates.drive_at.history.id, _judged_at_midnight(greasing, stretch)] += 1
     return counts
 
 
-def _plain_verdict(greasing: Greasing) -> Verdict | None:
-    """Return the verdict, unless it takes the use up to the day before."""
+def _clear_case(greasing: Greasing) -> Punctuality | None:
+    """Judge a job, or return None if that needs the use up to the midnight before it."""
     fractions = greasing.fractions()
     if not fractions:
         return "unjudged"
@@ -71,59 +73,63 @@ def _plain_verdict(greasing: Greasing) -> Verdict | None:
         return "late"
     used_up = [criterion for criterion, used in fractions.items() if used >= 1]
     if used_up == [CALENDAR]:
-        return _verdict_by(greasing, Stretch(*_until_the_eve(greasing), Sums(), 0.0))
+        return _judged_at_midnight(
+            greasing, Stretch(*until_previous_midnight(greasing), Sums(), 0.0)
+        )
     return None if used_up else "on_time"
 
 
-def _verdict_by(greasing: Greasing, eve: Stretch) -> Verdict:
-    return "late" if max(greasing.fractions(eve).values()) >= 1 else "on_time"
+def _judged_at_midnight(greasing: Greasing, stretch: Stretch) -> Punctuality:
+    return "late" if max(greasing.fractions(stretch).values()) >= 1 else "on_time"
 
 
 def grease_before_jobs(
-    conn: Connection, drives: Sequence[Subject], period: Period
+    conn: Connection, drives: Sequence[DriveAtTime], period: Period
 ) -> list[Greasing]:
     """Return the state of the grease just before each of the period's jobs."""
     reader = _Reader(conn)
-    counted = [(subject, jobs_of(subject)) for subject in _before_jobs(reader, drives, period)]
+    counted = [(drive_at, jobs_of(drive_at)) for drive_at in _before_jobs(reader, drives, period)]
     after = reader.stretches([(s, *span) for s, jobs in counted for span in ranges_of(s, jobs)])
     # The daily rate matters only for grease that was put in before monitoring began.
     recent = reader.stretches(
         [
-            (s, *rate_window(s))
-            if jobs and jobs[0].at_us < (s.standing.first_us or 0)
-            else (s, 0, 0)
+            (s, *rate_window(s)) if jobs and jobs[0].at_us < (s.extent.first_us or 0) else (s, 0, 0)
             for s, jobs in counted
         ]
     )
     return [
-        Greasing(Rates(subject, next(recent)), jobs, list(islice(after, len(jobs))))
-        for subject, jobs in counted
+        Greasing(Rates(drive_at, next(recent)), jobs, list(islice(after, len(jobs))))
+        for drive_at, jobs in counted
     ]
 
 
-def _before_jobs(reader: _Reader, drives: Sequence[Subject], period: Period) -> list[Subject]:
+def _before_jobs(
+    reader: _Reader, drives: Sequence[DriveAtTime], period: Period
+) -> list[DriveAtTime]:
     """Return each drive just before each job, its whole history added up from job to job."""
-    steps: list[tuple[Subject, int, Subject | None]] = []
+    steps: list[tuple[DriveAtTime, int, DriveAtTime | None]] = []
     for drive in drives:
         previous = None
         for at_us in filter(period.holds, map(effective_us, drive.history.of_kind("relubricated"))):
-            subject = Subject(
-                drive.history.before(at_us), at_us, False, drive.standing, drive.noted
+            drive_at = DriveAtTime(
+                drive.history.before(at_us), at_us, False, drive.extent, drive.noted
             )
-            if previous and previous.era.screw_from_us == subject.era.screw_from_us:
-                steps.append((subject, previous.as_of_us, previous))
+            if previous and previous.era.screw_from_us == drive_at.era.screw_from_us:
+                steps.append((drive_at, previous.as_of_us, previous))
             else:
-                steps.append((subject, subject.era.screw_from_us, None))
-            previous = subject
-    found = reader.sums([(subject, start_us, subject.as_of_us) for subject, start_us, _ in steps])
-    for (subject, _, previous), step in zip(steps, found, strict=True):
+                steps.append((drive_at, drive_at.era.screw_from_us, None))
+            previous = drive_at
+    found = reader.sums(
+        [(drive_at, start_us, drive_at.as_of_us) for drive_at, start_us, _ in steps]
+    )
+    for (drive_at, _, previous), step in zip(steps, found, strict=True):
         whole = total([previous.whole.sums, step]) if previous else step
-        subject.whole = Stretch(subject.era.screw_from_us, subject.as_of_us, whole, 0.0)
-    return [subject for subject, _, _ in steps]
+        drive_at.whole = Stretch(drive_at.era.screw_from_us, drive_at.as_of_us, whole, 0.0)
+    return [drive_at for drive_at, _, _ in steps]
 
 
-def _until_the_eve(greasing: Greasing) -> tuple[int, int]:
-    """Return the time from the last job to the end of the day before this one."""
-    subject, start_us = greasing.rates.subject, greasing.after[-1].start_us
-    day, zone = subject.date_of(subject.as_of_us), ZoneInfo(subject.drive.timezone)
+def until_previous_midnight(greasing: Greasing) -> tuple[int, int]:
+    """Return the time from the job before to the local midnight that began this job's day."""
+    drive_at, start_us = greasing.rates.drive_at, greasing.after[-1].start_us
+    day, zone = drive_at.date_of(drive_at.as_of_us), ZoneInfo(drive_at.drive.timezone)
     return start_us, max(to_us(datetime.combine(day, time(), zone)) - 1, start_us)

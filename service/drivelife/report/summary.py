@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from drivelife.report.model import DriveLine, Report
-from drivelife.wording import UNKNOWN, counted, number, percent
+from drivelife.text.wording import UNKNOWN, counted, number, percent
 
 _BANDS = ("under 20", "20–40", "40–60", "60–80", "80–100", "100 and over")
 _LOW_COVERAGE = 0.9

@@ -7,11 +7,11 @@ from functools import partial
 from typing import NamedTuple
 
 from drivelife.engineering.sums import consumed, has_life, total
-from drivelife.record.history import History, effective_us
-from drivelife.record.model import Entry
+from drivelife.model.entries import Entry
+from drivelife.model.history import History, effective_us
+from drivelife.model.status import Usage
 from drivelife.report.period import Period
-from drivelife.status.facts import Stretch, Subject, stretches, subjects_at
-from drivelife.status.model import Usage
+from drivelife.status.facts import DriveAtTime, Stretch, read_drives_at, stretches
 from drivelife.status.rates import Rates
 from drivelife.status.usage import window_usage
 from drivelife.store.queries import Connection
@@ -33,34 +33,34 @@ def swaps_within(history: History, period: Period) -> list[Entry]:
 
 def screws_within(
     conn: Connection, histories: Sequence[History], period: Period, now: datetime
-) -> dict[str, list[Subject]]:
+) -> dict[str, list[DriveAtTime]]:
     """Return by drive each of the period's screws, as it was taken out or as the period ended."""
     ends: list[tuple[History, datetime | None]] = []
     for history in histories:
         ends += [(history.before(effective_us(s)), s.at) for s in swaps_within(history, period)]
         ends.append((history, period.closed_at))
-    screws: dict[str, list[Subject]] = defaultdict(list)
-    for subject in subjects_at(conn, ends, now):
-        screws[subject.history.id].append(subject)
+    screws: dict[str, list[DriveAtTime]] = defaultdict(list)
+    for drive_at in read_drives_at(conn, ends, now):
+        screws[drive_at.history.id].append(drive_at)
     return screws
 
 
 def use_within(
-    conn: Connection, screws: Mapping[str, list[Subject]], period: Period
+    conn: Connection, screws: Mapping[str, list[DriveAtTime]], period: Period
 ) -> dict[str, PeriodUse]:
     """Return each drive's use."""
     wanted = [
-        (subject, max(period.start_us, subject.era.screw_from_us), subject.as_of_us)
+        (drive_at, max(period.start_us, drive_at.era.screw_from_us), drive_at.as_of_us)
         for own in screws.values()
-        for subject in own
+        for drive_at in own
     ]
     found = iter(stretches(conn, wanted))
     return {drive: _use([(s, next(found)) for s in own]) for drive, own in screws.items()}
 
 
-def _use(screws: list[tuple[Subject, Stretch]]) -> PeriodUse:
+def _use(screws: list[tuple[DriveAtTime, Stretch]]) -> PeriodUse:
     last = screws[-1][0]
-    first_us = last.standing.first_us
+    first_us = last.extent.first_us
     start_us = min(max(screws[0][1].start_us, first_us or last.as_of_us), last.as_of_us)
     whole = Stretch(
         start_us,
@@ -69,14 +69,14 @@ def _use(screws: list[tuple[Subject, Stretch]]) -> PeriodUse:
         sum(stretch.missed_s for _, stretch in screws),
     )
     measured, estimated = [], []
-    for subject, stretch in screws:
-        if not has_life(subject.drive):
+    for drive_at, stretch in screws:
+        if not has_life(drive_at.drive):
             continue
-        measure = partial(consumed, drive=subject.drive)
+        measure = partial(consumed, drive=drive_at.drive)
         if stretch.sums.observed_s:
             measured.append(measure(stretch.sums))
-        if stretch.sums.observed_s or (stretch.missed_s and subject.whole.sums.observed_s):
-            estimated.append(Rates(subject, stretch).in_gaps(measure, stretch.missed_s))
+        if stretch.sums.observed_s or (stretch.missed_s and drive_at.whole.sums.observed_s):
+            estimated.append(Rates(drive_at, stretch).in_gaps(measure, stretch.missed_s))
     return PeriodUse(
         last.date_of(first_us) if first_us and first_us < last.as_of_us else None,
         window_usage(last, whole),

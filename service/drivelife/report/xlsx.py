@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from drivelife.report.model import DriveLine, Quarter, ReplacedScrew, Report, Spares
 from drivelife.report.notes import NOTES, TITLE, stamp_lines
 from drivelife.report.summary import conclusions, key_figures
-from drivelife.wording import HEALTH_NAMES, SIMULATED, one_line
+from drivelife.text.wording import HEALTH_NAMES, SIMULATED, one_line
 
 _LIFE, _SHARE, _AMOUNT, _DATE = "0.00%", "0.0%", "#,##0.0", "yyyy-mm-dd"
 _COLUMNS: Mapping[str, tuple[str, int, str | None]] = {  # heading, width, number format

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
 
-from drivelife.listening import listen
+from drivelife.process.listening import listen
 from drivelife.run.supervisor import Supervisor
 
 log = logging.getLogger(__name__)

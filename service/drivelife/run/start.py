@@ -11,14 +11,14 @@ import psycopg
 
 from drivelife.collect.assignment import can_start_without_database
 from drivelife.errors import DatabaseUnavailableError, DrivelifeError
-from drivelife.fleet.apply import apply_fleet
 from drivelife.fleet.file import read_fleet
-from drivelife.fleet.model import Fleet
-from drivelife.listening import listen
+from drivelife.model.fleet import Fleet
+from drivelife.process.listening import listen
+from drivelife.record.apply import apply_fleet
 from drivelife.run.service import run_service
 from drivelife.store.database import Database, open_database
 from drivelife.store.fleet import fleet_version
-from drivelife.wording import counted
+from drivelife.text.wording import counted
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Self
 
-from drivelife.run import child
+PATIENCE_S = 15.0
+"""How long a role may take to finish its work before it is ended by force."""
 
+_CHILD = "drivelife.cli.child"
 _FIRST_PAUSE_S = 0.25
 _LONGEST_PAUSE_S = 10.0
 _HEALTHY_AFTER_S = 30.0
@@ -19,7 +21,7 @@ class Role:
 
     def __init__(self, arguments: Sequence[str], environment: Mapping[str, str]) -> None:
         self.name = arguments[0]
-        self._command = [sys.executable, "-P", "-m", child.__name__, *arguments]
+        self._command = [sys.executable, "-P", "-m", _CHILD, *arguments]
         self._environment = environment
         self._process: subprocess.Popen[bytes] | None = None
         self._start_at = 0.0
@@ -75,7 +77,7 @@ class Supervisor:
         return self
 
     def __exit__(self, *_: object) -> None:
-        deadline = time.monotonic() + child.PATIENCE_S
+        deadline = time.monotonic() + PATIENCE_S
         try:
             for role in self._roles:
                 role.ask_to_end()

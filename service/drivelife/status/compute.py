@@ -6,14 +6,14 @@ from datetime import UTC, datetime
 from itertools import islice
 
 from drivelife.engineering.caveats import caveats_of
-from drivelife.record.history import History
+from drivelife.model.history import History
+from drivelife.model.status import Finding, Grease, Health, Life, States, Status, Usage
 from drivelife.status import health
 from drivelife.status.data import data_caveats, data_of
-from drivelife.status.facts import Stretch, Subject, stretches, subjects_at
+from drivelife.status.facts import DriveAtTime, Stretch, read_drives_at, stretches
 from drivelife.status.life import life_of
 from drivelife.status.limits import limits_of
 from drivelife.status.lubrication import CALENDAR, Greasing, grease_of, jobs_of, ranges_of
-from drivelife.status.model import Finding, Grease, Health, Life, States, Status, Usage
 from drivelife.status.rates import Rates, rate_window
 from drivelife.status.screw import open_findings, screw_of
 from drivelife.status.usage import (
@@ -51,12 +51,14 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
         return []
     now = now or datetime.now(UTC)
     with queries.snapshot(conn):
-        subjects = subjects_at(conn, wanted, now)
-        windows = [(s, a, s.as_of_us) for s in subjects for a in window_starts_us(s.as_of_us)]
+        drives_at = read_drives_at(conn, wanted, now)
+        windows = [(s, a, s.as_of_us) for s in drives_at for a in window_starts_us(s.as_of_us)]
         rolling = iter(stretches(conn, windows))
-        events = statuses.open_events(conn, [(s.history.id, *s.whole[:2]) for s in subjects])
-        findings = statuses.findings(conn, [s.history.id for s in subjects])
-        connected = any(subject.live and subject.is_now for subject in subjects)
+        events = statuses.open_events(
+            conn, [(s.history.id, s.whole.start_us, s.whole.end_us) for s in drives_at]
+        )
+        findings = statuses.findings(conn, [s.history.id for s in drives_at])
+        connected = any(drive_at.live and drive_at.is_now for drive_at in drives_at)
         states = collectors.controller_states(conn) if connected else {}
         return [
             _status(
@@ -68,7 +70,7 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
                 states.get(history.latest.controller or "") if at is None else None,
             )
             for greasing, open_events, (history, at) in zip(
-                _greasings(conn, subjects), events, wanted, strict=True
+                _greasings(conn, drives_at), events, wanted, strict=True
             )
         ]
 
@@ -78,21 +80,21 @@ def grease_used_at(conn: Connection, wanted: Wanted) -> list[float | None]:
     if not wanted:
         return []
     with queries.snapshot(conn):
-        greasings = _greasings(conn, subjects_at(conn, wanted, datetime.now(UTC)))
+        greasings = _greasings(conn, read_drives_at(conn, wanted, datetime.now(UTC)))
     return [max(greasing.fractions().values(), default=None) for greasing in greasings]
 
 
-def _greasings(conn: Connection, subjects: Sequence[Subject]) -> list[Greasing]:
-    jobs = [jobs_of(subject) for subject in subjects]
+def _greasings(conn: Connection, drives_at: Sequence[DriveAtTime]) -> list[Greasing]:
+    jobs = [jobs_of(drive_at) for drive_at in drives_at]
     wanted = [
-        (subject, *time)
-        for subject, own in zip(subjects, jobs, strict=True)
-        for time in (rate_window(subject), *ranges_of(subject, own))
+        (drive_at, *time)
+        for drive_at, own in zip(drives_at, jobs, strict=True)
+        for time in (rate_window(drive_at), *ranges_of(drive_at, own))
     ]
     found = iter(stretches(conn, wanted))
     return [
-        Greasing(Rates(subject, next(found)), own, list(islice(found, len(own))))
-        for subject, own in zip(subjects, jobs, strict=True)
+        Greasing(Rates(drive_at, next(found)), own, list(islice(found, len(own))))
+        for drive_at, own in zip(drives_at, jobs, strict=True)
     ]
 
 
@@ -104,52 +106,52 @@ def _status(
     all_findings: list[Finding],
     state: ControllerState | None,
 ) -> Status:
-    subject = greasing.rates.subject
-    latest = subject.history.latest
+    drive_at = greasing.rates.drive_at
+    latest = drive_at.history.latest
     usage, life, grease = (
-        whole_usage(subject),
+        whole_usage(drive_at),
         life_of(conn, greasing.rates),
         grease_of(conn, greasing),
     )
-    findings = open_findings(subject, all_findings)
-    screw = screw_of(subject, findings)
-    last_us, last_sample_us = _last_observed_us(conn, subject)
-    data = data_of(subject, last_us, state)
-    limits = limits_of(subject, open_events)
+    findings = open_findings(drive_at, all_findings)
+    screw = screw_of(drive_at, findings)
+    last_us, last_sample_us = _last_observed_us(conn, drive_at)
+    data = data_of(drive_at, last_us, state)
+    limits = limits_of(drive_at, open_events)
 
-    verdicts = (
+    judgements = (
         list(health.on_limits(open_events)),
-        list(health.on_life(subject, life, screw, findings)),
-        list(health.on_grease(subject, grease, usage)),
-        list(health.on_data(subject, data, last_us)),
+        list(health.on_life(drive_at, life, screw, findings)),
+        list(health.on_grease(drive_at, grease, usage)),
+        list(health.on_data(drive_at, data, last_us)),
     )
     unjudged: Health = "no_data" if last_us is None else "good"
     checked = any(limit.limit is not None for limit in limits.values())
     states = States(
-        limits=health.worst(verdicts[0], unjudged if checked else None),
-        life=health.worst(verdicts[1], unjudged if life.method else None),
-        lubrication=health.worst(verdicts[2], unjudged),
-        data=health.worst(verdicts[3], None) or "good",
+        limits=health.worst(judgements[0], unjudged if checked else None),
+        life=health.worst(judgements[1], unjudged if life.method else None),
+        lubrication=health.worst(judgements[2], unjudged),
+        data=health.worst(judgements[3], None) or "good",
     )
-    ordered = health.worst_first([verdict for own in verdicts for verdict in own])
+    ordered = health.worst_first([judgement for own in judgements for judgement in own])
     return Status(
-        id=subject.history.id,
+        id=drive_at.history.id,
         name=latest.name,
         site=latest.site,
         machine=latest.machine,
         timezone=latest.timezone,
-        archived=subject.history.archived,
-        as_of=from_us(subject.as_of_us),
+        archived=drive_at.history.archived,
+        as_of=from_us(drive_at.as_of_us),
         last_sample_at=None if last_sample_us is None else from_us(last_sample_us),
         health=ordered[0][0] if ordered else "good",
         states=states,
         reasons=[reason for _, reason in ordered],
         caveats=[
-            *data_caveats(subject, usage, data, state),
+            *data_caveats(drive_at, usage, data, state),
             *_caveats(greasing, usage, life, grease),
         ],
         usage=usage,
-        rolling={name: window_usage(subject, w) for name, w in zip(WINDOWS, windows, strict=True)},
+        rolling={name: window_usage(drive_at, w) for name, w in zip(WINDOWS, windows, strict=True)},
         life=life,
         lubrication=grease,
         limits=limits,
@@ -159,23 +161,23 @@ def _status(
     )
 
 
-def _last_observed_us(conn: Connection, subject: Subject) -> tuple[int | None, int | None]:
+def _last_observed_us(conn: Connection, drive_at: DriveAtTime) -> tuple[int | None, int | None]:
     """Return the end of the drive's last observed time and its last sample, on any screw."""
-    seen = subject.whole.sums
-    if not seen.observed_s and subject.era.screw_from_us:
-        (seen,) = sums.totals(conn, [(subject.history.id, 0, subject.era.screw_from_us)])
+    seen = drive_at.whole.sums
+    if not seen.observed_s and drive_at.era.screw_from_us:
+        (seen,) = sums.totals(conn, [(drive_at.history.id, 0, drive_at.era.screw_from_us)])
     if not seen.observed_s:
         return None, None
     return int(seen.last_us), int(seen.last_sample_us)
 
 
 def _caveats(greasing: Greasing, usage: Usage, life: Life, grease: Grease) -> Iterator[str]:
-    subject = greasing.rates.subject
-    drive, whole = subject.drive, subject.whole.sums
+    drive_at = greasing.rates.drive_at
+    drive, whole = drive_at.drive, drive_at.whole.sums
     if life.method and life.consumed_before is None:
         if life.before_source == "stated":
             advice = "consumed_before can be converted only once the screw has been seen at work"
-        elif drive.installed_on or subject.era.screw_from_us:
+        elif drive.installed_on or drive_at.era.screw_from_us:
             advice = "estimating it takes seven days of data or a schedule"
         else:
             advice = "state installed_on or consumed_before"

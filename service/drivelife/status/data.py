@@ -5,33 +5,37 @@ from collections.abc import Iterator
 from drivelife.engineering import ranges, shifts
 from drivelife.engineering.gaps import precedence
 from drivelife.engineering.sums import Sums
-from drivelife.status.facts import SILENT_AFTER_US, Subject
-from drivelife.status.model import DataStatus, Usage
+from drivelife.model.status import DataStatus, Usage
+from drivelife.status.facts import SILENT_AFTER_US, DriveAtTime
 from drivelife.store.collectors import ControllerState
+from drivelife.text.wording import duration, percent
 from drivelife.times import DAY_US, from_us
-from drivelife.wording import duration, percent
 
 _LOW_COVERAGE = 0.9
 _FEW_SAMPLES_A_STROKE = 6
 _FEW_SAMPLES_A_PEAK = 4
 
 
-def data_of(subject: Subject, last_us: int | None, state: ControllerState | None) -> DataStatus:
+def data_of(
+    drive_at: DriveAtTime, last_us: int | None, state: ControllerState | None
+) -> DataStatus:
     """Return where the samples come from. `last_us` is the end of the last observed time."""
-    reason, schedule = None, subject.drive.schedule
-    if subject.live and subject.noted:
-        present = [r for r, time in subject.noted.items() if _reaches(time, subject.as_of_us)]
+    reason, schedule = None, drive_at.drive.schedule
+    if drive_at.live and drive_at.noted:
+        present = [r for r, time in drive_at.noted.items() if _reaches(time, drive_at.as_of_us)]
         reason = min(present, key=precedence, default=None)
     return DataStatus(
-        controller=subject.history.latest.controller,
-        first_sample_at=None if subject.first_us is None else from_us(subject.first_us),
+        controller=drive_at.history.latest.controller,
+        first_sample_at=None if drive_at.first_us is None else from_us(drive_at.first_us),
         connection=(state.state if state else "unknown")
-        if subject.live and subject.is_now
+        if drive_at.live and drive_at.is_now
         else None,
         connection_detail=(state.detail or None) if state else None,
-        silent_s=_silent_s(subject, last_us or subject.standing.added_us) if subject.live else None,
+        silent_s=_silent_s(drive_at, last_us or drive_at.extent.added_us)
+        if drive_at.live
+        else None,
         scheduled=schedule is not None,
-        off_shift=schedule is not None and not shifts.contains(schedule, subject.as_of_us),
+        off_shift=schedule is not None and not shifts.contains(schedule, drive_at.as_of_us),
         gap_reason=reason,
     )
 
@@ -45,9 +49,9 @@ def _reaches(time: ranges.Ranges, at_us: int) -> bool:
     return bool(((time[:, 0] <= at_us) & (time[:, 1] > at_us - SILENT_AFTER_US)).any())
 
 
-def _silent_s(subject: Subject, last_us: int) -> float:
+def _silent_s(drive_at: DriveAtTime, last_us: int) -> float:
     """With a schedule, a machine that stopped before its shift's end is off until the next one."""
-    schedule, as_of_us = subject.drive.schedule, subject.as_of_us
+    schedule, as_of_us = drive_at.drive.schedule, drive_at.as_of_us
     if schedule is None:
         return max(as_of_us - last_us, 0) / 1e6
     on = shifts.on_ranges(schedule, last_us, as_of_us + 1)
@@ -65,28 +69,28 @@ def is_under_sampled(sums: Sums) -> bool:
 
 
 def data_caveats(
-    subject: Subject, usage: Usage, data: DataStatus, state: ControllerState | None
+    drive_at: DriveAtTime, usage: Usage, data: DataStatus, state: ControllerState | None
 ) -> Iterator[str]:
     """Yield what a reader must know about the samples behind the figures."""
-    if subject.standing.recomputing:
+    if drive_at.extent.recomputing:
         yield "The history is being computed anew, so these figures may still change."
     if state and state.collector_problem:
         yield state.collector_problem
     if data.off_shift and is_silent(data):
         yield f"No data came in the last {duration(data.silent_s or 0)} of the shifts."
-    if not subject.live and subject.last_us and subject.as_of_us - subject.last_us > 7 * DAY_US:
+    if not drive_at.live and drive_at.last_us and drive_at.as_of_us - drive_at.last_us > 7 * DAY_US:
         yield (
-            f"Use since the last recording, of {subject.date_of(subject.last_us)}, is not counted, "
-            "so life and grease may run out earlier than shown."
+            f"Use since the last recording, of {drive_at.date_of(drive_at.last_us)}, is not "
+            "counted, so life and grease may run out earlier than shown."
         )
-    if is_under_sampled(subject.whole.sums):
+    if is_under_sampled(drive_at.whole.sums):
         yield (
             "The drive is under-sampled: its strokes or force peaks span only a few samples, so "
             "peaks may be missed and the damage may be far off. Sample faster."
         )
     coverage = usage.coverage
     if coverage is not None and coverage < _LOW_COVERAGE:
-        if subject.drive.schedule is None:
+        if drive_at.drive.schedule is None:
             yield (
                 f"Coverage is {percent(coverage)}. Without a schedule the machine is taken to be "
                 "off between recordings and while its controller is unreachable: state schedule."

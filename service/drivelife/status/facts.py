@@ -15,11 +15,11 @@ from drivelife.engineering.drive import Drive
 from drivelife.engineering.gaps import OFF_REASONS
 from drivelife.engineering.ranges import Ranges
 from drivelife.engineering.sums import Sums
-from drivelife.record.history import Era, History, effective_us
-from drivelife.record.model import Entry, EntryKind
+from drivelife.model.entries import Entry, EntryKind
+from drivelife.model.history import Era, History, effective_us
 from drivelife.store import gap_notes, gaps, statuses, sums
 from drivelife.store.queries import Connection
-from drivelife.store.statuses import Standing
+from drivelife.store.statuses import DataExtent
 from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us, from_us, to_us
 
 SILENT_AFTER_US = MINUTE_US
@@ -36,13 +36,13 @@ class Stretch(NamedTuple):
 
 
 @dataclass
-class Subject:
+class DriveAtTime:
     """A drive at the moment that a status is about."""
 
     history: History
     as_of_us: int
     is_now: bool
-    standing: Standing
+    extent: DataExtent
     noted: dict[str, Ranges] = field(default_factory=dict)
     """By reason, what its collector said of the time since its last sample."""
     whole: Stretch = field(init=False)
@@ -74,7 +74,7 @@ class Subject:
     @cached_property
     def first_us(self) -> int | None:
         """The installed screw's first sample, be it excluded or implausible."""
-        first_us = self.standing.first_us
+        first_us = self.extent.first_us
         if first_us is not None and self.era.screw_from_us <= first_us < self.as_of_us:
             return first_us
         return _moment(self.whole.sums.first_us)
@@ -82,7 +82,7 @@ class Subject:
     @cached_property
     def last_us(self) -> int | None:
         """Where the installed screw's samples before the moment end."""
-        last_us = self.standing.last_us
+        last_us = self.extent.last_us
         if last_us is not None and self.first_us is not None and last_us <= self.as_of_us:
             return last_us
         if self.first_us and any(a < self.as_of_us <= b for a, b in self.history.excluded):
@@ -106,14 +106,14 @@ class Subject:
 
     def missed_since_last_s(self, start_us: int, end_us: int) -> float:
         """Return the missed time in a range that lies after all samples, where no gap is stored."""
-        last_us = self.standing.last_us
+        last_us = self.extent.last_us
         if not self.live or last_us is None or self.as_of_us - last_us < SILENT_AFTER_US:
             return 0.0
         if (start_us := max(start_us, last_us)) >= end_us:
             return 0.0
         if self.drive.schedule is not None:
             return shifts.seconds_between(self.drive.schedule, start_us, end_us)
-        if not self.standing.collected:
+        if not self.extent.collected:
             return 0.0
         off = ranges.union(np.vstack([self.noted.get(r, ranges.NOTHING) for r in OFF_REASONS]))
         if len(off) and self.as_of_us - off[-1, 1] < SILENT_AFTER_US:
@@ -125,38 +125,38 @@ def _moment(value: float) -> int | None:
     return int(value) if math.isfinite(value) else None
 
 
-def subjects_at(
+def read_drives_at(
     conn: Connection, wanted: Sequence[tuple[History, datetime | None]], now: datetime
-) -> list[Subject]:
+) -> list[DriveAtTime]:
     """Return each drive at its moment, rounded down to the minute; at `now` for None."""
-    standings = statuses.standings(conn, list({history.id for history, _ in wanted}))
-    subjects = [
-        Subject(
+    data_extents = statuses.data_extents(conn, list({history.id for history, _ in wanted}))
+    drives_at = [
+        DriveAtTime(
             history,
             to_us(now) if at is None else floor_us(to_us(at.astimezone(UTC)), MINUTE_US),
             at is None,
-            standings[history.id],
+            data_extents[history.id],
         )
         for history, at in wanted
     ]
     silent = {
-        s.history.id: s.standing.last_us or 0
-        for s in subjects
-        if s.live and s.as_of_us - (s.standing.last_us or 0) >= SILENT_AFTER_US
+        s.history.id: s.extent.last_us or 0
+        for s in drives_at
+        if s.live and s.as_of_us - (s.extent.last_us or 0) >= SILENT_AFTER_US
     }
     noted = gap_notes.causes(conn, silent, END_OF_TIME_US) if silent else {}
-    found = sums.totals(conn, [_widened(s, s.era.screw_from_us, s.as_of_us) for s in subjects])
-    for subject, whole in zip(subjects, found, strict=True):
-        subject.noted = noted.get(subject.history.id, {})
-        subject.whole = Stretch(subject.era.screw_from_us, subject.as_of_us, whole, 0.0)
-    missed = missed_within(conn, [(s, s.whole.start_us, s.as_of_us) for s in subjects])
-    for subject, missed_s in zip(subjects, missed, strict=True):
-        subject.whole = subject.whole._replace(missed_s=missed_s)
-    return subjects
+    found = sums.totals(conn, [_widened(s, s.era.screw_from_us, s.as_of_us) for s in drives_at])
+    for drive_at, whole in zip(drives_at, found, strict=True):
+        drive_at.noted = noted.get(drive_at.history.id, {})
+        drive_at.whole = Stretch(drive_at.era.screw_from_us, drive_at.as_of_us, whole, 0.0)
+    missed = missed_within(conn, [(s, s.whole.start_us, s.as_of_us) for s in drives_at])
+    for drive_at, missed_s in zip(drives_at, missed, strict=True):
+        drive_at.whole = drive_at.whole._replace(missed_s=missed_s)
+    return drives_at
 
 
-def stretches(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> list[Stretch]:
-    """Return what was observed and missed in each (subject, start, end)."""
+def stretches(conn: Connection, wanted: Sequence[tuple[DriveAtTime, int, int]]) -> list[Stretch]:
+    """Return what was observed and missed in each (drive, start, end)."""
     found = sums.totals(conn, [_widened(*one) for one in wanted])
     return [
         Stretch(start_us, end_us, observed, missed_s)
@@ -166,22 +166,22 @@ def stretches(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> l
     ]
 
 
-def _widened(subject: Subject, start_us: int, end_us: int) -> tuple[str, int, int]:
+def _widened(drive_at: DriveAtTime, start_us: int, end_us: int) -> tuple[str, int, int]:
     """Widen a range over time without samples, so that fewer and coarser rows give its sums."""
-    first_us, last_us = subject.standing[:2]
+    first_us, last_us = drive_at.extent.first_us, drive_at.extent.last_us
     if first_us is None or last_us is None or start_us >= min(end_us, last_us):
-        return subject.history.id, 0, 0
+        return drive_at.history.id, 0, 0
     return (
-        subject.history.id,
+        drive_at.history.id,
         0 if start_us <= floor_us(first_us, MINUTE_US) else start_us,
         END_OF_TIME_US if end_us >= last_us else end_us,
     )
 
 
-def missed_within(conn: Connection, wanted: Sequence[tuple[Subject, int, int]]) -> list[float]:
-    """Return the missed seconds in each (subject, start, end)."""
+def missed_within(conn: Connection, wanted: Sequence[tuple[DriveAtTime, int, int]]) -> list[float]:
+    """Return the missed seconds in each (drive, start, end)."""
     stored = gaps.missed_s(conn, [(s.history.id, a, min(b, s.until_us)) for s, a, b in wanted])
     return [
-        missed_s + subject.missed_since_last_s(start_us, end_us)
-        for (subject, start_us, end_us), missed_s in zip(wanted, stored, strict=True)
+        missed_s + drive_at.missed_since_last_s(start_us, end_us)
+        for (drive_at, start_us, end_us), missed_s in zip(wanted, stored, strict=True)
     ]

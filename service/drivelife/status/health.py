@@ -1,12 +1,10 @@
-"""The four verdicts, after NAMUR NE 107, each with its reasons in words."""
+"""The four states of a status, after NAMUR NE 107, each with its reasons in words."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from drivelife.engineering.grease import HEAVY_LOAD_SHARE
-from drivelife.status.data import is_silent
-from drivelife.status.facts import Subject
-from drivelife.status.model import (
+from drivelife.model.status import (
     WORST_FIRST,
     DataStatus,
     Finding,
@@ -16,28 +14,31 @@ from drivelife.status.model import (
     Life,
     Usage,
 )
+from drivelife.status.data import is_silent
+from drivelife.status.facts import DriveAtTime
 from drivelife.store.statuses import OpenEvents
+from drivelife.text.wording import duration, percent
 from drivelife.times import DAY_US
-from drivelife.wording import duration, percent
 
-Verdict = tuple[Health, str]
+Judgement = tuple[Health, str]
+"""A state other than good, and the reason for it."""
 
 WATCH_FROM = 0.8
 GREASE_WATCH_DAYS = 14
 _FILES_STALE_US = 30 * DAY_US
 
 
-def worst(verdicts: Sequence[Verdict], otherwise: Health | None) -> Health | None:
-    """Return the state that some verdicts come to. One that is good is no verdict."""
-    return min((state for state, _ in verdicts), key=WORST_FIRST.index, default=otherwise)
+def worst(judgements: Sequence[Judgement], otherwise: Health | None) -> Health | None:
+    """Return the worst state among some judgements, or `otherwise` if there are none."""
+    return min((state for state, _ in judgements), key=WORST_FIRST.index, default=otherwise)
 
 
-def worst_first(verdicts: Sequence[Verdict]) -> list[Verdict]:
-    """Return verdicts in the order in which they decide the drive's health."""
-    return sorted(verdicts, key=lambda verdict: WORST_FIRST.index(verdict[0]))
+def worst_first(judgements: Sequence[Judgement]) -> list[Judgement]:
+    """Return judgements in the order in which they decide the drive's health."""
+    return sorted(judgements, key=lambda judgement: WORST_FIRST.index(judgement[0]))
 
 
-def on_limits(open_events: Sequence[OpenEvents]) -> Iterator[Verdict]:
+def on_limits(open_events: Sequence[OpenEvents]) -> Iterator[Judgement]:
     """Judge the events that nobody has acknowledged."""
     for kind, number, critical in open_events:
         events = f"{kind.replace('_', ' ')} event" + (" is" if number == 1 else "s are")
@@ -46,10 +47,10 @@ def on_limits(open_events: Sequence[OpenEvents]) -> Iterator[Verdict]:
 
 
 def on_life(
-    subject: Subject, life: Life, screw: InstalledScrew, findings: Sequence[Finding]
-) -> Iterator[Verdict]:
+    drive_at: DriveAtTime, life: Life, screw: InstalledScrew, findings: Sequence[Finding]
+) -> Iterator[Judgement]:
     """Judge consumed life, the last inspection and the findings."""
-    today = subject.date_of(subject.as_of_us)
+    today = drive_at.date_of(drive_at.as_of_us)
     if screw.inspection_result == "failed":
         state: Health = "watch" if life.deferred_until else "maintenance_required"
         yield state, "The screw failed its last inspection: replace it."
@@ -60,7 +61,7 @@ def on_life(
     if life.consumed_total is None:
         return
     used = f"{percent(life.consumed_total)} of L10 is consumed"
-    lead_days = subject.drive.spare_lead_time_days
+    lead_days = drive_at.drive.spare_lead_time_days
     if life.consumed_total >= 1:
         yield _past_l10(used, life, screw, today)
     elif life.consumed_total >= WATCH_FROM:
@@ -69,7 +70,7 @@ def on_life(
         yield "watch", f"L10 is reached on {life.reached_on}, within the spare's lead time."
 
 
-def _past_l10(used: str, life: Life, screw: InstalledScrew, today: date) -> Verdict:
+def _past_l10(used: str, life: Life, screw: InstalledScrew, today: date) -> Judgement:
     if life.deferred_until:
         return "watch", f"{used}; the replacement is deferred until {life.deferred_until}."
     if screw.cleared_until and screw.cleared_until >= today:
@@ -78,9 +79,9 @@ def _past_l10(used: str, life: Life, screw: InstalledScrew, today: date) -> Verd
     return "maintenance_required", f"{used}: replace the screw, or inspect it."
 
 
-def on_grease(subject: Subject, grease: Grease, usage: Usage) -> Iterator[Verdict]:
+def on_grease(drive_at: DriveAtTime, grease: Grease, usage: Usage) -> Iterator[Judgement]:
     """Judge lubrication."""
-    drive, today = subject.drive, subject.date_of(subject.as_of_us)
+    drive, today = drive_at.drive, drive_at.date_of(drive_at.as_of_us)
     job = "The lubricator's check" if grease.mode == "automatic" else "Relubrication"
     job = "The first fill of grease" if grease.first_fill else job
     used = grease.used or 0.0
@@ -102,7 +103,7 @@ def on_grease(subject: Subject, grease: Grease, usage: Usage) -> Iterator[Verdic
         )
 
 
-def on_data(subject: Subject, data: DataStatus, last_us: int | None) -> Iterator[Verdict]:
+def on_data(drive_at: DriveAtTime, data: DataStatus, last_us: int | None) -> Iterator[Judgement]:
     """Judge whether the figures are up to date."""
     cause = f" {data.connection_detail}" if data.connection_detail else ""
     if data.connection == "unknown":
@@ -112,5 +113,5 @@ def on_data(subject: Subject, data: DataStatus, last_us: int | None) -> Iterator
     elif is_silent(data) and not data.off_shift:
         silence = duration(data.silent_s or 0) + (" of its shifts" if data.scheduled else "")
         yield "no_data", f"No usable data from {data.controller} for {silence}.{cause}"
-    elif not subject.live and subject.as_of_us - last_us > _FILES_STALE_US:
-        yield "no_data", f"The last sample is {duration((subject.as_of_us - last_us) / 1e6)} old."
+    elif not drive_at.live and drive_at.as_of_us - last_us > _FILES_STALE_US:
+        yield "no_data", f"The last sample is {duration((drive_at.as_of_us - last_us) / 1e6)} old."

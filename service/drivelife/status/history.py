@@ -12,7 +12,7 @@ from drivelife.engineering.drive import Drive
 from drivelife.engineering.flanks import combine
 from drivelife.engineering.sums import COLUMN, Rows, Sums, consumed, equivalent_load_n, has_life
 from drivelife.errors import InputError
-from drivelife.record.history import History
+from drivelife.model.history import History
 from drivelife.status.usage import counts_strokes
 from drivelife.store import fleet, queries, statuses, sums
 from drivelife.store.queries import Connection
@@ -58,12 +58,12 @@ def history_of(
     if start and end and end <= start:
         raise InputError("The range must end after it starts.")
     with queries.snapshot(conn):
-        standing = statuses.standings(conn, [drive_id])[drive_id]
-        last_us = standing.last_us or to_us(datetime.now(UTC))
+        extent = statuses.data_extents(conn, [drive_id])[drive_id]
+        last_us = extent.last_us or to_us(datetime.now(UTC))
         end_us = ceil_us(to_us(end) if end else last_us, unit_us)
         start_us = to_us(start) if start else end_us - _DEFAULT_DAYS[resolution] * DAY_US
         start_us = max(floor_us(start_us, unit_us), 0)
-        held_us = min(end_us, last_us) - max(start_us, standing.first_us or last_us)
+        held_us = min(end_us, last_us) - max(start_us, extent.first_us or last_us)
         if held_us > MOST_POINTS * unit_us:
             raise InputError(
                 f"That range holds over {MOST_POINTS} {resolution}s: "

@@ -7,9 +7,9 @@ from typing import Literal
 from drivelife.engineering.preload import recommended_preload_n
 from drivelife.engineering.reliability import lives_by_reliability
 from drivelife.engineering.sums import consumed, has_life
-from drivelife.record.model import Task
-from drivelife.status.facts import Subject
-from drivelife.status.model import Life
+from drivelife.model.entries import Task
+from drivelife.model.status import Life
+from drivelife.status.facts import DriveAtTime
 from drivelife.status.rates import Rates, first_day_reached
 from drivelife.status.usage import counts_strokes
 from drivelife.store.queries import Connection
@@ -18,34 +18,34 @@ from drivelife.times import DAY_US, to_us
 Source = Literal["stated", "estimated", "new", "unknown"]
 
 
-def installed_us(subject: Subject) -> int | None:
+def installed_us(drive_at: DriveAtTime) -> int | None:
     """Return when the installed screw was put in, if that is known."""
-    if subject.era.screw_from_us:
-        return subject.era.screw_from_us
-    return to_us(subject.drive.installed_on) if subject.drive.installed_on else None
+    if drive_at.era.screw_from_us:
+        return drive_at.era.screw_from_us
+    return to_us(drive_at.drive.installed_on) if drive_at.drive.installed_on else None
 
 
-def deferred_until(subject: Subject, *tasks: Task, after_us: int = 0) -> date | None:
+def deferred_until(drive_at: DriveAtTime, *tasks: Task, after_us: int = 0) -> date | None:
     """Return the day to which the latest deferral of these tasks runs, unless that has passed."""
-    for entry in reversed(subject.entries("deferred")):
+    for entry in reversed(drive_at.entries("deferred")):
         if entry.task in tasks and entry.until and to_us(entry.at) >= after_us:
             until_us = to_us(entry.until)
-            return subject.date_of(until_us - 1) if until_us > subject.as_of_us else None
+            return drive_at.date_of(until_us - 1) if until_us > drive_at.as_of_us else None
     return None
 
 
 def life_of(conn: Connection, rates: Rates) -> Life:
     """Return the installed screw's life. That of a sliding screw is unknown throughout."""
-    subject = rates.subject
-    drive, sums = subject.drive, subject.whole.sums
+    drive_at = rates.drive_at
+    drive, sums = drive_at.drive, drive_at.whole.sums
     if not has_life(drive):
-        return Life(method=None, deferred_until=deferred_until(subject, "replace"))
+        return Life(method=None, deferred_until=deferred_until(drive_at, "replace"))
     measure = partial(consumed, drive=drive)
     per_day = rates.per_day(measure)
     before, source = _before(rates, per_day)
     measured = in_gaps = None
-    if sums.observed_s or subject.era.screw_from_us:
-        measured, in_gaps = measure(sums), rates.in_gaps(measure, subject.whole.missed_s)
+    if sums.observed_s or drive_at.era.screw_from_us:
+        measured, in_gaps = measure(sums), rates.in_gaps(measure, drive_at.whole.missed_s)
     parts = [part for part in (measured, in_gaps, before) if part is not None]
     total = sum(parts) if parts else None
 
@@ -71,55 +71,55 @@ def life_of(conn: Connection, rates: Rates) -> Life:
         if l10_h
         else None,
         recommended_preload_n=recommended_preload_n(sums.load_n) if sums.observed_s else None,
-        deferred_until=deferred_until(subject, "replace"),
+        deferred_until=deferred_until(drive_at, "replace"),
     )
 
 
 def _before(rates: Rates, per_day: float | None) -> tuple[float | None, Source]:
     """Return the life used before monitoring. The fleet file describes the first screw only."""
-    subject = rates.subject
-    sums, stated = subject.whole.sums, subject.drive.consumed_before
-    if subject.era.screw_from_us:
-        if (brought := subject.entries("replaced")[-1].consumed_before) is not None:
+    drive_at = rates.drive_at
+    sums, stated = drive_at.whole.sums, drive_at.drive.consumed_before
+    if drive_at.era.screw_from_us:
+        if (brought := drive_at.entries("replaced")[-1].consumed_before) is not None:
             return brought, "stated"
-        monitored_us = subject.standing.first_us
-        if monitored_us is None or monitored_us <= subject.era.screw_from_us:
+        monitored_us = drive_at.extent.first_us
+        if monitored_us is None or monitored_us <= drive_at.era.screw_from_us:
             return 0.0, "new"
     elif stated is not None:
         if stated.unit == "fraction" or not stated.amount:
             return stated.amount, "stated"
         observed = sums.operating_s / 3600 if stated.unit == "operating_h" else sums.strokes
-        if not observed or (stated.unit == "strokes" and not counts_strokes(subject.drive)):
+        if not observed or (stated.unit == "strokes" and not counts_strokes(drive_at.drive)):
             return None, "stated"
-        return stated.amount * consumed(sums, subject.drive) / observed, "stated"
-    since_us = installed_us(subject)
-    if since_us is None or subject.first_us is None:
+        return stated.amount * consumed(sums, drive_at.drive) / observed, "stated"
+    since_us = installed_us(drive_at)
+    if since_us is None or drive_at.first_us is None:
         return None, "unknown"
-    if subject.date_of(since_us) >= subject.date_of(subject.first_us):
+    if drive_at.date_of(since_us) >= drive_at.date_of(drive_at.first_us):
         return 0.0, "new"
     if per_day is None:
         return None, "unknown"
-    return per_day * (subject.first_us - since_us) / DAY_US, "estimated"
+    return per_day * (drive_at.first_us - since_us) / DAY_US, "estimated"
 
 
 def _reached_on(conn: Connection, rates: Rates, total: float, before: float) -> date | None:
-    subject = rates.subject
-    measure = partial(consumed, drive=subject.drive)
+    drive_at = rates.drive_at
+    measure = partial(consumed, drive=drive_at.drive)
     per_day = rates.per_day(measure)
     if total < 1:
         return rates.forecast(1 - total, per_day)
     if before < 1:
         return first_day_reached(
             conn,
-            subject,
-            subject.whole.start_us or (subject.first_us or 0) // DAY_US * DAY_US,
+            drive_at,
+            drive_at.whole.start_us or (drive_at.first_us or 0) // DAY_US * DAY_US,
             lambda stretch: before + rates.use(measure, stretch) >= 1,
-            subject.standing.reached_on,
+            drive_at.extent.reached_on,
         )
     # It was reached before the first sample: take the use until then to have been steady.
-    first_us, since_us = subject.first_us or subject.as_of_us, installed_us(subject)
+    first_us, since_us = drive_at.first_us or drive_at.as_of_us, installed_us(drive_at)
     if since_us is not None:
-        return subject.date_of(min(since_us + (first_us - since_us) / before, first_us))
+        return drive_at.date_of(min(since_us + (first_us - since_us) / before, first_us))
     if not per_day:
         return None
-    return subject.date_of(max(first_us - (before - 1) / per_day * DAY_US, 0))
+    return drive_at.date_of(max(first_us - (before - 1) / per_day * DAY_US, 0))

@@ -5,23 +5,25 @@ from collections.abc import Sequence
 
 from drivelife.engineering.checks import Check, Limit
 from drivelife.engineering.drive import EventKind
-from drivelife.status.facts import Subject
-from drivelife.status.model import LimitStatus
+from drivelife.model.status import LimitStatus
+from drivelife.status.facts import DriveAtTime
 from drivelife.store.statuses import OpenEvents
 from drivelife.times import from_us
 
 
-def limits_of(subject: Subject, open_events: Sequence[OpenEvents]) -> dict[EventKind, LimitStatus]:
+def limits_of(
+    drive_at: DriveAtTime, open_events: Sequence[OpenEvents]
+) -> dict[EventKind, LimitStatus]:
     """Return every kind of limit, checked or not."""
     unacknowledged = {events.kind: events.number for events in open_events}
-    as_of = from_us(subject.as_of_us)
+    as_of = from_us(drive_at.as_of_us)
     accepted: dict[str, float] = {}
-    for level in subject.drive.accept:
+    for level in drive_at.drive.accept:
         if (level.since or as_of) <= as_of and (level.until is None or as_of < level.until):
             accepted[level.kind] = max(level.up_to, accepted.get(level.kind, -math.inf))
     found = {}
-    for kind, limit in subject.era.limits.items():
-        peak, ratio = _closest(subject, limit) if limit.checks else (None, None)
+    for kind, limit in drive_at.era.limits.items():
+        peak, ratio = _closest(drive_at, limit) if limit.checks else (None, None)
         found[kind] = LimitStatus(
             limit=limit.limit,
             unit=limit.unit,
@@ -35,12 +37,12 @@ def limits_of(subject: Subject, open_events: Sequence[OpenEvents]) -> dict[Event
     return found
 
 
-def _closest(subject: Subject, limit: Limit) -> tuple[float | None, float | None]:
+def _closest(drive_at: DriveAtTime, limit: Limit) -> tuple[float | None, float | None]:
     """Return the peak of the check that came closest, and its ratio where one means something."""
     seen: list[tuple[float, Check]] = [
         (peak, check)
         for check in limit.checks
-        if math.isfinite(peak := getattr(subject.whole.sums, check.quantity))
+        if math.isfinite(peak := getattr(drive_at.whole.sums, check.quantity))
     ]
     if not seen:
         return None, None

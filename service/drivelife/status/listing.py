@@ -6,8 +6,8 @@ from functools import cache
 
 from pydantic import TypeAdapter
 
+from drivelife.model.status import Health, Status
 from drivelife.status.compute import statuses_of
-from drivelife.status.model import Health, Status
 from drivelife.status.refresh import refresh_outdated
 from drivelife.store import fleet, statuses
 from drivelife.store.queries import Connection

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from drivelife.engineering import grease
 from drivelife.engineering.grease import Doubts
 from drivelife.engineering.sums import equivalent_load_n, total
-from drivelife.record.history import effective_us
-from drivelife.status.facts import Stretch, Subject
+from drivelife.model.history import effective_us
+from drivelife.model.status import Grease
+from drivelife.status.facts import DriveAtTime, Stretch
 from drivelife.status.life import deferred_until
-from drivelife.status.model import Grease
 from drivelife.status.rates import Measure, Rates, first_day_reached
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, MINUTE_US, floor_us, from_us, to_us
@@ -27,7 +27,7 @@ MEASURES: dict[str, Measure] = {
 _FORGOTTEN_BELOW = 1e-6
 
 
-class Job(NamedTuple):
+class GreaseJob(NamedTuple):
     """A moment from which grease is counted."""
 
     at_us: int
@@ -37,21 +37,23 @@ class Job(NamedTuple):
     """Whether it is only the first sample, since no job is known."""
 
 
-def jobs_of(subject: Subject) -> list[Job]:
+def jobs_of(drive_at: DriveAtTime) -> list[GreaseJob]:
     """Return the jobs that still count: the last full one, and the top-ups since."""
-    lubrication, screw_us = subject.drive.lubrication, subject.era.screw_from_us
-    jobs = [Job(screw_us)] if screw_us else []
-    if not screw_us and lubrication.last_on and to_us(lubrication.last_on) <= subject.as_of_us:
-        jobs.append(Job(floor_us(to_us(lubrication.last_on), MINUTE_US)))
-    for entry in subject.entries("relubricated"):
+    lubrication, screw_us = drive_at.drive.lubrication, drive_at.era.screw_from_us
+    jobs = [GreaseJob(screw_us)] if screw_us else []
+    if not screw_us and lubrication.last_on and to_us(lubrication.last_on) <= drive_at.as_of_us:
+        jobs.append(GreaseJob(floor_us(to_us(lubrication.last_on), MINUTE_US)))
+    for entry in drive_at.entries("relubricated"):
         given, full = entry.quantity_g, lubrication.quantity_g
-        jobs.append(Job(effective_us(entry), max(1 - given / full, 0.0) if given and full else 0.0))
+        jobs.append(
+            GreaseJob(effective_us(entry), max(1 - given / full, 0.0) if given and full else 0.0)
+        )
     if lubrication.mode == "automatic":  # any look at the lubricator is its check
-        jobs = [Job(j.at_us) for j in jobs] + [
-            Job(effective_us(e)) for e in subject.entries("inspected")
+        jobs = [GreaseJob(j.at_us) for j in jobs] + [
+            GreaseJob(effective_us(e)) for e in drive_at.entries("inspected")
         ]
-    if subject.first_us is not None and all(j.left and j.at_us > subject.first_us for j in jobs):
-        jobs.append(Job(subject.first_us, assumed=True))
+    if drive_at.first_us is not None and all(j.left and j.at_us > drive_at.first_us for j in jobs):
+        jobs.append(GreaseJob(drive_at.first_us, assumed=True))
     counting, weight = [], 1.0
     for job in sorted(jobs, key=lambda job: (job.at_us, -job.left), reverse=True):
         counting.append(job)
@@ -60,10 +62,10 @@ def jobs_of(subject: Subject) -> list[Job]:
     return counting[::-1]
 
 
-def ranges_of(subject: Subject, jobs: Sequence[Job]) -> list[tuple[int, int]]:
+def ranges_of(drive_at: DriveAtTime, jobs: Sequence[GreaseJob]) -> list[tuple[int, int]]:
     """Return the time from each job to the next."""
     starts_us = [floor_us(job.at_us, MINUTE_US) for job in jobs]
-    return list(zip(starts_us, [*starts_us[1:], subject.as_of_us], strict=False))
+    return list(zip(starts_us, [*starts_us[1:], drive_at.as_of_us], strict=False))
 
 
 @dataclass(frozen=True)
@@ -71,18 +73,18 @@ class Greasing:
     """The jobs that count, with what followed each."""
 
     rates: Rates
-    jobs: Sequence[Job]
+    jobs: Sequence[GreaseJob]
     after: Sequence[Stretch]
 
     @cached_property
     def schaeffler(self) -> Doubts | None:
         """What Schaeffler's rule lacks: in any hour since the last job, or for the mean duty."""
-        drive = self.rates.subject.drive
+        drive = self.rates.drive_at.drive
         if drive.lubrication.rule != "schaeffler":
             return None
         sums = total(stretch.sums for stretch in self.after)
         if not sums.operating_s:
-            sums = self.rates.subject.whole.sums
+            sums = self.rates.drive_at.whole.sums
         mean = grease.schaeffler_hours(
             drive,
             operating_s=sums.operating_s,
@@ -95,16 +97,16 @@ class Greasing:
     @cached_property
     def criteria(self) -> dict[str, float]:
         """The amounts at the first of which grease is due. Without any sample, only time counts."""
-        subject = self.rates.subject
+        drive_at = self.rates.drive_at
         missing = bool(self.schaeffler and self.schaeffler.missing)
-        found = grease.criteria(subject.drive, correction_missing=missing)
-        if subject.standing.first_us is None or subject.standing.first_us >= subject.as_of_us:
+        found = grease.criteria(drive_at.drive, correction_missing=missing)
+        if drive_at.extent.first_us is None or drive_at.extent.first_us >= drive_at.as_of_us:
             return {name: amount for name, amount in found.items() if name == CALENDAR}
         return found
 
     def unmonitored_days(self, stretch: Stretch) -> float:
         """Return how much of a stretch lies before the drive's first sample."""
-        first_us = self.rates.subject.standing.first_us or stretch.end_us
+        first_us = self.rates.drive_at.extent.first_us or stretch.end_us
         if self.jobs[0].assumed:
             return 0.0
         return max(min(stretch.end_us, first_us) - stretch.start_us, 0) / DAY_US
@@ -118,9 +120,9 @@ class Greasing:
                 used[name] = used[name] * job.left + self._use(name, job, stretch) / amount
         return used
 
-    def _use(self, name: str, job: Job, stretch: Stretch) -> float:
+    def _use(self, name: str, job: GreaseJob, stretch: Stretch) -> float:
         if name == CALENDAR:
-            clock_us = self.rates.subject.clock_us
+            clock_us = self.rates.drive_at.clock_us
             return max(clock_us(stretch.end_us) - clock_us(job.at_us), 0) / DAY_US
         use = self.rates.use(MEASURES[name], stretch)
         if days := self.unmonitored_days(stretch):
@@ -140,17 +142,17 @@ class Greasing:
 
 def grease_of(conn: Connection, greasing: Greasing) -> Grease:
     """Return the state of lubrication."""
-    subject, jobs = greasing.rates.subject, greasing.jobs
-    lubrication = subject.drive.lubrication
+    drive_at, jobs = greasing.rates.drive_at, greasing.jobs
+    lubrication = drive_at.drive.lubrication
     fractions = greasing.fractions()
     criterion = max(fractions, key=fractions.__getitem__, default=None)
     used = fractions[criterion] if criterion else None
-    logged = subject.entries("relubricated")
-    fillable = subject.drive.screw.is_pwg and lubrication.mode != "for_life"
-    dry = fillable and bool(subject.era.screw_from_us) and not logged  # a PWG ships ungreased
+    logged = drive_at.entries("relubricated")
+    fillable = drive_at.drive.screw.is_pwg and lubrication.mode != "for_life"
+    dry = fillable and bool(drive_at.era.screw_from_us) and not logged  # a PWG ships ungreased
     first_fill = dry or (fillable and lubrication.mode == "manual" and (used or 0) >= 2)
     due_on = (
-        subject.date_of(subject.era.screw_from_us) if dry else _due_on(conn, greasing, fractions)
+        drive_at.date_of(drive_at.era.screw_from_us) if dry else _due_on(conn, greasing, fractions)
     )
     last_us = to_us(logged[-1].at) if logged else 0
     return Grease(
@@ -165,22 +167,22 @@ def grease_of(conn: Connection, greasing: Greasing) -> Grease:
         criteria=fractions or None,
         used_per_day=greasing.per_day() or None,
         grease=next((e.grease for e in reversed(logged) if e.grease), lubrication.grease),
-        deferred_until=deferred_until(subject, "relubricate", "first_fill", after_us=last_us + 1),
+        deferred_until=deferred_until(drive_at, "relubricate", "first_fill", after_us=last_us + 1),
     )
 
 
 def _due_on(conn: Connection, greasing: Greasing, fractions: dict[str, float]) -> date | None:
     if not fractions:
         return None
-    rates, subject = greasing.rates, greasing.rates.subject
+    rates, drive_at = greasing.rates, greasing.rates.drive_at
     since_us = greasing.after[-1].start_us
     if max(fractions.values()) >= 1:
         return first_day_reached(
             conn,
-            subject,
+            drive_at,
             since_us,
             lambda stretch: max(greasing.fractions(stretch).values()) >= 1,
-            subject.standing.due_on,
+            drive_at.extent.due_on,
         )
     days = [rates.forecast(1 - fractions[n], rate) for n, rate in greasing.per_day().items()]
     return min(filter(None, days), default=None)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from drivelife.engineering import shifts
 from drivelife.engineering.sums import Sums
-from drivelife.status.facts import Stretch, Subject, stretches
+from drivelife.status.facts import DriveAtTime, Stretch, stretches
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us, from_us, to_us
 
@@ -20,27 +20,31 @@ _RATE_NEEDS_US = 7 * DAY_US
 _HORIZON_DAYS = 100 * 365.25
 
 
-def _alike_span(subject: Subject) -> tuple[int, int] | None:
-    """Return the span of the samples that tell how this screw is used: those of its like too."""
-    first_us, last_us = subject.standing[:2]
-    start_us = subject.era.screw_from_us
-    for era in reversed(subject.history.eras):
+def _rate_span(drive_at: DriveAtTime) -> tuple[int, int] | None:
+    """Return the start and end of the samples that the daily rate may be taken from.
+
+    Besides the installed screw's, they include those of the screws before it for as long as these
+    had the same description. So a like-for-like replacement has a rate from its first day.
+    """
+    first_us, last_us = drive_at.extent.first_us, drive_at.extent.last_us
+    start_us = drive_at.era.screw_from_us
+    for era in reversed(drive_at.history.eras):
         if era.from_us < start_us:
-            if era.drive.screw != subject.drive.screw:
+            if era.drive.screw != drive_at.drive.screw:
                 break
             start_us = era.screw_from_us
-    if start_us < subject.era.screw_from_us and first_us and last_us:
-        span = max(first_us, start_us), subject.last_us or min(last_us, subject.era.screw_from_us)
+    if start_us < drive_at.era.screw_from_us and first_us and last_us:
+        span = max(first_us, start_us), drive_at.last_us or min(last_us, drive_at.era.screw_from_us)
         if span[0] < span[1]:
             return span
-    if subject.first_us is None or subject.last_us is None:
+    if drive_at.first_us is None or drive_at.last_us is None:
         return None
-    return subject.first_us, subject.last_us
+    return drive_at.first_us, drive_at.last_us
 
 
-def rate_window(subject: Subject) -> tuple[int, int]:
+def rate_window(drive_at: DriveAtTime) -> tuple[int, int]:
     """Return the time that the daily rate is taken over: up to 90 days before the last sample."""
-    first_us, last_us = _alike_span(subject) or (0, 0)
+    first_us, last_us = _rate_span(drive_at) or (0, 0)
     start_us = floor_us(last_us - _RATE_OVER_US, HOUR_US)
     return max(start_us, floor_us(first_us, MINUTE_US)), last_us
 
@@ -49,13 +53,13 @@ def rate_window(subject: Subject) -> tuple[int, int]:
 class Rates:
     """How fast a drive is used."""
 
-    subject: Subject
+    drive_at: DriveAtTime
     recent: Stretch
     """Over `rate_window`."""
 
     def in_gaps(self, measure: Measure, missed_s: float) -> float:
         """Return the use estimated for missed time, at the screw's mean observed rate."""
-        seen = self.subject.whole.sums if self.subject.whole.sums.observed_s else self.recent.sums
+        seen = self.drive_at.whole.sums if self.drive_at.whole.sums.observed_s else self.recent.sums
         return measure(seen) / seen.observed_s * missed_s if seen.observed_s else 0.0
 
     def use(self, measure: Measure, stretch: Stretch) -> float:
@@ -64,43 +68,49 @@ class Rates:
 
     def per_day(self, measure: Measure) -> float | None:
         """Return the use per calendar day; None under seven days of data without a schedule."""
-        subject = self.subject
-        span = _alike_span(subject)
+        drive_at = self.drive_at
+        span = _rate_span(drive_at)
         if span is None or not self.recent.sums.observed_s:
             return None
         length_us = self.recent.end_us - max(self.recent.start_us, span[0])
         if length_us >= _RATE_NEEDS_US:
             return self.use(measure, self.recent) / (length_us / DAY_US)
-        if subject.drive.schedule is None:
+        if drive_at.drive.schedule is None:
             return None
-        return self.in_gaps(measure, shifts.weekly_hours(subject.drive.schedule) * 3600 / 7)
+        return self.in_gaps(measure, shifts.weekly_hours(drive_at.drive.schedule) * 3600 / 7)
 
     def forecast(self, left: float, per_day: float | None) -> date | None:
         """Return when what is left will be used; None without a rate, or over 100 years off."""
         if not per_day or left > per_day * _HORIZON_DAYS:
             return None
-        clock_us = self.subject.clock_us(self.subject.as_of_us)
+        clock_us = self.drive_at.clock_us(self.drive_at.as_of_us)
         return from_us(clock_us + round(left / per_day * DAY_US)).date()
 
 
 def first_day_reached(
     conn: Connection,
-    subject: Subject,
+    drive_at: DriveAtTime,
     start_us: int,
     reached: Callable[[Stretch], bool],
     guess: date | None,
 ) -> date:
-    """Return the first day by whose end the stretch from `start_us` has `reached` something."""
-    zone, first = ZoneInfo(subject.drive.timezone), subject.date_of(start_us)
+    """Return the local day on which a limit was reached, found by bisecting the days.
+
+    `reached` is given the use from `start_us` to the end of a day. `guess`, such as the date of
+    the stored status, is tried first, and saves the search if it still holds.
+    """
+    zone, first = ZoneInfo(drive_at.drive.timezone), drive_at.date_of(start_us)
 
     def by_end_of(*days: int) -> list[bool]:
         ends_us = [to_us(datetime.combine(first + timedelta(d + 1), time(), zone)) for d in days]
-        wanted = [(subject, start_us, min(max(e - 1, start_us), subject.as_of_us)) for e in ends_us]
+        wanted = [
+            (drive_at, start_us, min(max(e - 1, start_us), drive_at.as_of_us)) for e in ends_us
+        ]
         return [reached(stretch) for stretch in stretches(conn, wanted)]
 
     if guess is not None and guess >= first:
         day = (guess - first).days
         if by_end_of(day - 1, day) == [False, True]:
             return guess
-    days = range((subject.date_of(subject.as_of_us) - first).days)
+    days = range((drive_at.date_of(drive_at.as_of_us) - first).days)
     return first + timedelta(bisect_left(days, True, key=lambda day: by_end_of(day)[0]))

@@ -4,8 +4,8 @@ import zlib
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
+from drivelife.model.status import Status
 from drivelife.status.compute import statuses_at
-from drivelife.status.model import Status
 from drivelife.store import fleet, statuses
 from drivelife.store.queries import Connection
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from drivelife.engineering.steps import Steps
 from drivelife.errors import InputError
+from drivelife.reading.chunks import read_chunks
+from drivelife.reading.span import reach_us
 from drivelife.store import fleet, streams
 from drivelife.store.queries import Connection
 from drivelife.times import HOUR_US, from_us, to_us
-from drivelife.worker.reading import read_chunks
-from drivelife.worker.span import reach_us
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

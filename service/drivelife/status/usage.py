@@ -3,8 +3,8 @@
 from drivelife.engineering import shifts
 from drivelife.engineering.drive import SPEED_ROLES, Drive
 from drivelife.engineering.sums import Sums, equivalent_load_n
-from drivelife.status.facts import Stretch, Subject
-from drivelife.status.model import Usage, Window
+from drivelife.model.status import Usage, Window
+from drivelife.status.facts import DriveAtTime, Stretch
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us
 
 WINDOWS: dict[Window, tuple[int, int]] = {
@@ -46,32 +46,32 @@ def usage_of(sums: Sums, drive: Drive, *, coverage: float | None, missed_s: floa
     )
 
 
-def whole_usage(subject: Subject) -> Usage:
+def whole_usage(drive_at: DriveAtTime) -> Usage:
     """Return the usage since the screw was installed."""
-    whole, coverage = subject.whole, None
-    if subject.first_us is not None:
-        if subject.drive.schedule is None:
-            expected_s = (subject.until_us - subject.first_us) / 1e6
+    whole, coverage = drive_at.whole, None
+    if drive_at.first_us is not None:
+        if drive_at.drive.schedule is None:
+            expected_s = (drive_at.until_us - drive_at.first_us) / 1e6
         else:
             expected_s = whole.sums.observed_s + whole.missed_s
         coverage = _share(whole.sums.observed_s, expected_s)
-    return usage_of(whole.sums, subject.drive, coverage=coverage, missed_s=whole.missed_s)
+    return usage_of(whole.sums, drive_at.drive, coverage=coverage, missed_s=whole.missed_s)
 
 
-def window_usage(subject: Subject, window: Stretch) -> Usage:
+def window_usage(drive_at: DriveAtTime, window: Stretch) -> Usage:
     """Return the usage over a window, whose coverage is of all of it but a schedule's off time."""
     start_us, end_us, sums, missed_s = window
-    schedule = subject.drive.schedule
+    schedule = drive_at.drive.schedule
     if schedule is None:
         expected_s = (end_us - start_us) / 1e6
     else:
-        first_us = min(max(subject.standing.first_us or end_us, start_us), end_us)
-        until_us = min(max(subject.until_us, first_us), end_us)
+        first_us = min(max(drive_at.extent.first_us or end_us, start_us), end_us)
+        until_us = min(max(drive_at.until_us, first_us), end_us)
         expected_s = sums.observed_s + missed_s
         expected_s += shifts.seconds_between(schedule, start_us, first_us)
         expected_s += shifts.seconds_between(schedule, until_us, end_us)
     coverage = _share(sums.observed_s, expected_s)
-    return usage_of(sums, subject.drive, coverage=coverage, missed_s=missed_s)
+    return usage_of(sums, drive_at.drive, coverage=coverage, missed_s=missed_s)
 
 
 def _share(observed_s: float, expected_s: float) -> float | None:

@@ -6,9 +6,9 @@ from datetime import datetime
 
 from pydantic import TypeAdapter
 
-from drivelife.alerts.kinds import SEVERITIES
-from drivelife.alerts.model import Alert, AlertRecord, Announced, NewEvent
-from drivelife.status.model import Status
+from drivelife.model.alert_kinds import SEVERITIES
+from drivelife.model.alerts import Alert, AlertRecord, Announced, NewEvent
+from drivelife.model.status import Status
 from drivelife.store.queries import Connection, load
 
 _SQL = load("alerts")

@@ -59,6 +59,14 @@ class StoredBlock(NamedTuple):
         )
 
 
+class BlockSize(NamedTuple):
+    """Where a stored block lies, and how much work it is."""
+
+    start_us: int
+    end_us: int
+    samples: int
+
+
 def cut(block: Block) -> Iterator[Block]:
     """Yield a block in pieces of a size that the store takes."""
     start_us = block.start_us
@@ -108,17 +116,22 @@ def read_fresh(conn: Connection, from_us: dict[str, int]) -> list[StoredBlock]:
     return _fetch(conn, "read_fresh", drives=drives, starts=starts)
 
 
-def sizes(conn: Connection, drive_id: str, start_us: int, limit: int) -> list[tuple[int, int, int]]:
-    """Return start, end and number of samples of the first blocks that end after a moment."""
+def sizes(conn: Connection, drive_id: str, start_us: int, limit: int) -> list[BlockSize]:
+    """Return the sizes of the first blocks that end after a moment."""
     parameters = {"drive": drive_id, "start": start_us, "limit": limit}
-    return conn.execute(_SQL["sizes"], parameters).fetchall()
+    return list(map(BlockSize._make, conn.execute(_SQL["sizes"], parameters)))
 
 
 def delete(conn: Connection, block: StoredBlock) -> None:
     """Delete a stored block."""
     conn.execute(
         _SQL["delete"],
-        {"drive": block.drive, "signal": block.signal, "end": block.end_us, "import": block[-1]},
+        {
+            "drive": block.drive,
+            "signal": block.signal,
+            "end": block.end_us,
+            "import": block.import_id,
+        },
     )
 
 

@@ -6,8 +6,8 @@ from functools import cache
 
 from psycopg.rows import class_row
 
-from drivelife.condition.model import Day, Sighting
-from drivelife.status.model import Finding
+from drivelife.model.condition import Day, Sighting
+from drivelife.model.status import Finding
 from drivelife.store import queries
 from drivelife.store.queries import Connection
 

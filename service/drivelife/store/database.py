@@ -13,7 +13,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from drivelife.errors import DatabaseUnavailableError, InputError
-from drivelife.home import home as default_home
+from drivelife.process.home import home as default_home
 from drivelife.store import queries
 from drivelife.store.migrate import migrate
 from drivelife.store.queries import Connection

@@ -6,7 +6,7 @@ from typing import Any
 
 from psycopg.rows import class_row
 
-from drivelife.record.model import Entry, NewEntry
+from drivelife.model.entries import Entry, NewEntry
 from drivelife.store import queries
 from drivelife.store.queries import Connection
 

@@ -10,8 +10,8 @@ from pydantic import TypeAdapter
 
 from drivelife.engineering.drive import Drive
 from drivelife.errors import NotFoundError
-from drivelife.fleet.model import Fleet, Plant
-from drivelife.record.history import History, Version
+from drivelife.model.fleet import Fleet, Plant
+from drivelife.model.history import History, Version
 from drivelife.store import entries, queries
 from drivelife.store.queries import Connection
 

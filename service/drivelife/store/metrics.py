@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from drivelife.status.model import Health
+from drivelife.model.status import Health
 from drivelife.store.queries import Connection, load
 
 _SQL = load("metrics")

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
-from drivelife.alerts.model import Waiting
+from drivelife.model.alerts import Waiting
 from drivelife.store.queries import Connection, load
 
 _SQL = load("outbox")

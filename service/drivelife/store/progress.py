@@ -1,4 +1,4 @@
-"""Stale marks, and the claims by which workers share them."""
+"""Stale marks, and the claims by which workers share them. `worker.recompute` explains both."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,11 +12,12 @@ from drivelife.store.streams import Stream
 _SQL = queries.load("progress")
 
 MarkKind = Literal["live", "samples", "exact", "leftover"]
-"""New samples from a collector or an import, a changed setting, or what a slice left undone."""
+"""Why time is stale: samples from a collector; samples from an import or its undoing; a changed
+description or entry, whose range needs no margin; or work that a slice left for the next."""
 
 
 class Mark(NamedTuple):
-    """Time to compute again."""
+    """A range of a drive's time whose results are out of date."""
 
     id: int
     start_us: int
@@ -30,14 +31,22 @@ class Claim:
 
     drive: str
     first_us: int | None
+    """Results exist from here to `last_us`: all that time is either summed or a stored gap."""
     last_us: int | None
     extendable: bool
+    """Whether later samples cannot change the sums so far, so that new ones may just be added."""
     direction: int
+    """Of the last movement: 1, −1, or 0 if there was none. It decides if the next is a stroke."""
     unsettled_from_us: int | None
+    """Where the live time begins that is summed but not yet settled."""
     settle_at: datetime | None
+    """When that time is to be settled."""
     events_from_us: int | None
+    """Excursions have changed from here on, and have not been merged into events yet."""
     computed_at: datetime | None
+    """When live samples were last summed."""
     revision: int
+    """Of the drive's description and service record, so that a cached history can be checked."""
     stream: Stream
     marks: list[Mark]
 
@@ -55,7 +64,7 @@ def mark_stale(conn: Connection, marks: Iterable[tuple[str, int, int]], kind: Ma
 
 def clear(conn: Connection, marks: Iterable[Mark]) -> None:
     """Delete marks that have been dealt with. One that has grown since it was read stays."""
-    if columns := queries.columns(mark[:3] for mark in marks):
+    if columns := queries.columns((mark.id, mark.start_us, mark.end_us) for mark in marks):
         conn.execute(_SQL["clear"], columns)
 
 
@@ -71,8 +80,10 @@ def claim(conn: Connection, drive_ids: Sequence[str], *, wait: bool = False) -> 
 
 
 def _claim(row: tuple[Any, ...]) -> Claim:
-    parts: list[Any] = [Stream(row[0], *row[10:14]), [Mark(*mark) for mark in row[14] or ()]]
-    return Claim(*row[:10], *parts)
+    drive, *progress, extents, interval_us, live_until_us, raw_from_us, marks = row
+    stream = Stream(drive, extents, interval_us, live_until_us, raw_from_us)
+    fields: list[Any] = [drive, *progress, stream, [Mark(*mark) for mark in marks or ()]]
+    return Claim(*fields)
 
 
 def save(conn: Connection, claims: Sequence[Claim]) -> None:

@@ -44,9 +44,10 @@ def _add_blocks(conn: Connection, new: Iterable[Block], locked: dict[str, Stream
             continue
         extent = stream.extents.get(block.signal)
         if block.interval_us <= 0:
-            block = replace(block, interval_us=_spacing_us(block, extent[2] if extent else None))
+            known_us = extent.interval_us if extent else None
+            block = replace(block, interval_us=_spacing_us(block, known_us))
         parts = [block]
-        if extent and block.start_us < extent[1]:
+        if extent and block.start_us < extent.end_us:
             if written < len(added):  # it may overlap those of this batch
                 block_store.insert(conn, added[written:], fresh=True)
                 written = len(added)
@@ -96,7 +97,7 @@ def _within_span(notes: list[Gap], locked: dict[str, Stream]) -> list[Gap]:
         note
         for note in notes
         if note.signal in LOAD_ROLES
-        and any(note.start_us < extent[1] for extent in locked[note.drive].extents.values())
+        and any(note.start_us < extent.end_us for extent in locked[note.drive].extents.values())
     ]
 
 

@@ -68,7 +68,9 @@ class Staging:
         locked = streams.lock(conn, {drive for drive, _ in self._ends_us})
         end_us = max(self._ends_us.values(), default=0)
         for drive, stream in locked.items():
-            if not any(e[0] < end_us and e[1] > self._start_us for e in stream.extents.values()):
+            if not any(
+                e.start_us < end_us and e.end_us > self._start_us for e in stream.extents.values()
+            ):
                 continue
             parameters = {"drive": drive, "import": self.id}
             for signal, start_us, end_us in conn.execute(_SQL["contested"], parameters).fetchall():

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from pydantic_core import to_json
 
-from drivelife.status.model import WORST_FIRST, Finding, Health, Status
+from drivelife.model.status import WORST_FIRST, Finding, Health, Status
 from drivelife.store import queries
 from drivelife.store.queries import Connection
 
@@ -28,15 +28,17 @@ _ORDER: dict[SortKey, str] = {
 }
 
 
-class Standing(NamedTuple):
-    """What a status needs to know of a drive besides its description and its sums."""
+class DataExtent(NamedTuple):
+    """How far a drive's results reach, over all its screws, and whether they are current."""
 
     first_us: int | None
     last_us: int | None
     added_us: int
+    """When the drive was first applied."""
     collected: bool
     """Whether a collector has ever accounted for it."""
     recomputing: bool
+    """Whether an import or a correction is still being computed."""
     reached_on: date | None
     """Of the stored status, like `due_on`: a good first guess for a date in the past."""
     due_on: date | None
@@ -62,11 +64,11 @@ class DriveFilter:
     controller: str | None = None
 
 
-def standings(conn: Connection, drive_ids: Sequence[str]) -> dict[str, Standing]:
-    """Return where each drive stands."""
+def data_extents(conn: Connection, drive_ids: Sequence[str]) -> dict[str, DataExtent]:
+    """Return how far each drive's results reach."""
     return {
-        r[0]: Standing._make(r[1:])
-        for r in conn.execute(_SQL["standings"], [queries.array(drive_ids)])
+        r[0]: DataExtent._make(r[1:])
+        for r in conn.execute(_SQL["data_extents"], [queries.array(drive_ids)])
     }
 
 

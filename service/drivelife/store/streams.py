@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES
 from drivelife.errors import NotFoundError
@@ -13,28 +14,48 @@ _SQL = queries.load("streams")
 LOAD_ROLES = frozenset((*FORCE_ROLES, *SPEED_ROLES))
 
 
+class Extent(NamedTuple):
+    """The time that one signal's stored blocks reach over. It is stored as a JSON array."""
+
+    start_us: int
+    end_us: int
+    interval_us: int
+    """The sampling interval of the newest block."""
+    slower_until_us: int = 0
+    """Where the last block with a longer interval than that ends; 0 if there is none."""
+
+    def with_block(self, start_us: int, end_us: int, interval_us: int) -> "Extent":
+        """Return the extent once one more block is stored."""
+        first_us, slower_us = min(start_us, self.start_us), self.slower_until_us
+        if end_us >= self.end_us:
+            is_faster = interval_us < self.interval_us
+            return Extent(first_us, end_us, interval_us, self.end_us if is_faster else slower_us)
+        if interval_us > self.interval_us:
+            slower_us = max(slower_us, end_us)
+        return Extent(first_us, self.end_us, self.interval_us, slower_us)
+
+
 @dataclass(slots=True)
 class Stream:
-    """A row of `stream`."""
+    """How far a drive's raw samples reach: its row of the table `stream`."""
 
     drive: str
-    extents: dict[str, list[int]]
-    """By signal, in µs: start, end, the latest sampling interval, and the end of slower samples."""
+    extents: dict[str, Extent]
+    """By signal."""
     interval_us: int
+    """The longest sampling interval that a signal for force or speed has ever had."""
     live_until_us: int | None
+    """Up to when collectors have accounted for the drive, by samples or by reasons for gaps."""
     raw_from_us: int
+    """Retention has dropped the samples before this."""
+
+    def __post_init__(self) -> None:
+        self.extents = {signal: Extent(*stored) for signal, stored in self.extents.items()}
 
     def cover(self, signal: str, start_us: int, end_us: int, interval_us: int) -> None:
         """Take note of a new block."""
-        extent = self.extents.setdefault(signal, [start_us, end_us, interval_us, 0])
-        if end_us >= extent[1]:
-            if interval_us < extent[2]:
-                extent[3] = extent[1]
-            extent[1], extent[2] = end_us, interval_us
-        elif interval_us > extent[2]:
-            extent[3] = max(extent[3], end_us)
-        if start_us < extent[0]:
-            extent[0] = start_us
+        extent = self.extents.get(signal) or Extent(start_us, end_us, interval_us)
+        self.extents[signal] = extent.with_block(start_us, end_us, interval_us)
         if interval_us > self.interval_us and signal in LOAD_ROLES:
             self.interval_us = interval_us
 
@@ -62,7 +83,10 @@ def save(conn: Connection, streams: Iterable[Stream]) -> None:
 
 def measure(conn: Connection, stream: Stream) -> None:
     """Set a locked stream's extents from its blocks, after some were deleted."""
-    frozen = {s: e for s, e in stream.extents.items() if e[0] < stream.raw_from_us}
-    stream.extents = {s: [e[0], min(e[1], stream.raw_from_us), *e[2:]] for s, e in frozen.items()}
+    stream.extents = {  # what retention has dropped has no blocks, and still counts
+        signal: extent._replace(end_us=min(extent.end_us, stream.raw_from_us))
+        for signal, extent in stream.extents.items()
+        if extent.start_us < stream.raw_from_us
+    }
     for row in conn.execute(_SQL["measure"], [stream.drive]):
         stream.cover(*row)

@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 
 from drivelife.alerts.overview import route_states
 from drivelife.engineering.drive import Severity
-from drivelife.status.model import WORST_FIRST
+from drivelife.model.status import WORST_FIRST
 from drivelife.store import collectors, gaps, metrics
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US

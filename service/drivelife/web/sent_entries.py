@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from drivelife.condition.picking import pick_baseline
 from drivelife.errors import InputError
+from drivelife.model.entries import Logged, NewEntry
+from drivelife.record.baseline import pick_baseline
 from drivelife.record.entries import add_entries
-from drivelife.record.model import Logged, NewEntry
 from drivelife.store.queries import Connection
 from drivelife.web.sent_fleet import read_sent_fleet
 

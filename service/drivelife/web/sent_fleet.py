@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from drivelife.errors import InputError
 from drivelife.fleet.file import parse_fleet
-from drivelife.fleet.model import Controller, Fleet, Plant
+from drivelife.model.fleet import Controller, Fleet, Plant
 from drivelife.store.fleet import load_plant
 from drivelife.store.queries import Connection
 

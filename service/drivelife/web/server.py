@@ -8,7 +8,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from drivelife.errors import DatabaseUnavailableError, InputError
-from drivelife.listening import listen
+from drivelife.process.listening import listen
 from drivelife.store import tokens
 from drivelife.store.database import Database, open_database
 from drivelife.web.app import create_app

@@ -12,9 +12,9 @@ from drivelife.importing.options import ImportOptions
 from drivelife.importing.run import import_files
 from drivelife.importing.summary import ImportSummary
 from drivelife.store.queries import Connection
+from drivelife.text.wording import one_line
 from drivelife.web.access import Visitor
 from drivelife.web.inputs import Label, Parameters
-from drivelife.wording import one_line
 
 MOST_FILES = 100
 

@@ -13,7 +13,11 @@ from drivelife.times import END_OF_TIME_US, HOUR_US, floor_us, from_us, to_us
 
 
 def merge_events(conn: Connection, drive_id: str, changed_us: int, last_us: int) -> None:
-    """Bring the events up to date after excursions changed from `changed_us` on."""
+    """Bring the events up to date after excursions changed from `changed_us` on.
+
+    A cursor marks up to when excursions were merged for good, and keeps the events that were open
+    there. Merging resumes at it, or starts from the beginning if the change lies before it.
+    """
     cursor_us, mergers = excursions.load_cursor(conn, drive_id)
     if changed_us < cursor_us:
         cursor_us, mergers = 0, {}
@@ -47,12 +51,13 @@ def _feed(mergers: Mergers, pieces: Iterable[Excursion]) -> list[Excursion]:
 def _reconcile(
     conn: Connection, drive_id: str, merged: Sequence[Excursion], stored: Sequence[Event]
 ) -> None:
-    """Let each event inherit from the oldest stored one of its kind that it overlaps.
+    """Store merged events, each with the id and acknowledgement of the stored one that it matches.
 
-    One that a correction had removed comes back with its id when the correction is undone.
+    That is the oldest of its kind that it overlaps. Stored events without a match are superseded.
+    A superseded one comes back with its id when the correction that removed it is undone.
     """
-    current = _Heirlooms(event for event in stored if not event.superseded_at)
-    removed = _Heirlooms(event for event in stored if event.superseded_at)
+    current = EventMatcher(event for event in stored if not event.superseded_at)
+    removed = EventMatcher(event for event in stored if event.superseded_at)
     added, changed = [], []
     for new in merged:
         old = current.take(new) or removed.take(new)
@@ -60,11 +65,11 @@ def _reconcile(
             added.append(new)
         elif old.superseded_at or any(getattr(old, k) != v for k, v in events.facts(new).items()):
             changed.append((old.id, new, RANK[new.severity] > RANK[old.severity]))
-    events.write(conn, drive_id, added=added, changed=changed, superseded=current.left())
+    events.write(conn, drive_id, added=added, changed=changed, superseded=current.unmatched())
 
 
-class _Heirlooms:
-    """Stored events, given in order of their start, each of which can be inherited once."""
+class EventMatcher:
+    """Pairs merged events with stored ones, given in order of their start. Each is matched once."""
 
     def __init__(self, stored: Iterable[Event]) -> None:
         self._by_check: dict[tuple[str, str], list[Event]] = defaultdict(list)
@@ -73,7 +78,7 @@ class _Heirlooms:
             self._by_check[event.kind, event.quantity].append(event)
 
     def take(self, new: Excursion) -> Event | None:
-        """Return the oldest that overlaps `new`. Calls come in order of time."""
+        """Return the oldest unmatched event that overlaps `new`. Calls must come in order of time."""
         waiting = self._by_check[new.kind, new.quantity]
         begun = bisect_left(waiting, from_us(new.end_us), key=lambda event: event.started_at)
         for index, event in enumerate(waiting[:begun]):
@@ -85,6 +90,6 @@ class _Heirlooms:
         del waiting[:begun]
         return None
 
-    def left(self) -> list[int]:
-        """Return the ids of those that nothing inherited."""
+    def unmatched(self) -> list[int]:
+        """Return the ids of the stored events that found no match."""
         return self._passed + [event.id for rest in self._by_check.values() for event in rest]

@@ -11,14 +11,14 @@ import numpy as np
 
 from drivelife.engineering.minutes import Minutes, summarise
 from drivelife.engineering.steps import observe
-from drivelife.record.history import History
+from drivelife.model.history import History
+from drivelife.reading.span import SampleSpan, lookahead_us, span_of
 from drivelife.store import blocks, fleet, progress, sums
 from drivelife.store.progress import Claim
 from drivelife.store.queries import Connection
 from drivelife.times import MINUTE_US
 from drivelife.worker.recompute import follow, note_live
-from drivelife.worker.slices import Job
-from drivelife.worker.span import Span, lookahead_us, span_of
+from drivelife.worker.slices import Recompute
 from drivelife_connectors.samples import Block
 
 _LONGEST_EXTENSION_US = 5 * MINUTE_US
@@ -60,15 +60,18 @@ def extend(conn: Connection, drive_ids: Sequence[str], histories: Histories) -> 
 
 
 def recompute(conn: Connection, drive_id: str, histories: Histories) -> None:
-    """Sum a drive's live samples the long way, unless another worker holds it."""
+    """Compute a drive's live marks from raw samples, unless another worker has claimed it."""
     with conn.transaction():
         for claim in progress.claim(conn, [drive_id]):
             if claim.live_marks:
-                follow(Job(conn, claim, histories.of(conn, [claim])[drive_id]))
+                follow(Recompute(conn, claim, histories.of(conn, [claim])[drive_id]))
 
 
-def _extension(claim: Claim, history: History) -> Span | None:
-    """Return the new time as a span from the old end to the new, if it only follows on."""
+def _extension(claim: Claim, history: History) -> SampleSpan | None:
+    """Return the time to add, from the end of the sums to that of the samples.
+
+    Return None if the new samples do not simply follow on, or reach too far, or into another era.
+    """
     span = span_of(history, claim.stream)
     if span is None:
         return None
@@ -85,7 +88,7 @@ def _extension(claim: Claim, history: History) -> Span | None:
 
 
 def _read_fresh(
-    conn: Connection, claims: list[Claim], known: dict[str, History], spans: dict[str, Span]
+    conn: Connection, claims: list[Claim], known: dict[str, History], spans: dict[str, SampleSpan]
 ) -> dict[str, dict[str, list[Block]]]:
     from_us = {}
     for claim in claims:
@@ -100,14 +103,14 @@ def _read_fresh(
 
 
 def _sum(
-    claim: Claim, history: History, span: Span, fresh: dict[str, list[Block]]
+    claim: Claim, history: History, span: SampleSpan, fresh: dict[str, list[Block]]
 ) -> Minutes | None:
     """Return the sums of the new time, or None if the shortcut does not hold for it."""
     era = history.eras[-1]
     seen = observe(era.drive, fresh, span.first_us, span.final_us, history.excluded)
     needed_us = span.first_us - (claim.last_us is not None)
-    whole = len(seen.observed) == 1 and seen.observed[0, 0] <= needed_us
-    if span.first_us < span.final_us and not (whole and seen.observed[0, 1] == span.final_us):
+    unbroken = any(a <= needed_us and b == span.final_us for a, b in seen.observed[:1].tolist())
+    if span.first_us < span.final_us and not unbroken:
         return None
     minutes = summarise(
         seen.steps,
@@ -119,7 +122,9 @@ def _sum(
     return None if minutes.excursions else minutes
 
 
-def _store(conn: Connection, done: list[tuple[Claim, Minutes]], spans: dict[str, Span]) -> None:
+def _store(
+    conn: Connection, done: list[tuple[Claim, Minutes]], spans: dict[str, SampleSpan]
+) -> None:
     if not done:
         return
     now = datetime.now(UTC)

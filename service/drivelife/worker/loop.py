@@ -9,7 +9,7 @@ from functools import partial
 import psycopg
 
 from drivelife.errors import DatabaseUnavailableError
-from drivelife.liveness import show_alive
+from drivelife.process.liveness import show_alive
 from drivelife.status.refresh import refresh_statuses
 from drivelife.store import progress, statuses
 from drivelife.store.database import Database, describe_failure

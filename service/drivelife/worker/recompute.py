@@ -1,4 +1,33 @@
-"""Works off a drive's stale time. Results and the clearing of their marks commit together."""
+"""Works off a drive's stale time. This is the one description of the worker's states.
+
+Marks
+    Whoever changes samples, a description or an exclusion adds a *mark* in the same transaction: a
+    range of the drive's time whose results are out of date (`store.progress.MarkKind`).
+
+Claims
+    A worker *claims* a drive by locking its row of `progress`, and then reads its marks. It
+    computes that time from the raw samples, and commits the results together with the deletion of
+    the marks that it read. A mark made meanwhile survives, and a crash undoes results and deletion
+    alike. The claim ends with the transaction.
+
+Slices
+    One transaction computes about `SLICE_SAMPLES` samples, so that live drives get a turn. What is
+    left becomes marks of the kind `leftover`. Events and findings follow only when none is left.
+
+Settling
+    A collector's samples are summed at once, by `worker.live`, but that time stays *unsettled*: it
+    has no condition sums, and its many small blocks are not merged. About every ten minutes, and
+    when the stream falls quiet, it is *settled*: computed again in whole hours, with the condition
+    sums, after which its blocks are merged.
+
+A drive is in these states, and may be in several at once:
+
+    State      It has                        Left by
+    live       marks of the kind `live`      `live.extend`, else `follow`; then it is unsettled
+    unsettled  a `settle_at`                 `advance`, once that is due or the stream is `QUIET`
+    backlog    marks of any other kind       `advance`, a slice at a time
+    current    neither marks nor settle_at   a new mark
+"""
 
 import zlib
 from collections.abc import Sequence
@@ -8,15 +37,15 @@ import numpy as np
 
 from drivelife.engineering import ranges
 from drivelife.engineering.ranges import Ranges
+from drivelife.reading.span import reach_us, span_of
 from drivelife.status.refresh import refresh_statuses
 from drivelife.store import blocks, fleet, progress, statuses, streams
 from drivelife.store.progress import Claim, Mark
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US, ceil_us, floor_us
-from drivelife.worker.details import refresh_findings
+from drivelife.worker.condition_sums import refresh_findings
 from drivelife.worker.events import merge_events
-from drivelife.worker.slices import Job, compute_slice
-from drivelife.worker.span import reach_us, span_of
+from drivelife.worker.slices import Recompute, compute_slice
 
 QUIET = timedelta(seconds=10)
 """A stream without samples for this long has ended, so its last steps can be summed."""
@@ -47,7 +76,7 @@ def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:
         claims = progress.claim(conn, [drive_id], wait=finish)
         if not claims:
             return False
-        job = Job(conn, claims[0], fleet.get_history(conn, drive_id))
+        job = Recompute(conn, claims[0], fleet.get_history(conn, drive_id))
         more = work_backlog(job, finish=finish)
     if job.merge_until_us is not None:
         with conn.transaction():  # apart, because it keeps the drive's collector waiting
@@ -56,7 +85,7 @@ def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:
     return more
 
 
-def work_backlog(job: Job, *, finish: bool) -> bool:
+def work_backlog(job: Recompute, *, finish: bool) -> bool:
     """Do a slice of a claimed drive's backlog, and tell whether more is left."""
     claim, now = job.claim, datetime.now(UTC)
     live = claim.live_marks
@@ -74,15 +103,15 @@ def work_backlog(job: Job, *, finish: bool) -> bool:
     return _work(job, claim.marks, stale, detailed=True)
 
 
-def follow(job: Job) -> None:
-    """Sum a claimed drive's live samples from raw. Details wait until that time is settled."""
+def follow(job: Recompute) -> None:
+    """Compute the minutes of a claimed drive's live marks anew, without their condition sums."""
     live = job.claim.live_marks
     note_live(job.claim, datetime.now(UTC))
     _work(job, live, _stale(job, live, ended=False), detailed=False)
 
 
 def note_live(claim: Claim, now: datetime) -> None:
-    """Remember that the time of live marks must be settled."""
+    """Add the time of a claim's live marks to its unsettled time, and set when to settle it."""
     if not (live := claim.live_marks):
         return
     start_us = min(mark.start_us for mark in live)
@@ -93,20 +122,25 @@ def note_live(claim: Claim, now: datetime) -> None:
         claim.settle_at = now + timedelta(seconds=delay_s)
 
 
-def _settle(job: Job, now: datetime, margin_us: int, *, ended: bool) -> None:
+def _settle(job: Recompute, now: datetime, margin_us: int, *, ended: bool) -> None:
+    """Record that the unsettled time is being settled, and which blocks may then be merged."""
     claim = job.claim
     if ended:
         claim.unsettled_from_us, claim.settle_at = None, None
         job.merge_until_us = END_OF_TIME_US
         return
-    newest_us = max((extent[1] for extent in claim.stream.extents.values()), default=0)
+    newest_us = max((extent.end_us for extent in claim.stream.extents.values()), default=0)
     claim.unsettled_from_us = newest_us
     claim.settle_at = now + timedelta(seconds=_SETTLE_EVERY_S)
     job.merge_until_us = newest_us - max(margin_us, _KEPT_FRESH_US)  # extending reads the rest
 
 
-def _stale(job: Job, marks: Sequence[Mark], *, ended: bool) -> list[tuple[int, int]]:
-    """Move the claim to the span that the samples now have, and return all time to compute."""
+def _stale(job: Recompute, marks: Sequence[Mark], *, ended: bool) -> list[tuple[int, int]]:
+    """Return the time to compute: that of the marks, and that by which the span has changed.
+
+    The claim's span becomes that of the samples now stored. Unless the stream has `ended`, it
+    stops short of the last steps, which samples still to come may change.
+    """
     claim = job.claim
     # An import may have removed the slow samples whose neighbours are now stale.
     from_us = min((m.start_us if m.kind == "live" else 0 for m in marks), default=0)
@@ -117,21 +151,28 @@ def _stale(job: Job, marks: Sequence[Mark], *, ended: bool) -> list[tuple[int, i
         else (mark.start_us, mark.end_us)
         for mark in marks
     ]
-    old = claim.first_us, claim.last_us
+    old_first_us, old_last_us = claim.first_us, claim.last_us
     span = span_of(job.history, claim.stream)
     claim.first_us = span.first_us if span else None
     claim.last_us = (span.last_us if ended else span.final_us) if span else None
     claim.extendable = span is not None and claim.last_us == span.final_us
-    known_us = [edge for edge in (*old, claim.first_us, claim.last_us) if edge is not None]
+
+    firsts_us = [edge for edge in (old_first_us, claim.first_us) if edge is not None]
+    lasts_us = [edge for edge in (old_last_us, claim.last_us) if edge is not None]
+    known_us = firsts_us + lasts_us
     # What is left of a span that has shrunk is known only from its marks.
-    edges_us = [*known_us, *(edge for m in marks if m.kind == "leftover" for edge in m[1:3])]
+    leftovers = [mark for mark in marks if mark.kind == "leftover"]
+    edges_us = known_us + [edge for mark in leftovers for edge in (mark.start_us, mark.end_us)]
     job.bounds_us = (min(edges_us), max(edges_us)) if edges_us else (0, 0)
-    if len(known_us) < 4:
-        return [*stale, (min(known_us), max(known_us))] if known_us else stale
-    return [*stale, *((min(pair), max(pair)) for pair in (known_us[0::2], known_us[1::2]))]
+    if len(firsts_us) == len(lasts_us) == 2:  # each end may have moved
+        return [*stale, (min(firsts_us), max(firsts_us)), (min(lasts_us), max(lasts_us))]
+    return [*stale, (min(known_us), max(known_us))] if known_us else stale  # it came or went
 
 
-def _work(job: Job, marks: Sequence[Mark], stale: list[tuple[int, int]], *, detailed: bool) -> bool:
+def _work(
+    job: Recompute, marks: Sequence[Mark], stale: list[tuple[int, int]], *, detailed: bool
+) -> bool:
+    """Compute a slice of the stale time, swap `marks` for what is left, and tell if any is."""
     conn, claim = job.conn, job.claim
     unit_us = HOUR_US if detailed else MINUTE_US
     todo = _aligned(job, stale, unit_us)
@@ -153,7 +194,8 @@ def _work(job: Job, marks: Sequence[Mark], stale: list[tuple[int, int]], *, deta
     return bool(len(todo))
 
 
-def _conclude(job: Job, *, detailed: bool) -> None:
+def _conclude(job: Recompute, *, detailed: bool) -> None:
+    """Bring events, findings and the stored status up to date, once no stale time is left."""
     conn, claim = job.conn, job.claim
     if detailed or claim.events_from_us is not None:
         statuses.expire(conn, claim.drive)
@@ -165,26 +207,29 @@ def _conclude(job: Job, *, detailed: bool) -> None:
         refresh_findings(conn, era.drive, era.screw_from_us)
 
 
-def _aligned(job: Job, stale: Sequence[tuple[int, int]], unit_us: int) -> Ranges:
-    """Round out to whole units what lies where there are or were results, and raw samples."""
+def _aligned(job: Recompute, stale: Sequence[tuple[int, int]], unit_us: int) -> Ranges:
+    """Return stale time widened to whole minutes or hours, without what cannot be computed.
+
+    That is time outside the drive's old and new span, and time whose samples retention has dropped.
+    """
     low_us, high_us = max(job.bounds_us[0], job.claim.stream.raw_from_us), job.bounds_us[1]
     within = [(max(start_us, low_us), min(end_us, high_us)) for start_us, end_us in stale]
     return ranges.union([(floor_us(a, unit_us), ceil_us(b, unit_us)) for a, b in within if a < b])
 
 
-def _slice_end(job: Job, start_us: int, end_us: int, budget: int) -> tuple[int, int]:
+def _slice_end(job: Recompute, start_us: int, end_us: int, budget: int) -> tuple[int, int]:
     """Return where a slice should end, and about how many samples it holds."""
     if end_us - start_us <= HOUR_US:
         return end_us, 0
     ahead = blocks.sizes(job.conn, job.source, start_us, _SLICE_BLOCKS)
-    next_us = min((block[0] for block in ahead), default=END_OF_TIME_US)
+    next_us = min((block.start_us for block in ahead), default=END_OF_TIME_US)
     if next_us > start_us + _SLICE_US:  # nothing is read there, so the slice may be of any length
         return min(floor_us(next_us, HOUR_US) - DAY_US, end_us), 0
     end_us, samples = min(end_us, floor_us(start_us, HOUR_US) + _SLICE_US), 0
-    for index, (_, block_end_us, size) in enumerate(ahead, 1):
-        if block_end_us > end_us:
+    for index, block in enumerate(ahead, 1):
+        if block.end_us > end_us:
             break
-        samples += size
+        samples += block.samples
         if samples >= budget or index == _SLICE_BLOCKS:
-            return min(ceil_us(block_end_us, HOUR_US), end_us), samples
+            return min(ceil_us(block.end_us, HOUR_US), end_us), samples
     return end_us, samples

@@ -2,16 +2,16 @@
 
 from datetime import UTC, datetime
 
+from drivelife.reading.span import reach_us
 from drivelife.store import blocks, fleet, progress, streams
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, floor_us, to_us
-from drivelife.worker.span import reach_us
 
 _DRIVES_AT_ONCE = 5
 
 
 def drop_some(conn: Connection, now: datetime | None = None) -> bool:
-    """Close the old history of a few drives, and tell whether there were any.
+    """Drop the samples that are past retention for a few drives, and tell whether any had some.
 
     A drive with stale time is passed over, so that samples are summed before they go.
     """

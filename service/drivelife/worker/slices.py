@@ -1,6 +1,5 @@
 """Computes one slice of a drive's time from its raw samples, and replaces what was stored of it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -13,21 +12,21 @@ from drivelife.engineering.gaps import Unobserved, classify, compact
 from drivelife.engineering.hours import judge_hours
 from drivelife.engineering.minutes import summarise
 from drivelife.engineering.ranges import Ranges
-from drivelife.engineering.sums import COLUMN, COLUMNS, Rows, direction_of, join_rows
-from drivelife.record.history import History
+from drivelife.engineering.sums import COLUMN, COLUMNS, Rows, join_by
+from drivelife.model.history import History
+from drivelife.reading.chunks import Chunk, read_chunks
+from drivelife.reading.span import reach_us
 from drivelife.store import excursions, gap_notes, gaps, sums
 from drivelife.store.progress import Claim
 from drivelife.store.queries import Connection
 from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, ceil_us, floor_us
-from drivelife.worker.details import Details
-from drivelife.worker.reading import Chunk, read_chunks
-from drivelife.worker.span import reach_us
+from drivelife.worker.condition_sums import HourlyConditionSums
 from drivelife_connectors.samples import Times
 
 
 @dataclass
-class Job:
-    """A claimed drive, with the description to compute it by."""
+class Recompute:
+    """One transaction's work on a claimed drive, with the history to compute it by."""
 
     conn: Connection
     claim: Claim
@@ -43,16 +42,19 @@ class Job:
         return self.claim.stream.drive
 
 
-def compute_slice(job: Job, start_us: int, end_us: int, *, detailed: bool) -> int | None:
-    """Compute a range of whole minutes; with details, of whole hours.
+def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool) -> int | None:
+    """Replace the sums, gaps and excursions of a range of whole minutes.
 
-    Return a later minute whose stroke count this has made stale, if there is one.
+    With `detailed`, the condition sums are replaced too, and the range must be whole hours.
+
+    If the slice now ends moving the other way, the next movement after it may gain or lose a
+    stroke. Return that movement's minute, which must be computed again; otherwise None.
     """
     conn, claim = job.conn, job.claim
     edges = ((0, start_us), (0, end_us), (end_us, END_OF_TIME_US))
     before, through, after = sums.totals(conn, [(claim.drive, *time) for time in edges])
-    direction = direction_of(before.last_move)
-    details = Details(claim.drive, start_us, end_us) if detailed else None
+    direction = before.last_direction
+    condition = HourlyConditionSums(claim.drive, start_us, end_us) if detailed else None
     noted = gap_notes.causes(conn, {job.source: start_us}, end_us)[job.source]
     starts_us, rows = [np.empty(0, np.int64)], [np.empty((0, len(COLUMNS)))]
     found: list[Excursion] = []
@@ -67,25 +69,25 @@ def compute_slice(job: Job, start_us: int, end_us: int, *, detailed: bool) -> in
         rows.append(minutes.rows)
         found += minutes.excursions
         unobserved += _gaps_in(chunk, noted)
-        if details and len(minutes.rows):
-            details.add(steps.since(chunk.start_us), era.drive, era.screw_from_us)
+        if condition and len(minutes.rows):
+            condition.add(steps.since(chunk.start_us), era.drive, era.screw_from_us)
 
-    minutes_us, minute_rows = _grouped(np.concatenate(starts_us), np.vstack(rows), MINUTE_US)
+    minutes_us, minute_rows = join_by(np.concatenate(starts_us), np.vstack(rows), MINUTE_US)
     found += _store_sums(job, start_us, end_us, minutes_us, minute_rows)
     gaps.replace(conn, claim.drive, start_us, end_us, unobserved)
     changed_us = excursions.replace(conn, claim.drive, start_us, end_us, found)
     if changed_us is not None:
         claim.events_from_us = min(changed_us, claim.events_from_us or END_OF_TIME_US)
-    if details:
-        details.store(conn)
-    if not math.isfinite(after.first_move):
+    if condition:
+        condition.store(conn)
+    if after.first_move_us is None:
         claim.direction = direction
-    elif direction != direction_of(through.last_move):
-        return floor_us(int(after.first_move), MINUTE_US)
+    elif direction != through.last_direction:
+        return floor_us(after.first_move_us, MINUTE_US)
     return None
 
 
-def _chunks(job: Job, start_us: int, end_us: int) -> Iterator[Chunk]:
+def _chunks(job: Recompute, start_us: int, end_us: int) -> Iterator[Chunk]:
     claim = job.claim
     if claim.first_us is None or claim.last_us is None:
         return iter(())
@@ -114,32 +116,25 @@ def _gaps_in(chunk: Chunk, noted: dict[str, Ranges]) -> list[Unobserved]:
     return compact(classify(unobserved, causes, chunk.era.drive.schedule))
 
 
-def _grouped(starts_us: Times, rows: Rows, unit_us: int) -> tuple[Times, Rows]:
-    """Join sorted rows that fall in one minute or hour."""
-    units_us = starts_us // unit_us * unit_us
-    firsts = np.flatnonzero(np.diff(units_us, prepend=-1))
-    return units_us[firsts], rows.copy() if len(firsts) == len(rows) else join_rows(rows, firsts)
-
-
 def _store_sums(
-    job: Job, start_us: int, end_us: int, minutes_us: Times, rows: Rows
+    job: Recompute, start_us: int, end_us: int, minutes_us: Times, rows: Rows
 ) -> list[Excursion]:
     """Store the minutes, judge and store their hours, and return the hours' excursions."""
     conn, drive_id = job.conn, job.claim.drive
-    hours = floor_us(start_us, HOUR_US), ceil_us(end_us, HOUR_US)
+    hours = hours_from_us, hours_until_us = floor_us(start_us, HOUR_US), ceil_us(end_us, HOUR_US)
     if hours != (start_us, end_us):
-        early = sums.read(conn, "minute", drive_id, hours[0], start_us)
-        late = sums.read(conn, "minute", drive_id, end_us, hours[1])
-        minutes_us = np.concatenate((early[0], minutes_us, late[0]))
-        rows = np.vstack((early[1], rows, late[1]))
-    hours_us, hour_rows = _grouped(minutes_us, rows, HOUR_US)
+        early_us, early = sums.read(conn, "minute", drive_id, hours_from_us, start_us)
+        late_us, late = sums.read(conn, "minute", drive_id, end_us, hours_until_us)
+        minutes_us = np.concatenate((early_us, minutes_us, late_us))
+        rows = np.vstack((early, rows, late))
+    hours_us, hour_rows = join_by(minutes_us, rows, HOUR_US)
     per_s, found = _judge(job.history, hours_us, hour_rows)
     used, operating = COLUMN["schaeffler_used"], COLUMN["grease_operating_s"]
     hour_rows[:, used] = hour_rows[:, operating] * per_s
     rows[:, used] = rows[:, operating] * per_s[hours_us.searchsorted(minutes_us, "right") - 1]
-    # Schaeffler's rate is the whole hour's, so under that rule the other minutes change too.
-    written = hours if per_s.any() else (start_us, end_us)
-    own = (minutes_us >= written[0]) & (minutes_us < written[1])
+    # Under an hourly grease rule the rate is the whole hour's, so its other minutes change too.
+    written = written_from_us, written_until_us = hours if per_s.any() else (start_us, end_us)
+    own = (minutes_us >= written_from_us) & (minutes_us < written_until_us)
     sums.replace(conn, "minute", drive_id, written, minutes_us[own], rows[own])
     sums.replace(conn, "hour", drive_id, hours, hours_us, hour_rows)
     sums.roll_up(conn, drive_id, start_us, end_us)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from drivelife.engineering.condition.backlash import fit_scale, profile_um
-from drivelife.engineering.condition.detail import join
+from drivelife.engineering.condition.sums import join
 from tests.support.axes import WITH_SCALE, detail_of, shuttle, through_play
 from tests.support.makers import drive
 

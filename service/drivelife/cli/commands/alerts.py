@@ -98,6 +98,6 @@ def list_routes(as_json: JsonFlag = False) -> None:
 
 
 def _when(moment: datetime | None, timezone: str) -> str:
-    from drivelife.wording import local_time
+    from drivelife.text.wording import local_time
 
     return local_time(moment, timezone) if moment else "never"

@@ -26,8 +26,8 @@ def apply(
 ) -> None:
     """Check and store a fleet file, and say what changed."""
     from drivelife.cli.show import show_applied
-    from drivelife.fleet.apply import apply_fleet
     from drivelife.fleet.file import read_fleet
+    from drivelife.record.apply import apply_fleet
     from drivelife.store.database import open_database
     from drivelife.times import parse_time
 

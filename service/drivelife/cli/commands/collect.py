@@ -29,7 +29,7 @@ def collect(
     import signal
 
     from drivelife.collect.collector import collect
-    from drivelife.logs import configure_logging
+    from drivelife.process.logs import configure_logging
     from drivelife.store.database import Database, open_database
 
     async def until_stopped(database: Database) -> None:

@@ -57,7 +57,7 @@ def baseline(
 ) -> None:
     """Pick the span that friction is compared with. `drivelife record void` undoes it."""
     from drivelife.cli.show import show_logged
-    from drivelife.condition.picking import pick_baseline
+    from drivelife.record.baseline import pick_baseline
     from drivelife.record.typed import typed_entry
     from drivelife.store.fleet import get_drive
 
@@ -111,10 +111,10 @@ def whatif(
     as_json: JsonFlag = False,
 ) -> None:
     """Show the status that the recorded duty would give with other settings. Stores nothing."""
-    from drivelife.condition import text
-    from drivelife.condition.whatif import parse_changes, what_if, what_if_duty
     from drivelife.store.fleet import timezone_of
     from drivelife.times import parse_time
+    from drivelife.whatif import text
+    from drivelife.whatif.compare import parse_changes, what_if, what_if_duty
 
     parsed, rows = parse_changes(changes or []), _typed_duty(duty, step)
     if rows is not None and (at or same_process):
@@ -147,8 +147,8 @@ def size(
     as_json: JsonFlag = False,
 ) -> None:
     """Rank the known models that would pass every limit and reach a life."""
-    from drivelife.condition import text
-    from drivelife.condition.sizing import size_drive
+    from drivelife.whatif import text
+    from drivelife.whatif.sizing import size_drive
 
     rows = _typed_duty(duty, step)
     with _current(drive) as conn:
@@ -170,7 +170,7 @@ def size(
 def _current(drive_id: str) -> "Iterator[Connection]":
     """Connect, with the drive's results brought up to date if no worker does that."""
     from drivelife.store.database import open_database
-    from drivelife.worker.absence import compute_if_no_worker
+    from drivelife.worker.on_demand import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
         compute_if_no_worker(conn, drive_id)
@@ -178,8 +178,8 @@ def _current(drive_id: str) -> "Iterator[Connection]":
 
 
 def _typed_duty(file: Path | None, steps: list[str] | None) -> Sequence[object] | None:
-    from drivelife.condition.duty import read_duty
     from drivelife.fleet.document import decode, read_bytes
+    from drivelife.whatif.duty import read_duty
 
     if file and steps:
         raise InputError("Give the duty either with --duty or with --step.")
@@ -197,7 +197,7 @@ def _print_rows(title: str, rows: Iterable[tuple[str, str]]) -> None:
 def _print_sides(
     today: dict[str, str], changed: dict[str, str], life_ratio: float | None, notes: list[str]
 ) -> None:
-    from drivelife.wording import number
+    from drivelife.text.wording import number
 
     print_table(["", "Today", "What if"], [[name, today[name], changed[name]] for name in today])
     ratio = [] if life_ratio is None else [f"L10 would be {number(life_ratio)} times today's."]

@@ -28,7 +28,7 @@ def events(
     from drivelife.store import fleet
     from drivelife.store.database import open_database
     from drivelife.store.events import EventFilter, list_events
-    from drivelife.worker.absence import compute_if_no_worker
+    from drivelife.worker.on_demand import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
         compute_if_no_worker(conn, drive)
@@ -66,8 +66,8 @@ def acknowledge(
     from drivelife.store import fleet
     from drivelife.store.database import open_database
     from drivelife.store.events import EventFilter
+    from drivelife.text.wording import counted
     from drivelife.times import parse_time
-    from drivelife.wording import counted
 
     if not (ids or drive or machine or kind or before or everything):
         raise InputError("Name the events: by id, --drive, --machine, --kind, --before or --all.")

@@ -19,7 +19,7 @@ def explain(
     from drivelife.store.database import open_database
     from drivelife.store.fleet import timezone_of
     from drivelife.times import parse_time
-    from drivelife.worker.absence import compute_if_no_worker
+    from drivelife.worker.on_demand import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
         compute_if_no_worker(conn, drive)

@@ -7,7 +7,7 @@ import typer
 
 from drivelife.cli.common import ByOption, DriveId, JsonFlag, NoteOption, actor
 from drivelife.engineering.drive import EventKind
-from drivelife.record.model import InspectionResult, MaintenanceKind, Task
+from drivelife.model.entries import InspectionResult, MaintenanceKind, Task
 
 app = typer.Typer()
 

@@ -10,7 +10,7 @@ from drivelife.cli.common import JsonFlag, print_json, print_table
 from drivelife.errors import InputError
 
 if TYPE_CHECKING:
-    from drivelife.plan.tasks import WorkItem
+    from drivelife.model.work import WorkItem
 
 app = typer.Typer()
 
@@ -27,12 +27,12 @@ def plan(
     as_calendar: Annotated[bool, typer.Option("--ics", help="Print an iCalendar file.")] = False,
 ) -> None:
     """Show the work list: what is overdue or falls due, machine by machine."""
-    from drivelife.fleet.model import Plant
+    from drivelife.model.fleet import Plant
     from drivelife.plan.listing import parse_within, work_list
     from drivelife.store.database import open_database
     from drivelife.store.fleet import load_plant
     from drivelife.times import parse_time
-    from drivelife.worker.absence import compute_if_no_worker
+    from drivelife.worker.on_demand import compute_if_no_worker
 
     if as_json + as_csv + as_calendar > 1:
         raise InputError("Choose one of --json, --csv and --ics.")
@@ -66,7 +66,7 @@ def _print_file(content: bytes) -> None:
 
 def _print_list(items: "list[WorkItem]", days: int) -> None:
     from drivelife.plan.tasks import by_machine
-    from drivelife.wording import counted
+    from drivelife.text.wording import counted
 
     if not items:
         print(f"Nothing is due within {counted(days, 'day')}.")

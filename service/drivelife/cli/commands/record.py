@@ -82,7 +82,7 @@ def import_(
     """Log past maintenance from a table: all of its rows, or none."""
     from drivelife.record.table import import_maintenance
     from drivelife.store.database import open_database
-    from drivelife.wording import counted
+    from drivelife.text.wording import counted
 
     with open_database() as database, database.connect() as conn:
         logged = import_maintenance(conn, file, by=actor(by))
@@ -105,7 +105,7 @@ def audit(
     from drivelife.store import fleet
     from drivelife.store.audit import list_records
     from drivelife.store.database import open_database
-    from drivelife.wording import local_time
+    from drivelife.text.wording import local_time
 
     with open_database() as database, database.connect() as conn:
         found, _ = list_records(

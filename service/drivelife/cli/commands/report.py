@@ -30,8 +30,8 @@ def report(
     from drivelife.report.formats import FORMATS
     from drivelife.report.period import parse_day
     from drivelife.store.database import open_database
-    from drivelife.wording import counted
-    from drivelife.worker.absence import compute_if_no_worker
+    from drivelife.text.wording import counted
+    from drivelife.worker.on_demand import compute_if_no_worker
 
     kind = FORMATS.get(output.suffix.lower().removeprefix("."))
     if kind is None:

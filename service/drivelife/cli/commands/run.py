@@ -26,7 +26,7 @@ def run(
     """Apply a fleet file, then collect, compute and serve until stopped."""
     require_posix()
     with suppress(KeyboardInterrupt):
-        from drivelife.logs import configure_logging
+        from drivelife.process.logs import configure_logging
         from drivelife.run.start import run_fleet
 
         configure_logging()
@@ -46,7 +46,7 @@ def demo(
     require_posix()
     with suppress(KeyboardInterrupt):
         from drivelife.demo.start import run_demo
-        from drivelife.logs import configure_logging
+        from drivelife.process.logs import configure_logging
 
         configure_logging()
         run_demo(host, port, database_url)

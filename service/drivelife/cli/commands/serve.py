@@ -17,7 +17,7 @@ def serve(
 ) -> None:
     """Serve the pages and the API."""
     with suppress(KeyboardInterrupt):
-        from drivelife.logs import configure_logging
+        from drivelife.process.logs import configure_logging
         from drivelife.web.server import serve_until_stopped
 
         configure_logging()

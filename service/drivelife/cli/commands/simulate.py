@@ -32,7 +32,7 @@ def simulate(
         from drivelife.demo.trial import serve_machines, serve_recording
         from drivelife.errors import InputError
         from drivelife.importing.options import ImportOptions
-        from drivelife.logs import configure_logging
+        from drivelife.process.logs import configure_logging
 
         configure_logging()
         if replay:

@@ -29,7 +29,7 @@ def status(
     from drivelife.store import fleet
     from drivelife.store.database import open_database
     from drivelife.times import parse_time
-    from drivelife.worker.absence import compute_if_no_worker
+    from drivelife.worker.on_demand import compute_if_no_worker
 
     with open_database() as database, database.connect() as conn:
         moment = None if at is None else parse_time(at, fleet.timezone_of(conn))
@@ -53,7 +53,7 @@ def gaps(
     from drivelife.store import fleet
     from drivelife.store.database import open_database
     from drivelife.store.gaps import list_gaps
-    from drivelife.wording import duration, local_time
+    from drivelife.text.wording import duration, local_time
 
     with open_database() as database, database.connect() as conn:
         zone = fleet.get_drive(conn, drive).timezone
@@ -79,7 +79,7 @@ def screws(drive: OptionalDriveId = None, json: JsonFlag = False) -> None:
     from drivelife.record.screws import screws_of
     from drivelife.store import fleet
     from drivelife.store.database import open_database
-    from drivelife.wording import local_time, percent
+    from drivelife.text.wording import local_time, percent
 
     with open_database() as database, database.connect() as conn:
         found = screws_of(conn, None if drive is None else [fleet.get_history(conn, drive).id])

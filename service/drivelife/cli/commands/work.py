@@ -13,7 +13,7 @@ def work() -> None:
     from contextlib import suppress
 
     from drivelife.alerts.service import run_alerts
-    from drivelife.logs import configure_logging
+    from drivelife.process.logs import configure_logging
     from drivelife.store.database import open_database
     from drivelife.worker import loop
 

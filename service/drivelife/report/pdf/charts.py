@@ -23,7 +23,7 @@ from drivelife.report.pdf.style import (
     RULE,
 )
 from drivelife.report.summary import life_bands
-from drivelife.wording import HEALTH_NAMES
+from drivelife.text.wording import HEALTH_NAMES
 
 _HEIGHT = 160
 _LIFE_PARTS = (("Measured", BLUE), ("Estimated in gaps", PALE_BLUE), ("Before monitoring", GREY))

@@ -22,7 +22,7 @@ from drivelife.report.model import Report, Stamp
 from drivelife.report.pdf import charts, fonts, style, tables
 from drivelife.report.pdf.style import MARGIN, PAGE, WIDTH, side_by_side, text
 from drivelife.report.summary import conclusions, key_figures
-from drivelife.wording import SIMULATED, counted, local_time
+from drivelife.text.wording import SIMULATED, counted, local_time
 
 _RENDERING = threading.Lock()  # ReportLab's fonts are shared, and keep a read position
 _ROOM_FOR_A_SECTION = 130

@@ -14,7 +14,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
-from drivelife.wording import one_line
+from drivelife.text.wording import one_line
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 

@@ -8,7 +8,7 @@ from drivelife.report.model import DriveLine, ReplacedScrew, Spares
 from drivelife.report.pdf.charts import life_bar
 from drivelife.report.pdf.style import SMALL, WIDTH, Column, cell, table
 from drivelife.report.summary import failure_count
-from drivelife.wording import HEALTH_NAMES, number, percent
+from drivelife.text.wording import HEALTH_NAMES, number, percent
 
 _DASH = "–"
 _LIFE_COLUMNS = (

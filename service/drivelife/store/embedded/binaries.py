@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from drivelife.errors import DatabaseUnavailableError
-from drivelife.home import data_folder, home, is_root
+from drivelife.process.home import data_folder, home, is_root
 from drivelife.store.embedded.locks import locked
 
 OLDEST_MAJOR = 15

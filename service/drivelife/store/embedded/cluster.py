@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from drivelife.errors import DatabaseUnavailableError
-from drivelife.home import is_root
+from drivelife.process.home import is_root
 from drivelife.store.embedded.binaries import find_binaries
 from drivelife.store.embedded.locks import is_held, locked
 

@@ -1,5 +1,5 @@
--- name: standings
--- Where drives stand.
+-- name: data_extents
+-- How far drives' results reach.
 SELECT id, first_us, last_us, to_us(added_at), live_until_us IS NOT NULL,
     EXISTS (SELECT FROM stale WHERE drive_id = drive.id AND kind <> 'live' OFFSET 0),
     reached_on, due_on

@@ -5,14 +5,14 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import AfterValidator, Field
 
-from drivelife.condition.duty import MOST_CHARACTERS, read_duty
-from drivelife.condition.model import Condition, ForceBin
 from drivelife.condition.report import condition_of, spectrum_of
-from drivelife.condition.sizing import Sizing, size_drive
-from drivelife.condition.whatif import DutyWhatIf, WhatIf, what_if, what_if_duty
+from drivelife.model.condition import Condition, ForceBin
 from drivelife.web.api.common import Page, topic, whole
 from drivelife.web.inputs import Amount, Body, DriveId, Label, Moment, TimeRange, in_utc, storable
 from drivelife.web.service import LONG_JOB, Conn, Zone
+from drivelife.whatif.compare import DutyWhatIf, WhatIf, what_if, what_if_duty
+from drivelife.whatif.duty import MOST_CHARACTERS, read_duty
+from drivelife.whatif.sizing import Sizing, size_drive
 
 router = topic("Condition")
 

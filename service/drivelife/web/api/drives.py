@@ -8,10 +8,10 @@ from pydantic import Field
 
 from drivelife.explain.compute import explanation_of
 from drivelife.explain.model import Explanation
+from drivelife.model.status import Health, Status
 from drivelife.status.compute import status_of
 from drivelife.status.history import Point, Resolution, history_of, suggest_schedule
 from drivelife.status.listing import Listing, list_statuses
-from drivelife.status.model import Health, Status
 from drivelife.status.trace import TracePoint, trace_of
 from drivelife.store.fleet import get_history
 from drivelife.store.gaps import GapRecord, list_gaps

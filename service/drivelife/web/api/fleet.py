@@ -4,10 +4,10 @@ from typing import Annotated
 
 from fastapi import Query
 
-from drivelife.fleet.apply import Applied, apply_fleet
 from drivelife.fleet.document import decode
 from drivelife.fleet.listing import ModelSummary, list_models
-from drivelife.fleet.model import Plant
+from drivelife.model.fleet import Plant
+from drivelife.record.apply import Applied, apply_fleet
 from drivelife.store.fleet import load_plant
 from drivelife.web.access import Maintainer
 from drivelife.web.api.common import Page, RawBody, takes_file, topic, whole

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 from fastapi import Query, Response
 from pydantic import Field
 
-from drivelife.alerts.model import AlertRecord, RouteState
 from drivelife.alerts.overview import MOST_ALERTS, recent_alerts, route_states
-from drivelife.fleet.model import Plant
+from drivelife.model.alerts import AlertRecord, RouteState
+from drivelife.model.fleet import Plant
+from drivelife.model.work import WorkItem
 from drivelife.plan.export import to_calendar, to_csv
 from drivelife.plan.listing import parse_within, work_list
-from drivelife.plan.tasks import WorkItem
 from drivelife.store.fleet import load_plant
 from drivelife.store.queries import Connection
 from drivelife.web.api.common import Page, download, gives_file, page_of, topic, whole

@@ -8,8 +8,8 @@ from fastapi import Header, Query, Response
 
 from drivelife.engineering.drive import EventKind
 from drivelife.errors import InputError
+from drivelife.model.entries import Entry, EntryKind, InspectionResult, Logged, NewEntry, Task
 from drivelife.record import entries
-from drivelife.record.model import Entry, EntryKind, InspectionResult, Logged, NewEntry, Task
 from drivelife.record.screws import ScrewRecord, screws_of
 from drivelife.record.table import import_maintenance
 from drivelife.store.audit import AuditRecord, list_records

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import timedelta
 from itertools import pairwise
 
-from drivelife.condition.model import Condition, ForceBin, WearMap
+from drivelife.model.condition import Condition, ForceBin, WearMap
+from drivelife.text.wording import percent
 from drivelife.web.pages.filters import day, quantity
 from drivelife.web.pages.plot import Axis, Plot, force_unit
-from drivelife.wording import percent
 
 _SPECTRUM_BARS = 24
 

@@ -6,10 +6,10 @@ from fastapi import APIRouter, Query, Response
 
 from drivelife.condition.report import condition_of, spectrum_of
 from drivelife.explain.compute import explanation_of
-from drivelife.plan.tasks import tasks_of
+from drivelife.model.status import Window
 from drivelife.record.screws import screws_of
 from drivelife.status.compute import status_of
-from drivelife.status.model import Window
+from drivelife.status.tasks import tasks_of
 from drivelife.store.entries import list_entries
 from drivelife.store.events import EventFilter, list_events
 from drivelife.store.fleet import get_history
@@ -19,7 +19,7 @@ from drivelife.web.inputs import DriveId, Paging
 from drivelife.web.pages.condition_charts import condition_plots, spectrum_plot
 from drivelife.web.pages.drive_charts import (
     SPANS,
-    Span,
+    ChartRange,
     fitting_span,
     grease_plot,
     life_plot,
@@ -35,7 +35,7 @@ _LATEST = 5
 
 @router.get("/drives/{id}")
 def overview(
-    pages: Pages, id: DriveId, span: Span | None = None, logged: int | None = None
+    pages: Pages, id: DriveId, span: ChartRange | None = None, logged: int | None = None
 ) -> Response:
     conn = pages.conn
     history, status = get_history(conn, id), status_of(conn, id)

@@ -5,22 +5,22 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from drivelife.engineering import ranges
-from drivelife.record.history import History
+from drivelife.model.history import History
+from drivelife.model.status import Status
 from drivelife.status.compute import grease_used_at
 from drivelife.status.history import Resolution, history_of
-from drivelife.status.model import Status
 from drivelife.status.trace import TracePoint, trace_of
 from drivelife.store.events import Event
 from drivelife.store.queries import Connection
+from drivelife.text.wording import local_time
 from drivelife.times import EPOCH
 from drivelife.web.pages.filters import quantity
 from drivelife.web.pages.plot import Axis, Plot, Point, force_unit
-from drivelife.wording import local_time
 
-Span = Literal["1h", "24h", "7d", "30d", "1y"]
+ChartRange = Literal["1h", "24h", "7d", "30d", "1y"]
 
 _MINUTE, _HOUR, _DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
-SPANS: dict[Span, tuple[timedelta, Resolution, timedelta]] = {
+SPANS: dict[ChartRange, tuple[timedelta, Resolution, timedelta]] = {
     "1h": (_HOUR, "minute", _MINUTE),
     "24h": (_DAY, "minute", _MINUTE),
     "7d": (7 * _DAY, "hour", _HOUR),
@@ -34,7 +34,7 @@ _FORESIGHT = 20
 """How many times the past's length a chart looks ahead at most."""
 
 
-def fitting_span(status: Status) -> Span:
+def fitting_span(status: Status) -> ChartRange:
     """Return the length of time that suits how much data there is, up to a week."""
     first, last = status.data.first_sample_at, status.last_sample_at
     if not first or not last or last - first > _DAY:
@@ -42,7 +42,7 @@ def fitting_span(status: Status) -> Span:
     return "24h" if last - first > _HOUR else "1h"
 
 
-def load_plot(conn: Connection, status: Status, span: Span) -> Plot | None:
+def load_plot(conn: Connection, status: Status, span: ChartRange) -> Plot | None:
     """Return equivalent and peak load, up to now or else to a last sample that is older."""
     length, resolution, step = SPANS[span]
     last = status.last_sample_at or status.as_of

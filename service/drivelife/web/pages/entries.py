@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Response
 
 from drivelife.errors import InputError
-from drivelife.plan.tasks import grease_action
+from drivelife.model.entries import Entry, EntryKind, Logged
 from drivelife.record import entries
-from drivelife.record.model import Entry, EntryKind, Logged
 from drivelife.record.typed import changed_entry, typed_entry
 from drivelife.status.compute import status_of
+from drivelife.status.tasks import grease_action
 from drivelife.store.fleet import get_drive
 from drivelife.web.access import Maintainer
 from drivelife.web.errors import problem_of

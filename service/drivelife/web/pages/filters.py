@@ -13,11 +13,11 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from drivelife import wording
-from drivelife.status.model import Status
+from drivelife.model.status import Status
 from drivelife.store.events import Event
 from drivelife.store.imports import ImportRecord
-from drivelife.wording import UNKNOWN
+from drivelife.text import wording
+from drivelife.text.wording import UNKNOWN
 
 # Keys that read badly with their underscores merely turned into spaces.
 _LABELS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from drivelife.engineering.drive import EventKind
-from drivelife.record.model import EntryKind, InspectionResult, Task
+from drivelife.model.entries import EntryKind, InspectionResult, Task
 
 
 @dataclass(frozen=True)

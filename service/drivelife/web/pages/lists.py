@@ -10,11 +10,11 @@ from pydantic import Field
 
 from drivelife.engineering.drive import EventKind, Severity
 from drivelife.errors import InputError
+from drivelife.model.status import WORST_FIRST
 from drivelife.plan.listing import parse_within
 from drivelife.plan.tasks import by_machine
 from drivelife.record.acknowledge import acknowledge_events, get_event
 from drivelife.status.compute import status_of
-from drivelife.status.model import WORST_FIRST
 from drivelife.store.events import EventFilter, count_events, list_events
 from drivelife.store.fleet import get_history, load_histories
 from drivelife.web.access import Maintainer

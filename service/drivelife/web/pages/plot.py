@@ -25,7 +25,7 @@ class Label(NamedTuple):
     text: str
 
 
-class Span(NamedTuple):
+class Band(NamedTuple):
     """A stretch of the horizontal axis, with the text that pointing at it shows."""
 
     left: float
@@ -82,7 +82,7 @@ class Plot:
     legend: list[tuple[str, str]] = field(default_factory=list)
     levels: list[Label] = field(default_factory=list)
     marks: list[Label] = field(default_factory=list)
-    hints: list[Span] = field(default_factory=list)
+    hints: list[Band] = field(default_factory=list)
 
     @property
     def x_ticks(self) -> list[Label]:
@@ -132,10 +132,10 @@ class Plot:
         if self.x.low <= value <= self.x.high:
             self.marks.append(Label(self.x.percent(value), text))
 
-    def span(self, left: float, right: float, text: str) -> Span:
+    def span(self, left: float, right: float, text: str) -> Band:
         """Return a stretch, for `hints`."""
         start = self.x.percent(left)
-        return Span(start, round(self.x.percent(right) - start, 2), text)
+        return Band(start, round(self.x.percent(right) - start, 2), text)
 
     def _down(self, value: float) -> float:
         return round(100 - self.y.percent(value), 2)

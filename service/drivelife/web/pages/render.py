@@ -9,10 +9,10 @@ from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from drivelife import wording
 from drivelife.alerts.overview import route_states
 from drivelife.store.queries import Connection
 from drivelife.store.statuses import places
+from drivelife.text import wording
 from drivelife.web.access import visitor_of
 from drivelife.web.pages.filters import FILTERS
 from drivelife.web.service import Conn, Zone

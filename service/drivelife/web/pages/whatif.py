@@ -4,12 +4,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from drivelife.condition.duty import EXAMPLE, read_duty
-from drivelife.condition.sizing import size_drive
-from drivelife.condition.whatif import exceeded_limits, parse_changes, what_if, what_if_duty
 from drivelife.errors import InputError
 from drivelife.fleet.catalogue import known_models
-from drivelife.fleet.model import Plant
+from drivelife.model.fleet import Plant
 from drivelife.status.compute import status_of
 from drivelife.store.fleet import get_drive, load_plant
 from drivelife.store.queries import Connection
@@ -19,6 +16,9 @@ from drivelife.web.pages.filters import quantity
 from drivelife.web.pages.forms import Field
 from drivelife.web.pages.render import Pages
 from drivelife.web.service import LONG_JOB
+from drivelife.whatif.compare import exceeded_limits, parse_changes, what_if, what_if_duty
+from drivelife.whatif.duty import EXAMPLE, read_duty
+from drivelife.whatif.sizing import size_drive
 
 router = APIRouter()
 

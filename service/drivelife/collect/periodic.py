@@ -19,7 +19,7 @@ _RETRY_S = 1.0
 _LONGEST_STALL_S = 10.0
 
 
-class Errand(ABC):
+class PeriodicTask(ABC):
     """Runs `step` on a connection of its own, so that no other work waits for it."""
 
     def __init__(self, database: Database, period_s: float) -> None:

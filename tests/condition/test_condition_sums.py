@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from drivelife.store import details
-from drivelife.store.detail_codec import decode, encode
+from drivelife.store import condition_sums
+from drivelife.store.condition_codec import decode, encode
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US
-from drivelife.worker.details import Details
+from drivelife.worker.condition_sums import HourlyConditionSums
 from tests.support.axes import START_US, WITH_SCALE, detail_of, shuttle, steps_of, through_play
 from tests.support.makers import drive
 
@@ -30,12 +30,12 @@ def numbers(nested):
 
 def summed(connection, steps, passes_us, cuts_us):
     for start_us, end_us in pairwise(passes_us):
-        gathered = Details("axis", start_us, end_us)
+        gathered = HourlyConditionSums("axis", start_us, end_us)
         edges_us = sorted({start_us, end_us, *(c for c in cuts_us if start_us < c < end_us)})
         for low, high in pairwise(steps.start_us.searchsorted(edges_us)):
             gathered.add(steps.take(slice(low, high)), AXIS, 0)
         gathered.store(connection)
-    return numbers(astuple(details.total(connection, "axis", 0)))
+    return numbers(astuple(condition_sums.total(connection, "axis", 0)))
 
 
 def test_neither_chunks_nor_passes_change_the_sums(connection):
@@ -45,9 +45,9 @@ def test_neither_chunks_nor_passes_change_the_sums(connection):
     for minutes in ([-3], [-2, -1, 2], range(-4, 5)):
         cuts_us = [MIDNIGHT_US + minute * MINUTE_US for minute in minutes]
         assert summed(connection, steps, hours_us, cuts_us) == pytest.approx(whole, rel=1e-6)
-    total = details.total(connection, "axis", 0)
+    total = condition_sums.total(connection, "axis", 0)
     assert total.strokes.observed_s == pytest.approx(steps.duration_s.sum())
-    late = details.total(connection, "axis", 0, MIDNIGHT_US, MIDNIGHT_US + 1)
+    late = condition_sums.total(connection, "axis", 0, MIDNIGHT_US, MIDNIGHT_US + 1)
     assert late.strokes.observed_s == pytest.approx(240, abs=0.01)
 
 

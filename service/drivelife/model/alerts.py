@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from drivelife.alerts.kinds import Topic
 from drivelife.engineering.drive import EventKind, Severity
+from drivelife.model.alert_kinds import Topic
 
 
 class Alert(NamedTuple):

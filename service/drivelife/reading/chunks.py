@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from drivelife.engineering.steps import Observation, observe
-from drivelife.record.history import Era, History
+from drivelife.model.history import Era, History
 from drivelife.store import blocks
 from drivelife.store.blocks import StoredBlock
 from drivelife.store.queries import Connection
@@ -17,7 +17,11 @@ _CHUNK_SAMPLES = 100_000
 
 
 class Chunk(NamedTuple):
-    """A stretch within one era. Its steps begin with the microsecond before it."""
+    """The steps of a stretch of time within one era.
+
+    They include the microsecond before `start_us`, which tells whether an excursion or a movement
+    was already under way.
+    """
 
     era: Era
     start_us: int
@@ -28,7 +32,10 @@ class Chunk(NamedTuple):
 def read_chunks(
     conn: Connection, history: History, start_us: int, end_us: int, *, reach_us: int, source: str
 ) -> Iterator[Chunk]:
-    """Yield all of a range in order, from the samples of the drive `source`."""
+    """Yield a range as consecutive chunks: the samples of `source`, as `history` describes them.
+
+    `source` is the history's own drive, except in a what-if.
+    """
     if start_us >= end_us:
         return
     roles = {role for version in history.versions for role in version.drive.signals}
@@ -63,7 +70,11 @@ def _edges(stored: list[StoredBlock], start_us: int, end_us: int) -> list[int]:
 
 
 def _bounds(history: History, era: Era, start_us: int, end_us: int) -> dict[str, tuple[int, int]]:
-    """Return the raw time that an era may read of each signal: not where its unit was another."""
+    """Return, for each signal, the part of a range whose raw values an era may read.
+
+    An era reads a little beyond its own ends, but not into an era in which the signal had another
+    unit or scale: its values would be converted wrongly.
+    """
     bounds: dict[str, tuple[int, int]] = {}
     for role, signal in era.drive.signals.items():
         first_us, last_us = 0, END_OF_TIME_US

@@ -8,8 +8,7 @@ import signal
 import threading
 import time
 
-PATIENCE_S = 15.0
-"""How long a role may take to finish its work before it is ended by force."""
+from drivelife.run.supervisor import PATIENCE_S
 
 
 def _end_with_parent() -> None:

@@ -1,4 +1,4 @@
-"""A `Detail` as bytes: a header, the tallies' keys, the short sums and the long ones."""
+"""Condition sums as bytes: a header, the tallies' keys, the short sums and the long ones."""
 
 import math
 import struct
@@ -7,9 +7,9 @@ import numpy as np
 
 from drivelife.engineering.condition import backlash, friction
 from drivelife.engineering.condition.backlash import ScaleSums
-from drivelife.engineering.condition.detail import Detail
 from drivelife.engineering.condition.effort import Effort
 from drivelife.engineering.condition.motion import StrokeSums
+from drivelife.engineering.condition.sums import ConditionSums
 from drivelife.engineering.condition.tally import Places, Tally
 from drivelife.errors import DrivelifeError
 
@@ -25,25 +25,25 @@ _PLAIN = ((len(StrokeSums._fields),), friction.SHAPE, backlash.SHAPE)
 _LEAST, _MOST = float(np.finfo(np.float32).tiny), float(np.finfo(np.float32).max)
 
 
-def encode(detail: Detail) -> bytes:
+def encode(sums: ConditionSums) -> bytes:
     """Return the sums as bytes."""
-    effort, scale = detail.effort, detail.scale
-    tallies = (detail.spectrum, detail.wear.tally, effort.bins, effort.strokes, scale.places.tally)
+    effort, scale = sums.effort, sums.scale
+    tallies = (sums.spectrum, sums.wear.tally, effort.bins, effort.strokes, scale.places.tally)
     lengths = [tally.keys.size for tally in tallies]
     firsts = [int(tally.keys[0]) if tally.keys.size else 0 for tally in tallies]
     keys = np.concatenate(
         [tally.keys - first for tally, first in zip(tallies, firsts, strict=True)]
     )
-    sums = [tally.sums.ravel() for tally in tallies]
-    short = np.concatenate(sums[:_SHORT])
+    flat = [tally.sums.ravel() for tally in tallies]
+    short = np.concatenate(flat[:_SHORT])
     short = np.minimum(np.maximum(short, _LEAST * (short > 0)), _MOST)
-    plain = (detail.strokes, detail.friction.ravel(), scale.products.ravel())
-    long = np.concatenate([*sums[_SHORT:], *plain], dtype="<f8")
-    header = _HEADER.pack(_FORMAT, detail.wear.level, scale.places.level, *lengths, *firsts)
+    plain = (sums.strokes, sums.friction.ravel(), scale.products.ravel())
+    long = np.concatenate([*flat[_SHORT:], *plain], dtype="<f8")
+    header = _HEADER.pack(_FORMAT, sums.wear.level, scale.places.level, *lengths, *firsts)
     return b"".join((header, keys.astype("<u2").data, short.astype("<f4").data, long.data))
 
 
-def decode(data: bytes) -> Detail:
+def decode(data: bytes) -> ConditionSums:
     """Return the sums that `encode` wrote."""
     written_as, wear_level, scale_level, *extents = _HEADER.unpack_from(data)
     if written_as != _FORMAT:
@@ -63,7 +63,7 @@ def decode(data: bytes) -> Detail:
         tallies.append(Tally(keys[at : (at := at + length)], own))
     spectrum, wear, effort, effort_strokes, places = tallies
     strokes, fit, products = arrays[len(_WIDTHS) :]
-    return Detail(
+    return ConditionSums(
         spectrum=spectrum,
         wear=Places(wear_level, wear),
         effort=Effort(effort, effort_strokes),

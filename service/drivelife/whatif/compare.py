@@ -5,27 +5,27 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
-from drivelife.condition.duty import Rows, steps_of
 from drivelife.engineering import scaling
 from drivelife.engineering.drive import Drive, DutyStep, EventKind
 from drivelife.engineering.duty import DutyResult, assess, tabulated
 from drivelife.errors import InputError
 from drivelife.fleet import values
-from drivelife.fleet.apply import refuse_future_dates
 from drivelife.fleet.document import load_document
 from drivelife.fleet.layers import nested, overlay
-from drivelife.fleet.model import Plant
 from drivelife.fleet.numbers import quoted
 from drivelife.fleet.problems import under
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.versions import revise
-from drivelife.record.history import History, Version
+from drivelife.model.fleet import Plant
+from drivelife.model.history import History, Version
+from drivelife.model.status import Status
+from drivelife.record.apply import refuse_future_dates
 from drivelife.status.compute import status_of
-from drivelife.status.model import Status
 from drivelife.store import fleet, streams
 from drivelife.store.queries import Connection
 from drivelife.times import from_us
-from drivelife.worker.replay import replayed_status
+from drivelife.whatif.duty import Rows, steps_of
+from drivelife.whatif.replay import replayed_status
 
 MOST_CHANGES = 50
 _LONGEST_KEY = 100

@@ -6,14 +6,14 @@ from datetime import datetime
 from uuid import uuid4
 
 from drivelife.fleet.versions import first_change_us
-from drivelife.record.history import History, Version
+from drivelife.model.history import History, Version
+from drivelife.model.status import Status
 from drivelife.status.compute import statuses_at
-from drivelife.status.model import Status
 from drivelife.store import fleet, progress, streams
 from drivelife.store.queries import Connection
 from drivelife.store.stand_in import inherit
 from drivelife.worker.recompute import work_backlog
-from drivelife.worker.slices import Job
+from drivelife.worker.slices import Recompute
 
 
 def replayed_status(
@@ -37,6 +37,6 @@ def replayed_status(
             (claim,) = progress.claim(conn, [stand_in])
             claim.stream = stream
             claim.events_from_us = 0  # each inherited event is found again or superseded
-            more = work_backlog(Job(conn, claim, twin), finish=True)
+            more = work_backlog(Recompute(conn, claim, twin), finish=True)
         (status,) = statuses_at(conn, [(twin, at)])
     return replace(status, id=history.id)

@@ -7,9 +7,9 @@ from typing import Literal
 
 from drivelife.engineering.drive import Drive
 from drivelife.errors import ConflictError, InputError
-from drivelife.fleet.model import Fleet
 from drivelife.fleet.versions import Difference, differences, first_change_us, revise
-from drivelife.record.history import History, Version
+from drivelife.model.fleet import Fleet
+from drivelife.model.history import History, Version
 from drivelife.status.compute import statuses_of
 from drivelife.store import audit, progress, statuses, streams
 from drivelife.store import fleet as store

@@ -7,24 +7,24 @@ its load spectrum and its peaks, so that no model needs a replay.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from drivelife.condition.duty import Rows, steps_of
 from drivelife.engineering.condition.spectrum import mean_forces_n
 from drivelife.engineering.drive import Drive, EventKind
 from drivelife.engineering.duty import Duty, assess, recorded, required_rating_n, tabulated
 from drivelife.errors import ConflictError, InputError
 from drivelife.fleet.layers import overlay
 from drivelife.fleet.listing import ModelSummary, list_models
-from drivelife.fleet.model import Plant
 from drivelife.fleet.numbers import quoted, split_number
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.units import conversion, parse_measure
-from drivelife.record.history import History
+from drivelife.model.fleet import Plant
+from drivelife.model.history import History
+from drivelife.model.status import Status
 from drivelife.status.compute import status_of
-from drivelife.status.model import Status
-from drivelife.store import details, fleet, queries, sums
+from drivelife.store import condition_sums, fleet, queries, sums
 from drivelife.store.queries import Connection
+from drivelife.text.wording import EVENT_NAMES, number, percent
 from drivelife.times import END_OF_TIME_US
-from drivelife.wording import EVENT_NAMES, number, percent
+from drivelife.whatif.duty import Rows, steps_of
 
 YEAR_DAYS = 365.25
 UNCHECKED = "Only the limits that a model and the fleet file give the inputs for are checked."
@@ -113,7 +113,7 @@ def size_drive(
 
 def _recorded(conn: Connection, history: History) -> Duty:
     screw_us = history.eras[-1].screw_from_us
-    whole = details.total(conn, history.id, screw_us)
+    whole = condition_sums.total(conn, history.id, screw_us)
     (peaks,) = sums.totals(conn, [(history.id, screw_us, END_OF_TIME_US)])
     if not len(whole.spectrum) or peaks.revolutions <= 0:
         raise ConflictError(

@@ -3,11 +3,11 @@
 import math
 import os
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from drivelife.engineering.drive import EventKind
-from drivelife.status.model import Health
+from drivelife.model.status import Health
 
 UNKNOWN = "unknown"
 SIMULATED = "Simulated plant: none of this is real data"
@@ -74,6 +74,11 @@ def duration(seconds: float) -> str:
 def local_time(moment: datetime, timezone: str) -> str:
     """Return a moment to the minute, in the fleet's time zone."""
     return f"{moment.astimezone(ZoneInfo(timezone)):%Y-%m-%d %H:%M %Z}"
+
+
+def day_or_unknown(day: date | None) -> str:
+    """Return a date in ISO form."""
+    return str(day) if day else UNKNOWN
 
 
 def counted(count: int, noun: str) -> str:

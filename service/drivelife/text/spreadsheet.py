@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from drivelife.wording import one_line
+from drivelife.text.wording import one_line
 
 Cell = str | tuple[str, ...] | float | bool | date | None
 

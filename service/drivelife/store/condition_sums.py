@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from drivelife.engineering.condition import spectrum
-from drivelife.engineering.condition.detail import Detail, join
+from drivelife.engineering.condition.sums import ConditionSums, join
 from drivelife.store import queries
-from drivelife.store.detail_codec import decode, encode
+from drivelife.store.condition_codec import decode, encode
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, ceil_us, floor_us, from_us
 from drivelife_connectors.samples import Values
 
-_SQL = queries.load("details")
+_SQL = queries.load("condition_sums")
 _HOUR_TYPES = ("text", "timestamptz", "int8", "int8", "int8", "float8", "bytea")
 
 
@@ -27,14 +27,14 @@ class Period:
     screw_from_us: int
     first_us: int
     last_us: int
-    detail: Detail
+    sums: ConditionSums
 
 
 def merge(periods: Sequence[Period], start_us: int) -> Period:
     """Return one screw's consecutive periods as one."""
     first, last = periods[0], periods[-1]
-    detail = join([period.detail for period in periods])
-    return Period(start_us, first.screw_from_us, first.first_us, last.last_us, detail)
+    sums = join([period.sums for period in periods])
+    return Period(start_us, first.screw_from_us, first.first_us, last.last_us, sums)
 
 
 def replace(
@@ -58,28 +58,28 @@ def replace(
         stored = _periods(conn, "hours", drive=drive_id, start=first_day, end=end_day)
         by_day = groupby(stored, lambda hour: (floor_us(hour.start_us, DAY_US), hour.screw_from_us))
         days = [merge(list(own), day_us) for (day_us, _), own in by_day]
-        rows = [(*_row(drive_id, day), *_readable(day.detail)) for day in days]
+        rows = [(*_row(drive_id, day), *_readable(day.sums)) for day in days]
         if rows:
             cursor.executemany(_SQL["add_day"], rows)
 
 
 def _row(drive_id: str, period: Period) -> tuple[Any, ...]:
     keys = (drive_id, from_us(period.start_us), period.screw_from_us)
-    travelling_s = float(period.detail.strokes.travelling_s)
-    return *keys, period.first_us, period.last_us, travelling_s, encode(period.detail)
+    travelling_s = float(period.sums.strokes.travelling_s)
+    return *keys, period.first_us, period.last_us, travelling_s, encode(period.sums)
 
 
-def _readable(detail: Detail) -> list[str | float]:
+def _readable(sums: ConditionSums) -> list[str | float]:
     """Return the arrays that dashboards read, and the width of a place."""
     forces: list[Values] = [np.empty(0)] * 4
     places: list[Values] = [np.empty(0)] * 3
-    if len(detail.spectrum):
-        revolutions, _, damage = detail.spectrum.sums
-        forces = [*spectrum.edges_n(detail.spectrum.keys), revolutions, damage]
-    if len(detail.wear.tally):
-        places = [detail.wear.starts_mm, *detail.wear.tally.sums]
+    if len(sums.spectrum):
+        revolutions, _, damage = sums.spectrum.sums
+        forces = [*spectrum.edges_n(sums.spectrum.keys), revolutions, damage]
+    if len(sums.wear.tally):
+        places = [sums.wear.starts_mm, *sums.wear.tally.sums]
     arrays = ["{" + ",".join(map(repr, values.tolist())) + "}" for values in forces + places]
-    return [*arrays, detail.wear.width_mm]
+    return [*arrays, sums.wear.width_mm]
 
 
 def _periods(conn: Connection, query: str, **parameters: object) -> list[Period]:
@@ -93,7 +93,7 @@ def total(
     screw_from_us: int,
     start_us: int = 0,
     end_us: int = END_OF_TIME_US,
-) -> Detail:
+) -> ConditionSums:
     """Return a screw's sums over the clock hours that a range touches."""
     start_us, end_us = floor_us(start_us, HOUR_US), ceil_us(end_us, HOUR_US)
     first_day_us = min(ceil_us(start_us, DAY_US), end_us)

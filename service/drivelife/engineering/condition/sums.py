@@ -25,8 +25,8 @@ _SLOWEST_FOR_FITS_US = 2 * SECOND_US
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Detail:
-    """`Detail()` is a stretch in which nothing was observed."""
+class ConditionSums:
+    """`ConditionSums()` is a stretch in which nothing was observed."""
 
     spectrum: Tally = field(default_factory=Tally)
     wear: Places = field(default_factory=Places)
@@ -36,11 +36,11 @@ class Detail:
     scale: ScaleSums = _NO_SCALE
 
 
-def join(parts: Sequence[Detail]) -> Detail:
+def join(parts: Sequence[ConditionSums]) -> ConditionSums:
     """Return the sums of several stretches together."""
     if len(parts) < 2:
-        return parts[0] if parts else Detail()
-    return Detail(
+        return parts[0] if parts else ConditionSums()
+    return ConditionSums(
         spectrum=tally.join([part.spectrum for part in parts]),
         wear=tally.join_places([part.wear for part in parts]),
         effort=Effort(
@@ -57,13 +57,13 @@ def join(parts: Sequence[Detail]) -> Detail:
 
 
 @dataclass(frozen=True, slots=True)
-class Hour:
+class HourSums:
     """A clock hour's sums, and the span of the time that was observed in it."""
 
     start_us: int
     first_us: int
     last_us: int
-    detail: Detail
+    sums: ConditionSums
 
 
 class Gatherer:
@@ -77,7 +77,7 @@ class Gatherer:
         self.drive = drive
         self._slices: list[Slices] = []
         self._spectra: dict[int, list[Tally]] = {}
-        self._hours: list[Hour] = []
+        self._hours: list[HourSums] = []
 
     def add(self, steps: Steps) -> None:
         """Take the next steps; there must be at least one."""
@@ -88,7 +88,7 @@ class Gatherer:
             self._sum()
         self._keep(steps.take(slice(cut, None)))
 
-    def hours(self) -> list[Hour]:
+    def hours(self) -> list[HourSums]:
         """Return the sums of all that was added."""
         if self._slices:
             self._sum()
@@ -106,7 +106,7 @@ class Gatherer:
         self._slices, self._spectra = [], {}
 
 
-def _sum_hours(slices: Slices, spectra: list[Tally], drive: Drive) -> Iterator[Hour]:
+def _sum_hours(slices: Slices, spectra: list[Tally], drive: Drive) -> Iterator[HourSums]:
     hours_us, bounds = hours_of(slices.start_us)
     motion, strokes = motion_of(slices, bounds, drive)
     spectra = with_wear(spectra, drive)
@@ -115,14 +115,14 @@ def _sum_hours(slices: Slices, spectra: list[Tally], drive: Drive) -> Iterator[H
     stroke_sums = sum_strokes(slices, motion, strokes, bounds, drive)
     fits = np.minimum.reduceat(slices.interval_us, bounds[:-1]) <= _SLOWEST_FOR_FITS_US
     for index, (low, high) in enumerate(pairwise(bounds.tolist())):
-        detail = Detail(
+        sums = ConditionSums(
             spectrum=spectra[index],
             wear=wear[index],
             effort=efforts[index],
             strokes=stroke_sums[index],
         )
-        if fits[index] and len(detail.effort.bins):
+        if fits[index] and len(sums.effort.bins):
             own = slices.between(low, high), motion.between(low, high), drive
-            detail = replace(detail, friction=friction.sum_friction(*own), scale=sum_scale(*own))
+            sums = replace(sums, friction=friction.sum_friction(*own), scale=sum_scale(*own))
         first_us, last_us = int(slices.start_us[low]), int(slices.end_us[high - 1])
-        yield Hour(hours_us[index], first_us, last_us, detail)
+        yield HourSums(hours_us[index], first_us, last_us, sums)

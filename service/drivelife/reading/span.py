@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from drivelife.engineering import steps
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
-from drivelife.record.history import History
+from drivelife.model.history import History
 from drivelife.store.streams import LOAD_ROLES, Stream
 from drivelife.times import SECOND_US
 
@@ -12,8 +12,8 @@ from drivelife.times import SECOND_US
 _PATIENCE_US = 10 * SECOND_US
 
 
-class Span(NamedTuple):
-    """From the first sample to the last."""
+class SampleSpan(NamedTuple):
+    """The time in which a drive has samples of both force and motion, gaps included."""
 
     first_us: int
     last_us: int
@@ -21,16 +21,15 @@ class Span(NamedTuple):
     """Samples that are yet to come cannot change the steps before this."""
 
 
-def span_of(history: History, stream: Stream) -> Span | None:
+def span_of(history: History, stream: Stream) -> SampleSpan | None:
     """Return a drive's span, or None while it lacks force or motion."""
     reaches: dict[Role, tuple[int, int]] = {}
     for version in history.versions:
         for role in version.drive.signals:
             if role not in reaches and (extent := stream.extents.get(role)):
-                start_us, end_us = extent[:2]
                 reaches[role] = (
-                    start_us - _delay_us(history, role, start_us),
-                    end_us - _delay_us(history, role, end_us),
+                    extent.start_us - _delay_us(history, role, extent.start_us),
+                    extent.end_us - _delay_us(history, role, extent.end_us),
                 )
     groups = [[reaches[r] for r in roles if r in reaches] for roles in (FORCE_ROLES, SPEED_ROLES)]
     if not all(groups):
@@ -41,7 +40,7 @@ def span_of(history: History, stream: Stream) -> Span | None:
         return None
     alive_us = [end_us for _, end_us in reaches.values() if end_us > last_us - _PATIENCE_US]
     final_us = min(*alive_us, last_us) - lookahead_us(history.latest, stream)
-    return Span(first_us, last_us, max(final_us, first_us))
+    return SampleSpan(first_us, last_us, max(final_us, first_us))
 
 
 def _delay_us(history: History, role: Role, at_us: int) -> int:
@@ -50,23 +49,30 @@ def _delay_us(history: History, role: Role, at_us: int) -> int:
 
 
 def lookahead_us(drive: Drive, stream: Stream) -> int:
-    """Return how long a step waits for the samples that its differences need."""
+    """Return how far past a step the samples must reach before it can be computed.
+
+    A speed from positions needs the next samples, and an acceleration one more.
+    """
     sources = [role for role in SPEED_ROLES if role in drive.signals and role in stream.extents]
     if not sources:
         return 0
     intervals = 3 if steps.needs_acceleration(drive) else 2 if sources[0] == "position" else 0
-    return intervals * stream.extents[sources[0]][2]
+    return intervals * stream.extents[sources[0]].interval_us
 
 
 def reach_us(history: History, stream: Stream, from_us: int = 0) -> int:
-    """Return how far the effect of one of the drive's samples from a moment on can reach."""
+    """Return the margin to read around a range that starts at `from_us` or later.
+
+    A sample can change the steps up to this far before and after it. The margin grows with the
+    sampling interval, so slow samples that ended well before `from_us` are left out of it.
+    """
 
     def at_interval(interval_us: int) -> int:
         return max(steps.reach_us(version.drive, interval_us) for version in history.versions)
 
     widest_us = at_interval(stream.interval_us)
     extents = [extent for role, extent in stream.extents.items() if role in LOAD_ROLES]
-    if any(extent[3] + widest_us > from_us for extent in extents):
+    if any(extent.slower_until_us + widest_us > from_us for extent in extents):
         return widest_us
     # Slower samples, such as a historian's backfill, lie too far back to matter.
-    return at_interval(max((extent[2] for extent in extents), default=0))
+    return at_interval(max((extent.interval_us for extent in extents), default=0))

@@ -6,7 +6,7 @@ from typing import Literal
 
 from drivelife.engineering.condition.wear import HotStretch
 from drivelife.engineering.drive import FindingKind
-from drivelife.status.model import Finding
+from drivelife.model.status import Finding
 
 Topic = Literal["effort", "friction", "wear", "short_strokes", "backlash", "design", "forecast"]
 

@@ -11,7 +11,7 @@ from drivelife.engineering.checks import Limit
 from drivelife.engineering.drive import Acceptance, Drive, EventKind
 from drivelife.engineering.limits import limits_of
 from drivelife.engineering.ranges import Ranges
-from drivelife.record.model import Entry, EntryKind
+from drivelife.model.entries import Entry, EntryKind
 from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us, to_us
 
 

@@ -3,9 +3,9 @@
 from datetime import UTC, datetime
 
 from drivelife.errors import InputError
+from drivelife.model.entries import Logged, NewEntry
 from drivelife.record.entries import add_entry
-from drivelife.record.model import Logged, NewEntry
-from drivelife.store import details, fleet
+from drivelife.store import condition_sums, fleet
 from drivelife.store.queries import Connection
 from drivelife.times import to_us
 
@@ -16,7 +16,7 @@ def pick_baseline(
     """Log a `baseline` entry, unless its span is over and the screw did not move in it."""
     screw_us = fleet.get_history(conn, drive_id).eras[-1].screw_from_us
     if new.at and new.until and new.at < new.until <= datetime.now(UTC):
-        sums = details.total(conn, drive_id, screw_us, to_us(new.at), to_us(new.until))
+        sums = condition_sums.total(conn, drive_id, screw_us, to_us(new.at), to_us(new.until))
         if sums.effort.mean_n is None:
             raise InputError(
                 f"That span cannot be a baseline: it has no movement of the screw of {drive_id}."

@@ -1,0 +1,1 @@
+"""Reads stored samples back as steps, for the worker and for traces."""

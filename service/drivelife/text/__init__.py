@@ -1,0 +1,1 @@
+"""Words, numbers, links and spreadsheet cells as people read them."""
