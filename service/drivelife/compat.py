@@ -1,20 +1,13 @@
-"""Keeps the import paths and names of earlier releases working.
+"""Where the import paths and names of earlier releases went. They all keep working.
 
-The two tables say where each went. `install` adds an import hook that serves them, so no module
-has to forward to another. A released function that has been retired is at the end of this file,
-as a thin call of its successor. Nothing in drivelife itself uses an old name.
+`process.old_names` serves this table through an import hook, so no module forwards to another.
+What has no successor of the same shape is retired: it stands here as a thin call of what replaced
+it. Nothing in drivelife itself uses an old name. Modules are named without `drivelife.`.
 """
 
-import sys
-from collections.abc import Sequence
-from functools import partial
-from importlib import import_module
-from importlib.abc import Loader
-from importlib.machinery import ModuleSpec
-from importlib.util import find_spec
-from operator import attrgetter
-from types import CodeType, ModuleType
 from typing import Any
+
+from drivelife.process import old_names
 
 MOVED_MODULES = {
     "alerts.kinds": "model.alert_kinds",
@@ -50,76 +43,104 @@ MOVED_MODULES = {
 }
 """Each old module of `drivelife`, with the one that it is now."""
 
-RENAMED: dict[str, dict[str, str]] = {}
-"""For each of today's modules, the names that it has lost, with `name` or `module:name` of each
-one's successor. `Class.old` is an attribute, with its new name or a function of the instance."""
+
+def _hour(start_us: int, first_us: int, last_us: int, detail: Any) -> object:
+    from drivelife.engineering.condition.sums import HourSums
+
+    return HourSums(start_us, first_us, last_us, detail)
+
+
+def _of_each_event_kind(field: str) -> dict[str, str]:
+    from drivelife.engineering.event_kinds import EVENT_KINDS
+
+    return {code: getattr(kind, field) for code, kind in EVENT_KINDS.items()}
+
+
+def _maker(key: str) -> Any:
+    from drivelife.engineering.makers import MAKERS
+
+    return MAKERS[key]
+
+
+def _is_pwg(screw: Any) -> bool:
+    from drivelife.engineering.makers import maker_of
+
+    return maker_of(screw).key == "schaeffler"
+
+
+def _doubts(greasing: Any) -> object:
+    from drivelife.engineering.grease import doubts_of
+
+    return doubts_of(greasing.rates.drive_at.drive, greasing.duty)
+
+
+def _in(module: str, names: str) -> dict[str, str]:
+    return {name: f"{module}:{name}" for name in names.split()}
+
+
+RENAMED: dict[str, old_names.Successors] = {
+    "alerts.delivery": {"Courier": "AlertSender"},
+    "alerts.raising": {"Raiser": "AlertEvaluator"},
+    "cli.common": _in("process.user", "actor"),
+    "collect.assignment": {"Job": "ControllerSubscription", "Assignment.jobs": "subscriptions"},
+    "collect.periodic": {"Errand": "PeriodicTask"},
+    "condition.baseline": {"Reference.detail": "sums"},
+    "condition.findings": {"Verdict": "DayResult"},
+    "condition.text": _in(
+        "whatif.text", "CANDIDATE_HEADERS status_figures duty_figures sizing_rows candidate_row"
+    ),
+    "engineering.accuracy": {"CLASSES": lambda: tuple(_maker("rollvis").accuracy_classes)},
+    "engineering.condition.sums": {
+        "Detail": "ConditionSums",
+        "Hour": _hour,
+        "HourSums.detail": "sums",
+    },
+    "engineering.drive": {
+        **_in("engineering.event_kinds", "Severity"),
+        **_in("engineering.makers", "GreaseRule"),
+        "Screw.is_pwg": _is_pwg,
+    },
+    "engineering.grease": {
+        **_in("engineering.makers.rules", "Bools Factor"),
+        **_in(
+            "engineering.makers.schaeffler",
+            "ENVIRONMENT_FACTORS GREASE_LIFE_CAP_H schaeffler_hours",
+        ),
+        "SchaefflerHours": "HourlyIntervals",
+    },
+    "engineering.limits": {"UNITS": lambda: _of_each_event_kind("unit")},
+    "engineering.preload": {"ROLLVIS_DEFAULT_SHARE": lambda: _maker("rollvis").preload_share},
+    "engineering.shaft": {"Span": "FreeSpan"},
+    "fleet.schema": {"Place": "SensorPlace"},
+    "importing.analysis": {"LimitCheck": "LimitReading"},
+    "importing.analysis_text": {
+        "Verdict": "importing.analysis:Analysis",
+        "verdict_of": lambda analysis: analysis,
+    },
+    "plan.tasks": _in("status.tasks", "grease_task grease_action replace_task inspect_task"),
+    "reading.span": {"Span": "SampleSpan"},
+    "report.punctuality": {"Verdict": "Punctuality"},
+    "status.data": _in("engineering.caveats", "is_under_sampled"),
+    "status.facts": {
+        "Subject": "DriveAtTime",
+        "subjects_at": "read_drives_at",
+        "DriveAtTime.standing": "extent",
+    },
+    "status.health": {"Verdict": "Judgement"},
+    "status.lubrication": {"Job": "GreaseJob", "Greasing.schaeffler": _doubts},
+    "status.rates": {"Rates.subject": "drive_at"},
+    "store.condition_sums": {"Period.detail": "sums"},
+    "store.statuses": {"Standing": "DataExtent", "standings": "data_extents"},
+    "text.wording": {"EVENT_NAMES": lambda: _of_each_event_kind("headline")},
+    "web.pages.drive_charts": {"Span": "ChartRange"},
+    "web.pages.plot": {"Span": "Band"},
+    "worker.condition_sums": {"Details": "HourlyConditionSums"},
+    "worker.slices": {"Job": "Recompute"},
+    "drivelife_connectors.recordings.track": {"Job": "ReadTask"},
+}
+"""For each of today's modules, the names that it has lost."""
 
 
 def install() -> None:
     """Make the old paths and names importable."""
-    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _Finder())
-
-
-def _key(module_name: str) -> str | None:
-    return module_name.removeprefix("drivelife.") if module_name.startswith("drivelife.") else None
-
-
-class _Finder:
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        key = _key(name)
-        if key in MOVED_MODULES:
-            return ModuleSpec(name, _AliasLoader(f"drivelife.{MOVED_MODULES[key]}"))
-        if key not in RENAMED:
-            return None
-        others = (finder for finder in sys.meta_path if finder is not self)
-        spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
-        if spec and spec.loader:
-            spec.loader = _RenamingLoader(spec.loader, RENAMED[key])
-        return spec
-
-
-class _AliasLoader(Loader):
-    """Makes an old path give the very module that it has become."""
-
-    def __init__(self, new_name: str) -> None:
-        self._new_name = new_name
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(self._new_name)
-
-    def get_code(self, _name: str) -> CodeType:
-        """Serve `python -m`, by which a running supervisor of an older release starts its roles."""
-        spec: Any = find_spec(self._new_name)
-        code: CodeType = spec.loader.get_code(self._new_name)
-        return code
-
-
-class _RenamingLoader(Loader):
-    """Loads a module as usual, and then lets it answer to the names that it has lost."""
-
-    def __init__(self, loader: Loader, renamed: dict[str, str]) -> None:
-        self._loader, self._renamed = loader, renamed
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._loader, name)
-
-    def exec_module(self, module: ModuleType) -> None:
-        self._loader.exec_module(module)
-        vars(module)["__getattr__"] = partial(self._successor, module)
-        for old, new in self._renamed.items():
-            owner, _, attribute = old.rpartition(".")
-            if owner:
-                read = self._successor(module, old) if ":" in new else attrgetter(new)
-                setattr(getattr(module, owner), attribute, property(read))
-
-    def _successor(self, module: ModuleType, old: str) -> Any:
-        if old not in self._renamed:
-            raise AttributeError(f"module {module.__name__!r} has no attribute {old!r}")
-        place, _, name = self._renamed[old].rpartition(":")
-        return getattr(import_module(f"drivelife.{place}") if place else module, name)
-
-
-# Retired functions
+    old_names.install(MOVED_MODULES, RENAMED)

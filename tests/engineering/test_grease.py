@@ -4,6 +4,7 @@ import pytest
 
 from drivelife.engineering import grease
 from drivelife.engineering.caveats import caveats_of
+from drivelife.engineering.makers.schaeffler import schaeffler_hours
 from tests.support.makers import drive
 
 PWG = "screw.model: PWG09x0.75"  # C0 is 18 kN, and the nut 41 mm long
@@ -13,7 +14,7 @@ SCHAEFFLER = f"{PWG}, lubrication.base_interval: 2000 h"
 def hour(keys, *, load_n=500, stroke_mm=100, velocity_mm_s=41):
     """Work out half an hour of operation. At 41 mm/s, GKW is 1."""
     travel_mm = velocity_mm_s * 1800
-    return grease.schaeffler_hours(
+    return schaeffler_hours(
         drive(f"{SCHAEFFLER}, {keys}" if keys else SCHAEFFLER),
         operating_s=1800,
         travel_mm=travel_mm,
@@ -81,7 +82,7 @@ def test_schaefflers_interval_is_half_of_the_corrected_grease_life(keys, duty, i
 
 
 def test_an_idle_hour_uses_nothing_and_needs_no_correction():
-    found = grease.schaeffler_hours(
+    found = schaeffler_hours(
         drive(SCHAEFFLER), operating_s=0, travel_mm=0, strokes=0, equivalent_load_n=math.nan
     )
     assert (found.used.tolist(), found.doubts.missing) == ([0], [])

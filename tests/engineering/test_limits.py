@@ -4,7 +4,7 @@ from typing import get_args
 import pytest
 
 from drivelife.engineering.accuracy import lead_tolerance_um
-from drivelife.engineering.drive import EventKind
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.engineering.limits import limits_of
 from tests.support.makers import drive
 

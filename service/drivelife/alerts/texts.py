@@ -1,10 +1,9 @@
 """What an alert says: which drive, what happened, what to do, and where to look. Pure."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from drivelife.alerts.subjects import FINDING, USED_UP
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.event_kinds import Severity, kind_of_event
 from drivelife.model.alert_kinds import Topic
 from drivelife.model.alerts import Alert, NewEvent
 from drivelife.model.fleet import Plant
@@ -12,7 +11,6 @@ from drivelife.model.status import Status
 from drivelife.status.tasks import grease_action, replace_task
 from drivelife.text.links import page_url
 from drivelife.text.wording import (
-    EVENT_NAMES,
     counted,
     duration,
     local_time,
@@ -20,21 +18,6 @@ from drivelife.text.wording import (
     one_line,
     percent,
 )
-
-_EVENT_ADVICE: Mapping[EventKind, str] = {
-    "static_overload": "Look for a crash or jam, and check the screw for dents, noise and backlash",
-    "peak_force": "Look for a jam or a changed process, and lower the force",
-    "mean_load": "Lower the load, or plan for a shorter life or a larger screw",
-    "buckling": "Stop the axis, and check that the screw is still straight",
-    "limit_speed": "Lower the speed, and check the nut for heat and noise",
-    "critical_speed": "Lower the speed, and check the screw for whirl",
-    "mean_speed": "Lower the speed or add pauses",
-    "speed_duty": "Spend less of the cycle at high speed",
-    "power": "Lower the force or the speed",
-    "shaft_torque": "Lower the force, and check the shaft end and its coupling",
-    "temperature": "Check the grease, the cooling and the duty",
-    "lift_off": "Lower the force or raise the preload, if the axis must stay free of backlash",
-}
 
 
 class _News(NamedTuple):
@@ -66,13 +49,13 @@ def state_alert(status: Status, subject: str, level: int, plant: Plant) -> Alert
 
 def event_alert(event: NewEvent, plant: Plant) -> Alert:
     """Return the alert for a limit event."""
-    name = EVENT_NAMES[event.kind]
+    kind = kind_of_event(event.kind)
     repeats = f", in {counted(event.excursions, 'excursion')}" if event.excursions > 1 else ""
     news = _News(
-        f"{name.lower()} ({event.severity})",
-        f"{name} from {local_time(event.started_at, plant.timezone)}{repeats}: "
+        f"{kind.headline.lower()} ({event.severity})",
+        f"{kind.headline} from {local_time(event.started_at, plant.timezone)}{repeats}: "
         f"{number(event.peak, event.unit)} against a limit of {number(event.limit, event.unit)}.",
-        f"{_EVENT_ADVICE[event.kind]}. Then acknowledge event {event.id} ({event.kind}).",
+        f"{kind.advice}. Then acknowledge event {event.id} ({event.kind}).",
     )
     texts = _texts(event.drive, event, news, plant)
     return Alert(event.drive, event.site, "limits", event.kind, event.severity, *texts, event.id)

@@ -21,16 +21,6 @@ ByOption = Annotated[
 _WRAPPED_UP_TO = 200  # rows; fitting more to a terminal takes seconds
 
 
-def actor(by: str | None) -> str:
-    """Return the name that the audit log records for a command."""
-    import getpass
-
-    try:
-        return by or getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
-
-
 def print_json(value: object) -> None:
     """Print dataclasses, lists and plain values as JSON, as the API would serve them."""
     from pydantic_core import to_json

@@ -16,6 +16,7 @@ import typer
 
 from drivelife.cli import commands
 from drivelife.cli.common import printable
+from drivelife.cli.help import GroupedByTask
 from drivelife.errors import DrivelifeError, InputError
 from drivelife_connectors.errors import BadInputError, ConnectorError
 
@@ -42,6 +43,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(
         name="drivelife",
         callback=_root,
+        cls=GroupedByTask,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -90,10 +92,9 @@ def _sentence_for(error: Exception) -> str | None:
         return f"Cannot use {error.filename}: {cause}." if error.filename else f"{cause}."
     import psycopg
 
-    from drivelife.store.database import describe_failure
+    from drivelife.store.database import REFUSALS, describe_failure
 
-    refusals = psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction
-    if isinstance(error, psycopg.OperationalError | refusals):
+    if isinstance(error, (psycopg.OperationalError, *REFUSALS)):
         return describe_failure(error)
     return None
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from drivelife.cli.common import print_json, print_table, printable
+from drivelife.engineering.event_kinds import kind_of_event
 from drivelife.model.entries import Entry, Logged
 from drivelife.model.status import WORST_FIRST, Life, Status, Usage
 from drivelife.store.events import Event
@@ -73,7 +74,7 @@ def show_status(status: Status) -> None:
         ["Limit", "At", "Closest", "Source"],
         [
             [
-                kind,
+                kind_of_event(kind).name,
                 "" if limit.limit is None else number(limit.limit, limit.unit),
                 "" if limit.peak is None else number(limit.peak, limit.unit),
                 limit.source,
@@ -124,7 +125,7 @@ def show_events(events: Sequence[Event], zone: str) -> None:
             str(event.id),
             event.drive,
             local_time(event.started_at, zone),
-            event.kind,
+            kind_of_event(event.kind).name,
             event.severity,
             number(event.peak, event.unit),
             number(event.limit, event.unit),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from drivelife.engineering.accuracy import lead_tolerance_um
+from drivelife.engineering.accuracy import lead_tolerance_um, maker_of_class
 from drivelife.engineering.condition.effort import STANDARD_ERRORS
 from drivelife.engineering.drive import Drive, FindingKind
 from drivelife.model.condition import Baseline, Day, Sighting
@@ -112,5 +112,6 @@ def _lead_error(day: Day, drive: Drive) -> DayResult:
     return abs(day.lead_deviation_um) > tolerance_um and (
         f"The lead was off by {number(day.lead_deviation_um, 'µm')} over "
         f"{number(day.measured_length_mm, 'mm')} on {day.day}, and class {grade} permits "
-        f"{number(tolerance_um, 'µm')} (Rollvis). A warm screw looks the same."
+        f"{number(tolerance_um, 'µm')} ({maker_of_class(grade).name}). "
+        "A warm screw looks the same."
     )

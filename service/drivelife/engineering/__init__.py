@@ -1,1 +1,10 @@
-"""The makers' formulas as pure functions on arrays: no database, clock or network."""
+"""The formulas, as pure functions: no database, clock or network.
+
+What a drive is      drive, makers/, shifts
+Samples to steps     curves, grid, torque, steps, gaps, ranges, scaling
+Steps to sums        flanks, minutes, hours, sums, condition/
+Life                 life, preload, reliability, weibull, forecast, duty
+Limits               event_kinds, limits, checks, shaft, excursions, accuracy
+Grease               grease
+How far to trust it  caveats
+"""

@@ -2,16 +2,33 @@
 
 from collections.abc import Iterator
 
-from drivelife.engineering import shaft
+from drivelife.engineering import grease, shaft
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
-from drivelife.engineering.grease import HEAVY_LOAD_SHARE, HOT_C, Doubts
+from drivelife.engineering.makers import GENERIC, GREASE_RULES, maker_of
+from drivelife.engineering.makers.rules import Doubts
+from drivelife.engineering.sums import Sums, counts_strokes, equivalent_load_n
 
-_REXROTH_HOT_C = 60.0
 _SHORT_STROKE_NUTS = 3
-_NEEDED_WHEN = {
-    "load_correction": "KP, as C0 / P is below 20 or unknown",
-    "stroke_correction": "KW, as the stroke ratio Hv is outside 10 to 50 or unknown",
-}
+_FEW_SAMPLES_A_STROKE = 6
+_FEW_SAMPLES_A_PEAK = 4
+
+
+def caveats_of_use(drive: Drive, sums: Sums, since_greased: Sums | None = None) -> list[str]:
+    """Return every caveat that follows from a drive's settings and its observed use.
+
+    An hourly grease rule is judged on `since_greased` where that is given, else on all the use.
+    """
+    strokes = sums.strokes if counts_strokes(drive) else 0
+    return [
+        *_about_sampling(sums),
+        *caveats_of(
+            drive,
+            equivalent_load_n=equivalent_load_n(sums, drive),
+            mean_stroke_mm=sums.travel_mm / strokes if strokes else None,
+            max_temperature_c=sums.highest_temperature_c,
+            schaeffler=grease.doubts_of(drive, since_greased or sums),
+        ),
+    ]
 
 
 def caveats_of(
@@ -22,7 +39,10 @@ def caveats_of(
     max_temperature_c: float | None = None,
     schaeffler: Doubts | None = None,
 ) -> list[str]:
-    """Return a sentence for each caveat of the drive's settings and of what was measured."""
+    """Return the caveats of a drive's settings, and of those figures of its duty that are known.
+
+    That suits a typed duty. For samples, use `caveats_of_use`.
+    """
     rating_n = drive.screw.dynamic_rating_n
     load_share = equivalent_load_n / rating_n if equivalent_load_n and rating_n else 0.0
     strokes_mm = [length for length in (mean_stroke_mm, drive.stroke_mm) if length]
@@ -31,12 +51,31 @@ def caveats_of(
         *_about_force(drive),
         *_about_limits(drive),
         *_about_grease(drive, load_share, max_temperature_c),
-        *_about_schaeffler(drive, schaeffler),
+        *_about_grease_inputs(drive, schaeffler),
     ]
 
 
+def is_under_sampled(sums: Sums) -> bool:
+    """Tell whether strokes average under six samples, or force peaks under four (ours).
+
+    A peak's width is judged on the cubed force while moving, since that does the damage.
+    """
+    brief_strokes = (
+        sums.strokes > 2 and sums.operating_samples < _FEW_SAMPLES_A_STROKE * sums.strokes
+    )
+    return brief_strokes or sums.load_variation > sums.load_area * 2 / _FEW_SAMPLES_A_PEAK
+
+
+def _about_sampling(sums: Sums) -> Iterator[str]:
+    if is_under_sampled(sums):
+        yield (
+            "The drive is under-sampled: its strokes or force peaks span only a few samples, so "
+            "peaks may be missed and the damage may be far off. Sample faster."
+        )
+
+
 def _about_life(drive: Drive, load_share: float, stroke_mm: float | None) -> Iterator[str]:
-    screw = drive.screw
+    screw, maker = drive.screw, maker_of(drive.screw)
     if screw.type == "lead":
         yield "A sliding lead screw has no L10 life (FAULHABER): it wears instead."
         return
@@ -52,8 +91,8 @@ def _about_life(drive: Drive, load_share: float, stroke_mm: float | None) -> Ite
             f"The stroke of {stroke_mm:.3g} mm is shorter than three nut lengths, "
             "so the rating life overstates (Hiwin)."
         )
-    if screw.is_pwg and load_share > 0.5:
-        yield "The equivalent load is above 0.5 C, where Schaeffler's life formula ends."
+    if (most := maker.life_up_to_load_share) and load_share > most:
+        yield f"The equivalent load is above {most:g} C, where {maker.name}'s life formula ends."
 
 
 def _about_force(drive: Drive) -> Iterator[str]:
@@ -81,54 +120,59 @@ def _about_force(drive: Drive) -> Iterator[str]:
 
 def _about_limits(drive: Drive) -> Iterator[str]:
     screw, limits = drive.screw, drive.limits
-    if screw.static_rating_n and not screw.is_pwg and "static_safety" not in drive.origins:
+    has_safety = maker_of(screw).static_safety or "static_safety" in drive.origins
+    if screw.static_rating_n and not has_safety:
         yield "The static safety of 2 is our default (ours), not a maker's: state static_safety."
-    span = shaft.span_of(drive)
-    if isinstance(span, list) or span.maker != "Schaeffler":
+    if isinstance(span := shaft.span_of(drive), list):
         return
-    if limits.buckling_n is None:
-        yield "Schaeffler's buckling limit is a bare Euler value with no safety margin."
-    if limits.buckling_n is None or limits.critical_speed_rpm is None:
-        yield "Which of Schaeffler's factors goes with which mounting is our own reading (ours)."
+    rules = shaft.rules_of(span)
+    on_buckling = rules.buckling_caveats if limits.buckling_n is None else ()
+    on_speed = rules.speed_caveats if limits.critical_speed_rpm is None else ()
+    yield from dict.fromkeys((*on_buckling, *on_speed))
 
 
 def _about_grease(drive: Drive, load_share: float, hottest_c: float | None) -> Iterator[str]:
-    lubrication = drive.lubrication
+    lubrication, maker = drive.lubrication, maker_of(drive.screw)
     if lubrication.mode != "manual":
         if lubrication.mode == "automatic" and "lubrication.interval" not in drive.origins:
             yield "The lubricator's check every 3 months is our own default (ours)."
         return
-    if lubrication.rule == "generic":
-        advice = ": state lubrication.base_interval for Schaeffler's" if drive.screw.is_pwg else ""
+    if lubrication.rule == GENERIC.key:
+        has_own = maker.grease and maker.grease.hourly
+        advice = f": state lubrication.base_interval for {maker.name}'s" if has_own else ""
         yield f"The generic relubrication rule is our own (ours), not a maker's{advice}."
-    if load_share > HEAVY_LOAD_SHARE and (lubrication.rule == "rexroth" or lubrication.by_default):
+    rules = GREASE_RULES[lubrication.rule]
+    most = rules.up_to_load_share or (lubrication.by_default and grease.HEAVY_LOAD_SHARE)
+    if most and load_share > most:
         yield (
             f"The equivalent load is {load_share:.2f} C, and the {lubrication.rule} relubrication "
-            "rule holds only up to 0.2 C: ask the maker for an interval."
+            f"rule holds only up to {most:g} C: ask the maker for an interval."
         )
     signal = drive.signals.get("temperature")
     if signal is None or signal.at != "nut" or hottest_c is None:
         return
-    if lubrication.rule == "rexroth" and hottest_c > _REXROTH_HOT_C:
-        yield f"The nut reached {hottest_c:.0f} °C, and Rexroth's interval holds up to 60 °C."
-    if lubrication.rule == "schaeffler" and hottest_c > HOT_C:
-        yield f"The nut reached {hottest_c:.0f} °C, and Schaeffler's interval holds below 70 °C."
-    if hottest_c > HOT_C:
+    if rules.up_to_c is not None and hottest_c > rules.up_to_c:
+        yield (
+            f"The nut reached {hottest_c:.0f} °C, and {grease.rule_name(lubrication.rule)}'s "
+            f"interval holds up to {rules.up_to_c:g} °C."
+        )
+    if hottest_c > grease.HOT_C:
         yield "Grease use above 70 °C counts double for each 15 K: bearing practice (ours)."
 
 
-def _about_schaeffler(drive: Drive, doubts: Doubts | None) -> Iterator[str]:
-    lubrication = drive.lubrication
+def _about_grease_inputs(drive: Drive, doubts: Doubts | None) -> Iterator[str]:
+    lubrication, rule = drive.lubrication, grease.hourly_rule(drive)
     if lubrication.mode == "for_life":
         return
     if "lubrication.first_fill" in drive.origins and lubrication.quantity_g is None:
         yield "The amount of grease depends on the stroke: state stroke."
-    if doubts is None or lubrication.rule != "schaeffler" or lubrication.mode != "manual":
+    if doubts is None or rule is None or lubrication.mode != "manual":
         return
+    maker = grease.rule_name(lubrication.rule)
     for key in doubts.missing:
         yield (
-            f"Schaeffler's rule needs lubrication.{key} ({_NEEDED_WHEN[key]}). Until it is "
-            "stated, the earlier of Schaeffler's interval and the generic one (ours) applies."
+            f"{maker}'s rule needs lubrication.{key} ({rule.factors[key].needed_when}). Until it "
+            f"is stated, the earlier of {maker}'s interval and the generic one (ours) applies."
         )
     for key in doubts.off_curve:
         yield (

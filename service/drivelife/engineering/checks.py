@@ -1,9 +1,11 @@
-"""A limit as it is shown, and the comparisons that watch it."""
+"""A limit, the comparisons that watch it, and the one judge of peaks against it."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.event_kinds import EventKind, Severity
 
 StepQuantity = Literal[
     "load_n",  # |F| at any time
@@ -30,6 +32,7 @@ class Check:
     quantity: Quantity
     threshold: float
     severity: Severity = "warning"
+    """`limits` sets it from the kind's record."""
     critical: float | None = None
     """A second threshold, above which the excursion is critical."""
     scale: float = 1.0
@@ -48,5 +51,56 @@ class Limit:
 
     @property
     def limit(self) -> float | None:
-        """The first threshold to be crossed, in `unit`: that of the first check."""
+        """The first check's threshold in `unit`, which is shown until a peak is known."""
         return self.checks[0].threshold * self.checks[0].scale if self.checks else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitReading:
+    """How close a screw has come to a limit. `limit`, `peak` and `ratio` are of one check."""
+
+    limit: float | None
+    unit: str
+    source: str
+    needs: str | None = None
+    """For a limit that is not checked, the keys that would enable it."""
+    peak: float | None = None
+    ratio: float | None = None
+    """`peak` over `limit`. A temperature has none against its lower limit, or below 0 °C."""
+    exceeded: bool | None = None
+    """None where the limit is not checked, or its quantity was not observed."""
+
+
+def beyond(threshold: float) -> float:
+    """Return the level to exceed, so that rounding in a unit's conversion makes no event."""
+    return threshold + 1e-9 * abs(threshold)
+
+
+def judge_limit(limit: Limit, peaks: Mapping[str, float]) -> LimitReading:
+    """Return the reading of the check that came closest to its threshold, or went furthest past.
+
+    `peaks` holds the highest value of each quantity; one that is absent or −inf was not observed.
+    An exceeded check comes before any that is not. After that the higher ratio decides.
+    """
+    readings = [
+        _reading(limit, check, peak)
+        for check in limit.checks
+        if math.isfinite(peak := peaks.get(check.quantity, -math.inf))
+    ]
+    if not readings:
+        return LimitReading(
+            limit=limit.limit, unit=limit.unit, source=limit.source, needs=limit.needs
+        )
+    return max(readings, key=lambda reading: (reading.exceeded, reading.ratio or 0.0))
+
+
+def _reading(limit: Limit, check: Check, peak: float) -> LimitReading:
+    has_ratio = check.scale > 0 and check.threshold > 0 and peak >= 0
+    return LimitReading(
+        limit=check.threshold * check.scale,
+        unit=limit.unit,
+        source=limit.source,
+        peak=peak * check.scale,
+        ratio=peak / check.threshold if has_ratio else None,
+        exceeded=bool(peak > beyond(check.threshold)),
+    )

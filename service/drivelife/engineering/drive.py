@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from drivelife.engineering.event_kinds import EventKind
+
 Role = Literal[
     "force",
     "torque",
@@ -18,27 +20,13 @@ Role = Literal[
     "brake",
     "scale_position",
 ]
-EventKind = Literal[
-    "static_overload",
-    "peak_force",
-    "mean_load",
-    "buckling",
-    "limit_speed",
-    "critical_speed",
-    "mean_speed",
-    "speed_duty",
-    "power",
-    "shaft_torque",
-    "temperature",
-    "lift_off",
-]
 FindingKind = Literal[
     "friction_rise", "short_strokes", "oscillation", "backlash_rise", "lead_error"
 ]
-Severity = Literal["notice", "warning", "critical"]
 Method = Literal["iso3408", "rollvis", "thk", "magnitude"]
 Mounting = Literal["fixed-free", "supported-supported", "fixed-supported", "fixed-fixed"]
-GreaseRule = Literal["rexroth", "thk", "hiwin", "generic", "schaeffler"]
+ScrewType = Literal["ball", "roller", "planetary", "lead"]
+SensorPlace = Literal["nut", "tool", "motor"]
 Origin = Literal["stated", "catalogue", "default"]
 Points = tuple[tuple[float, float], ...]
 
@@ -67,7 +55,7 @@ class Signal:
     noise_mm_s: float = 0.0
     """A position's noise, where it is stated as a velocity."""
     max_velocity_mm_s: float | None = None
-    at: Literal["nut", "tool", "motor"] = "nut"
+    at: SensorPlace = "nut"
     period_s: float | None = None
     counter: str | int | None = None
     """An array buffer's counter: an index into the array (negative from its end), or a node."""
@@ -77,7 +65,7 @@ class Signal:
 class Screw:
     """The screw and nut. The dynamic rating is absent only for a sliding lead screw."""
 
-    type: Literal["ball", "roller", "planetary", "lead"]
+    type: ScrewType
     lead_mm: float
     dynamic_rating_n: float | None = None
     static_rating_n: float | None = None
@@ -91,11 +79,6 @@ class Screw:
     accuracy_class: str | None = None
     shaft_end_diameter_mm: float | None = None
     shaft_end_bending_moment_nm: float = 0.0
-
-    @property
-    def is_pwg(self) -> bool:
-        """Whether Schaeffler's rules for planetary screw drives apply."""
-        return self.maker == "schaeffler" and self.type == "planetary"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +129,8 @@ class Acceptance:
 class Lubrication:
     """The rule with its criteria filled in. None means that a criterion does not apply."""
 
-    rule: GreaseRule = "generic"
+    rule: str = "generic"
+    """A key of `makers.GREASE_RULES`."""
     mode: Literal["manual", "automatic", "for_life"] = "manual"
     by_default: bool = True
     """Whether the user stated neither a rule nor an interval."""

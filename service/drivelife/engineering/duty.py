@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from drivelife.engineering import flanks
-from drivelife.engineering.drive import Drive, DutyStep, EventKind
-from drivelife.engineering.excursions import beyond
+from drivelife.engineering import life
+from drivelife.engineering.checks import beyond, judge_limit
+from drivelife.engineering.drive import Drive, DutyStep
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.engineering.limits import limits_of
 from drivelife.engineering.shaft import drive_torque_nm
 from drivelife.engineering.sums import Sums, has_life
@@ -32,16 +33,9 @@ class Duty:
     """The heaviest hour's equivalent load over that of the whole."""
 
     def cubed(self, drive: Drive) -> float:
-        """Return the combined Σ load³ · revolutions."""
+        """Return the combined Σ load³ · revolutions, in N³."""
         revolutions = self.travel_mm / drive.screw.lead_mm
-        loaded_n, relieved_n = flanks.flank_loads_n(
-            np.abs(self.force_n), drive.method, drive.preload_n
-        )
-        loaded = loaded_n**3 * revolutions
-        relieved = 0.0 if relieved_n is None else relieved_n**3 * revolutions
-        on_a = np.where(self.force_n >= 0, loaded, relieved).sum()
-        on_b = np.where(self.force_n >= 0, relieved, loaded).sum()
-        return flanks.combine(float(on_a), float(on_b), drive.method, drive.preload_n)
+        return life.combined_cubes(self.force_n, revolutions, drive.method, drive.preload_n)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +50,7 @@ class Exceeded:
 
 @dataclass(frozen=True, kw_only=True)
 class DutyResult:
-    """A drive under a duty that repeats without a pause. A life of None is none, or no end."""
+    """A drive under a repeating duty. Its life is None if the screw slides, or has no load."""
 
     equivalent_load_n: float | None
     mean_speed_rpm: float
@@ -73,7 +67,7 @@ class DutyResult:
 
 
 def tabulated(steps: Sequence[DutyStep], drive: Drive) -> Duty:
-    """Return the duty of a table, whose speeds are this drive's."""
+    """Return the duty of a table. The drive's lead turns the table's speeds into travel."""
     force_n, peak_n, speed_rpm, duration_s = np.array([p for s in steps for p in _parts(s)]).T
     velocity_mm_s = speed_rpm * drive.screw.lead_mm / 60
     moving = speed_rpm > beyond(drive.standstill_rpm)
@@ -117,7 +111,10 @@ def _parts(step: DutyStep) -> Iterator[tuple[float, float, float, float]]:
 def recorded(
     force_n: Values, revolutions: Values, duration_s: float, sums: Sums, drive: Drive
 ) -> Duty:
-    """Return the duty of a load spectrum, with the peaks of the sums that this drive gave."""
+    """Return the duty that a drive has recorded.
+
+    Forces and revolutions are the bins of its load spectrum, and `sums` gives its peaks.
+    """
     lead_mm = drive.screw.lead_mm
     peaks = {
         name: peak
@@ -141,13 +138,16 @@ def recorded(
 
 
 def assess(duty: Duty, drive: Drive) -> DutyResult:
-    """Return the life, L10 = (C / (fw · F))³ · 10⁶ revolutions, and the limits exceeded."""
+    """Return the life under a duty that repeats without a pause, and the limits that it exceeds.
+
+    L10 is `life.rating_life_rev` at the equivalent load times the drive's load factor.
+    """
     screw, train = drive.screw, drive.drivetrain
     revolutions = float(duty.travel_mm.sum()) / screw.lead_mm
     load_n = math.cbrt(duty.cubed(drive) / revolutions) if revolutions else None
     l10 = None
     if load_n and has_life(drive) and screw.dynamic_rating_n:
-        l10 = (screw.dynamic_rating_n / (drive.load_factor * load_n)) ** 3 * 1e6
+        l10 = life.rating_life_rev(screw.dynamic_rating_n, drive.load_factor * load_n)
     speed_rpm = duty.peak_velocity_mm_s * 60 / screw.lead_mm
     peaks = duty.peaks | {"speed_rpm": speed_rpm, "hour_load_n": (load_n or 0) * duty.hour_factor}
     exceeded, unchecked = _judge(peaks, drive)
@@ -172,22 +172,20 @@ def _judge(peaks: dict[str, float], drive: Drive) -> tuple[list[Exceeded], list[
     exceeded: list[Exceeded] = []
     unchecked: list[EventKind] = []
     for kind, limit in limits_of(drive).items():
-        known = [check for check in limit.checks if check.quantity in peaks]
-        if not known:
+        reading = judge_limit(limit, peaks)
+        if reading.peak is None or reading.limit is None:
             unchecked.append(kind)
-        exceeded += [
-            Exceeded(
-                kind=kind,
-                peak=peaks[check.quantity] * check.scale,
-                limit=check.threshold * check.scale,
-                unit=limit.unit,
+        elif reading.exceeded:
+            exceeded.append(
+                Exceeded(kind=kind, peak=reading.peak, limit=reading.limit, unit=limit.unit)
             )
-            for check in known
-            if peaks[check.quantity] > beyond(check.threshold)
-        ][:1]
     return exceeded, unchecked
 
 
 def required_rating_n(*, load_n: float, revolutions: float, load_factor: float) -> float:
-    """Return the C that gives so many revolutions: C = fw · F · (L10 / 10⁶)^(1/3) (Rollvis)."""
+    """Return the dynamic rating in N that gives an L10 of so many revolutions.
+
+    C = fw · P · (L10 / 10⁶)^(1/3), for the equivalent load P. Source: Rollvis. It is the inverse of
+    `life.rating_life_rev`, and holds where that does.
+    """
     return load_factor * load_n * math.cbrt(revolutions / 1e6)

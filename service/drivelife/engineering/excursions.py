@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivelife.engineering.checks import HOUR_QUANTITIES, Check, Limit, Quantity
-from drivelife.engineering.drive import Drive, EventKind, Severity
+from drivelife.engineering.checks import HOUR_QUANTITIES, Check, Limit, Quantity, beyond
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.event_kinds import EventKind, Severity
 from drivelife.engineering.steps import Steps
 from drivelife.times import END_OF_TIME_US, MINUTE_US, to_us
 from drivelife_connectors.samples import Times, Values
@@ -32,11 +33,6 @@ class Excursion(NamedTuple):
     threshold: float
     scale: float
     unit: str
-
-
-def beyond(threshold: float) -> float:
-    """Return the level to exceed, so that rounding in a unit's conversion makes no event."""
-    return threshold + 1e-9 * abs(threshold)
 
 
 def severity_of(check: Check, peak: float) -> Severity:

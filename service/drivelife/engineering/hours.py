@@ -1,4 +1,4 @@
-"""The rules that judge a whole clock hour: mean load, mean speed, duty, and Schaeffler's grease."""
+"""The rules that judge a whole clock hour: mean load, mean speed, duty, and some grease rules."""
 
 import math
 from collections.abc import Iterable
@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from drivelife.engineering import excursions
-from drivelife.engineering.checks import Limit
+from drivelife.engineering.checks import Limit, beyond
 from drivelife.engineering.drive import Drive
-from drivelife.engineering.excursions import Excursion, beyond
-from drivelife.engineering.grease import schaeffler_hours
+from drivelife.engineering.excursions import Excursion
+from drivelife.engineering.grease import hourly_rule
 from drivelife.engineering.sums import COLUMN, Rows, Sums, equivalent_load_n
 from drivelife_connectors.samples import Times, Values
 
@@ -27,9 +27,20 @@ class Hours:
     """The fraction of the relubrication interval that an operating second of the hour uses."""
     excursions: list[Excursion]
 
+    def fill_in(self, rows: Rows) -> Rows:
+        """Return the hours' sums with the quantities that only a whole hour has."""
+        rows = rows.copy()
+        for name, values in self.quantities.items():
+            rows[:, COLUMN[name]] = values
+        return rows
+
 
 def judge_hours(start_us: Times, rows: Rows, drive: Drive, limits: Iterable[Limit]) -> Hours:
-    """Apply the hourly rules to the sums of clock hours."""
+    """Apply the hourly rules to the sums of clock hours, which start at `start_us`.
+
+    The makers give their mean load and speed for a duty cycle. Taking a clock hour of UTC for that
+    cycle is ours, and so is leaving out hours with under five minutes of operating time.
+    """
     operating_s, travel_mm = rows[:, COLUMN["operating_s"]], rows[:, COLUMN["travel_mm"]]
     load_n = np.array([equivalent_load_n(Sums._make(r), drive) or 0.0 for r in rows.tolist()])
     counts = operating_s >= LEAST_OPERATING_S * (1 - 1e-9)
@@ -43,8 +54,8 @@ def judge_hours(start_us: Times, rows: Rows, drive: Drive, limits: Iterable[Limi
         )
     }
     per_s = np.zeros(len(rows))
-    if drive.lubrication.rule == "schaeffler":
-        greased = schaeffler_hours(
+    if rule := hourly_rule(drive):
+        greased = rule.intervals(
             drive,
             operating_s=operating_s,
             travel_mm=travel_mm,

@@ -1,47 +1,33 @@
-"""The twelve limits of a drive: each one's threshold and source, or the keys that it lacks."""
+"""The limits of a drive: each one's thresholds and source, or the keys that it lacks."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from drivelife.engineering import shaft
 from drivelife.engineering.checks import Check, Limit
-from drivelife.engineering.drive import Drive, EventKind
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.event_kinds import EVENT_KINDS, EventKind
 from drivelife.engineering.flanks import lift_off_n
+from drivelife.engineering.makers import maker_of
+from drivelife.engineering.makers.rules import FreeSpan, Worked
 
-UNITS: dict[EventKind, str] = {
-    "static_overload": "N",
-    "peak_force": "N",
-    "mean_load": "N",
-    "buckling": "N",
-    "limit_speed": "rpm",
-    "critical_speed": "rpm",
-    "mean_speed": "mm/s",
-    "speed_duty": "fraction",
-    "power": "W",
-    "shaft_torque": "N·m",
-    "temperature": "°C",
-    "lift_off": "N",
-}
-
-_PWG_SPEED_RPM = 5000.0
-_PWG_MEAN_LOAD_SHARE = 0.5
-_PWG_KIT_SHARES: dict[float | None, float] = {5.0: 0.25, 9.0: 0.33}
-"""By nominal diameter: the share of C that the bearing kits allow."""
-_PWG_NUT_C = (-10.0, 100.0)
-_FAULHABER_MOTOR_C = 70.0
 _FAST_SHARE = 0.2
 
 
 def limits_of(drive: Drive) -> dict[EventKind, Limit]:
-    """Return every kind's limit, in the order of `UNITS`."""
-    return {limit.kind: limit for limit in (rule(drive) for rule in _RULES)}
+    """Return every kind's limit, in the order of `EVENT_KINDS`."""
+    return {kind: _RULES[kind](drive) for kind in EVENT_KINDS}
 
 
 def _checked(kind: EventKind, source: str, *checks: Check) -> Limit:
-    return Limit(kind=kind, unit=UNITS[kind], source=source, checks=checks)
+    record = EVENT_KINDS[kind]
+    checks = tuple(replace(check, severity=record.severity) for check in checks)
+    return Limit(kind=kind, unit=record.unit, source=source, checks=checks)
 
 
 def _unchecked(kind: EventKind, needs: str) -> Limit:
-    return Limit(kind=kind, unit=UNITS[kind], source=f"not checked: needs {needs}", needs=needs)
+    source = f"not checked: needs {needs}"
+    return Limit(kind=kind, unit=EVENT_KINDS[kind].unit, source=source, needs=needs)
 
 
 def _from_key(drive: Drive, key: str) -> str:
@@ -51,10 +37,12 @@ def _from_key(drive: Drive, key: str) -> str:
 
 
 def _static_overload(drive: Drive) -> Limit:
+    """C0 / S0 on |F|, at rest too (Schaeffler). Above C0 the raceway is dented: critical."""
     rating_n, safety = drive.screw.static_rating_n, drive.static_safety
     if rating_n is None:
         return _unchecked("static_overload", "screw.static_rating")
-    whose = "Schaeffler" if drive.screw.is_pwg else "Schaeffler's rule, with our own safety"
+    maker = maker_of(drive.screw)
+    whose = maker.name if maker.static_safety else "Schaeffler's rule, with our own safety"
     if "static_safety" in drive.origins:
         whose = "Schaeffler's rule, with the stated safety"
     check = Check(quantity="load_n", threshold=rating_n / safety, critical=rating_n)
@@ -63,12 +51,13 @@ def _static_overload(drive: Drive) -> Limit:
 
 
 def _peak_force(drive: Drive) -> Limit:
+    """A data sheet's highest force in motion, and its highest at any time (FAULHABER)."""
     found: list[tuple[Check, str]] = []
     if (moving_n := drive.limits.force_n) is not None:
-        source = f"{_from_key(drive, 'limits.force')} while moving"
+        source = f"{_from_key(drive, 'limits.force')}, {moving_n:g} N while moving"
         found.append((Check(quantity="moving_load_n", threshold=moving_n), source))
     if (static_n := drive.limits.static_force_n) is not None:
-        source = f"{_from_key(drive, 'limits.static_force')} at any time"
+        source = f"{_from_key(drive, 'limits.static_force')}, {static_n:g} N at any time"
         found.append((Check(quantity="load_n", threshold=static_n), source))
     if not found:
         return _unchecked("peak_force", "limits.force or limits.static_force")
@@ -77,22 +66,24 @@ def _peak_force(drive: Drive) -> Limit:
 
 
 def _mean_load(drive: Drive) -> Limit:
-    screw, limit_n = drive.screw, drive.limits.mean_force_n
+    """The highest equivalent load of a clock hour: as stated, or the maker's share of C."""
+    screw, maker, limit_n = drive.screw, maker_of(drive.screw), drive.limits.mean_force_n
     source = _from_key(drive, "limits.mean_force")
-    if limit_n is None and screw.is_pwg and screw.dynamic_rating_n:
-        kit_share = _PWG_KIT_SHARES.get(screw.diameter_mm) if screw.bearing_kit else None
-        share = kit_share or _PWG_MEAN_LOAD_SHARE
-        limit_n = share * screw.dynamic_rating_n
-        source = f"Schaeffler: {share:g} · C{' with bearing kits' if kit_share else ''}"
+    if limit_n is None and maker.mean_load_share and screw.dynamic_rating_n:
+        share = maker.mean_load_share(screw)
+        limit_n, source = share.value * screw.dynamic_rating_n, f"{maker.name}: {share.source}"
     if limit_n is None:
         return _unchecked("mean_load", "limits.mean_force")
     return _checked("mean_load", source, Check(quantity="hour_load_n", threshold=limit_n))
 
 
 def _of_span(
-    drive: Drive, key: str, stated: float | None, formula: Callable[[shaft.FreeSpan], shaft.Worked]
+    drive: Drive, key: str, stated: float | None, formula: Callable[[FreeSpan], Worked]
 ) -> tuple[float | None, str]:
-    """Return a data sheet's value or else the formula's, and its source; or what is lacking."""
+    """Return the stated limit, or else the formula's, with its source.
+
+    Where there is neither, return None and the keys that are lacking.
+    """
     if stated is not None:
         return stated, _from_key(drive, key)
     span = shaft.span_of(drive)
@@ -103,15 +94,17 @@ def _of_span(
 
 
 def _buckling(drive: Drive) -> Limit:
+    """The highest compressive force: as stated, or by the maker's formula for the span."""
     stated_n, formula = drive.limits.buckling_n, shaft.permissible_compression_n
     limit_n, text = _of_span(drive, "limits.buckling", stated_n, formula)
     if limit_n is None:
         return _unchecked("buckling", text)
-    check = Check(quantity="compression_n", threshold=limit_n, severity="critical")
+    check = Check(quantity="compression_n", threshold=limit_n)
     return _checked("buckling", text, check)
 
 
 def _critical_speed(drive: Drive) -> Limit:
+    """The highest speed clear of resonance: as stated, or by the maker's formula for the span."""
     stated_rpm, formula = drive.limits.critical_speed_rpm, shaft.permissible_speed_rpm
     limit_rpm, text = _of_span(drive, "limits.critical_speed", stated_rpm, formula)
     if limit_rpm is None:
@@ -120,11 +113,12 @@ def _critical_speed(drive: Drive) -> Limit:
 
 
 def _limit_speed(drive: Drive) -> Limit:
-    limits, found = drive.limits, []
+    """The nut's highest speed: the lower of that in rpm and that of the stated velocity."""
+    limits, maker, found = drive.limits, maker_of(drive.screw), []
     if limits.speed_rpm is not None:
         found.append((limits.speed_rpm, _from_key(drive, "limits.speed")))
-    elif drive.screw.is_pwg:
-        found.append((_PWG_SPEED_RPM, "Schaeffler: limiting speed of the PWG"))
+    elif speed := maker.limit_speed_rpm:
+        found.append((speed.value, f"{maker.name}: {speed.source}"))
     if limits.velocity_mm_s is not None:
         source = f"{_from_key(drive, 'limits.velocity')}, {limits.velocity_mm_s:g} mm/s"
         found.append((limits.velocity_mm_s * 60 / drive.screw.lead_mm, source))
@@ -135,23 +129,26 @@ def _limit_speed(drive: Drive) -> Limit:
 
 
 def _mean_speed(drive: Drive) -> Limit:
+    """The continuous velocity, on a clock hour's mean with standstill included (FAULHABER)."""
     key, limit_mm_s = "limits.continuous_velocity", drive.limits.continuous_velocity_mm_s
     if limit_mm_s is None:
         return _unchecked("mean_speed", key)
-    check = Check(quantity="hour_velocity_mm_s", threshold=limit_mm_s, severity="notice")
+    check = Check(quantity="hour_velocity_mm_s", threshold=limit_mm_s)
     return _checked("mean_speed", _from_key(drive, key), check)
 
 
 def _speed_duty(drive: Drive) -> Limit:
+    """At most 20 % of an hour's operating time above the continuous velocity (FAULHABER)."""
     limit_mm_s = drive.limits.continuous_velocity_mm_s
     if limit_mm_s is None:
         return _unchecked("speed_duty", "limits.continuous_velocity")
     source = f"FAULHABER: share of an hour's operating time above {limit_mm_s:g} mm/s"
-    check = Check(quantity="hour_fast_share", threshold=_FAST_SHARE, severity="notice")
+    check = Check(quantity="hour_fast_share", threshold=_FAST_SHARE)
     return _checked("speed_duty", source, check)
 
 
 def _power(drive: Drive) -> Limit:
+    """A data sheet's highest output power, on |F · v| (FAULHABER)."""
     if drive.limits.power_w is None:
         return _unchecked("power", "limits.power")
     check = Check(quantity="power_w", threshold=drive.limits.power_w)
@@ -159,6 +156,7 @@ def _power(drive: Drive) -> Limit:
 
 
 def _shaft_torque(drive: Drive) -> Limit:
+    """The torque that the shaft end bears, watched as the force that causes it (THK)."""
     screw, train = drive.screw, drive.drivetrain
     diameter_mm, bending_nm = screw.shaft_end_diameter_mm, screw.shaft_end_bending_moment_nm
     if diameter_mm is None:
@@ -176,18 +174,19 @@ def _shaft_torque(drive: Drive) -> Limit:
 
 
 def _temperature(drive: Drive) -> Limit:
+    """The stated range. The maker's fills its open ends, if it is for the sensor's place."""
     signal = drive.signals.get("temperature")
     if signal is None:
         return _unchecked("temperature", "signals.temperature")
     low_c, high_c = drive.limits.min_temperature_c, drive.limits.max_temperature_c
     sources = [] if low_c is None and high_c is None else [_from_key(drive, "limits.temperature")]
-    if drive.screw.is_pwg and signal.at == "nut" and None in (low_c, high_c):
-        low_c = _PWG_NUT_C[0] if low_c is None else low_c
-        high_c = _PWG_NUT_C[1] if high_c is None else high_c
-        sources.append("Schaeffler: a PWG works from −10 to 100 °C")
-    if drive.screw.maker == "faulhaber" and signal.at == "motor" and high_c is None:
-        high_c = _FAULHABER_MOTOR_C
-        sources.append("FAULHABER: the motor stays below 70 °C")
+    maker = maker_of(drive.screw)
+    if (theirs := maker.temperatures) and theirs.at == signal.at:
+        stated_c = low_c, high_c
+        low_c = theirs.low_c if low_c is None else low_c
+        high_c = theirs.high_c if high_c is None else high_c
+        if (low_c, high_c) != stated_c:
+            sources.append(f"{maker.name}: {theirs.source}")
     checks = [] if high_c is None else [Check(quantity="hot_c", threshold=high_c)]
     if low_c is not None:
         checks.append(Check(quantity="cold_c", threshold=-low_c, scale=-1.0))
@@ -197,26 +196,32 @@ def _temperature(drive: Drive) -> Limit:
 
 
 def _lift_off(drive: Drive) -> Limit:
+    """The force that unloads a preloaded flank, on a drive that must have no backlash (Rollvis)."""
     inputs = {"zero_backlash": drive.zero_backlash, "preload": drive.preload_n}
     if lacking := [key for key, value in inputs.items() if not value]:
         return _unchecked("lift_off", " and ".join(lacking))
     limit_n = lift_off_n(drive.method, drive.preload_n)
     source = f"Rollvis: {limit_n / drive.preload_n:.3g} · preload of {drive.preload_n:g} N"
-    check = Check(quantity="load_n", threshold=limit_n, severity="notice")
+    check = Check(quantity="load_n", threshold=limit_n)
     return _checked("lift_off", source, check)
 
 
-_RULES = (
-    _static_overload,
-    _peak_force,
-    _mean_load,
-    _buckling,
-    _limit_speed,
-    _critical_speed,
-    _mean_speed,
-    _speed_duty,
-    _power,
-    _shaft_torque,
-    _temperature,
-    _lift_off,
-)
+_RULES: dict[EventKind, Callable[[Drive], Limit]] = {
+    "static_overload": _static_overload,
+    "peak_force": _peak_force,
+    "mean_load": _mean_load,
+    "buckling": _buckling,
+    "limit_speed": _limit_speed,
+    "critical_speed": _critical_speed,
+    "mean_speed": _mean_speed,
+    "speed_duty": _speed_duty,
+    "power": _power,
+    "shaft_torque": _shaft_torque,
+    "temperature": _temperature,
+    "lift_off": _lift_off,
+}
+
+if _RULES.keys() != EVENT_KINDS.keys():  # at once, and not when the first drive is judged
+    raise LookupError(
+        f"An event kind needs a record and a rule: {_RULES.keys() ^ EVENT_KINDS.keys()}"
+    )

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivelife.engineering import excursions, flanks
-from drivelife.engineering.checks import Check, Limit, Quantity
+from drivelife.engineering.checks import Check, Limit, Quantity, beyond
 from drivelife.engineering.drive import Drive
-from drivelife.engineering.excursions import Excursion, beyond
+from drivelife.engineering.excursions import Excursion
 from drivelife.engineering.grease import HOT_C, temperature_factor
 from drivelife.engineering.steps import Steps
 from drivelife.engineering.sums import COLUMN, EMPTY, Rows, has_life

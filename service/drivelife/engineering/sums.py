@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivelife.engineering.drive import Drive
+from drivelife.engineering.drive import SPEED_ROLES, Drive
 from drivelife.engineering.flanks import combine
 from drivelife_connectors.samples import Times
 
@@ -135,7 +135,11 @@ def direction_of(move: float) -> int:
 
 
 def equivalent_load_n(sums: Sums, drive: Drive) -> float | None:
-    """Return (S / N)^(1/3), without the load factor; None until the screw has turned."""
+    """Return P = (S / N)^(1/3) in N, without the load factor; None until the screw has turned.
+
+    S is the flanks' combined Σ load³ · revolutions. `life.equivalent_load_n` is the same formula
+    on samples, and says where it comes from and when it holds.
+    """
     if sums.revolutions <= 0:
         return None
     cubed = combine(sums.cubed_a, sums.cubed_b, drive.method, drive.preload_n)
@@ -143,10 +147,19 @@ def equivalent_load_n(sums: Sums, drive: Drive) -> float | None:
 
 
 def consumed(sums: Sums, drive: Drive) -> float:
-    """Return the fraction of L10 that the observed use has taken: fw³ · S / (C³ · 10⁶)."""
+    """Return the fraction of L10 that the observed use has taken: fw³ · S / (C³ · 10⁶).
+
+    That is the revolutions over `life.rating_life_rev` at their equivalent load, and holds where
+    that does. Damage is taken to add up linearly, whatever the order of the loads.
+    """
     return combine(sums.damage_a, sums.damage_b, drive.method, drive.preload_n)
 
 
 def has_life(drive: Drive) -> bool:
     """Tell whether the screw has an L10. One that slides has none (FAULHABER)."""
     return drive.screw.type != "lead" and drive.screw.dynamic_rating_n is not None
+
+
+def counts_strokes(drive: Drive) -> bool:
+    """Tell whether reversals can be seen, which takes a speed with a sign."""
+    return next(drive.signals[role].signed for role in SPEED_ROLES if role in drive.signals)

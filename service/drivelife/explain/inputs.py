@@ -1,7 +1,8 @@
 """What goes into the calculation, and where each value came from."""
 
-from drivelife.engineering.accuracy import lead_tolerance_um
+from drivelife.engineering.accuracy import lead_tolerance_um, maker_of_class
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role, Signal
+from drivelife.engineering.makers import maker_of
 from drivelife.engineering.shaft import drive_torque_nm
 from drivelife.explain.model import Line, Section, Value, figure, line
 
@@ -37,7 +38,7 @@ def given(
 def screw_section(drive: Drive) -> Section:
     """Return the screw and how it is installed."""
     screw = drive.screw
-    by_default = drive.preload_n and "preload" not in drive.origins
+    maker, rule = maker_of(screw), None
     rows: list[tuple[str, str, Value, str]] = [
         ("Model", "screw.model", screw.model, ""),
         ("Maker", "screw.maker", screw.maker, ""),
@@ -59,11 +60,13 @@ def screw_section(drive: Drive) -> Section:
         ("Standstill up to", "standstill", drive.standstill_rpm, "rpm"),
     ]
     lines = [found for row in rows for found in given(drive, *row)]
-    rule = "Fv = 0.05 · C, as Rollvis preloads split and double nuts" if by_default else None
+    if drive.preload_n and "preload" not in drive.origins:
+        rule = f"Fv = {maker.preload_share:g} · C, as {maker.name} preloads split and double nuts"
     lines += given(drive, "Preload Fv", "preload", drive.preload_n, "N", rule)
     if drive.stroke_mm and (ep_um := lead_tolerance_um(screw.accuracy_class, drive.stroke_mm)):
         formula = f"class {screw.accuracy_class} over {figure(drive.stroke_mm)} mm"
-        lines.append(line("Lead tolerance ep", ep_um, "µm", formula=formula, source="Rollvis"))
+        source = maker_of_class(screw.accuracy_class).name
+        lines.append(line("Lead tolerance ep", ep_um, "µm", formula=formula, source=source))
     return Section(title="Screw", lines=lines)
 
 

@@ -5,6 +5,8 @@ from functools import partial
 
 from drivelife.engineering import grease
 from drivelife.engineering.drive import Drive
+from drivelife.engineering.event_kinds import kind_of_event
+from drivelife.engineering.makers.rules import HourlyRule
 from drivelife.engineering.sums import Sums
 from drivelife.explain.inputs import given
 from drivelife.explain.model import Basis, Line, Section, figure, line
@@ -16,19 +18,8 @@ _CRITERIA = {
     "operating_h": ("operating time", "h"),
     "interval_days": ("calendar time", "d"),
 }
-_FACTORS = {
-    "base_interval": ("Speed index GKW", "60 / v · 0.041, v in m/min", "Base interval tf", "h"),
-    "load_correction": ("Load ratio", "C0 / P; KP is 1 from 20 up", "Load correction KP", ""),
-    "stroke_correction": (
-        "Stroke ratio Hv",
-        "10 · stroke / nut length; KW is 1 from 10 to 50",
-        "Stroke correction KW",
-        "",
-    ),
-}
 _TAKEN_AS_IS: tuple[Basis, ...] = ("stated", "catalogue")
 """The words with which the source of a limit that no formula gave begins."""
-_TPI = "Schaeffler TPI 254"
 
 
 def lubrication_section(drive: Drive, status: Status, sums: Sums) -> Section:
@@ -45,13 +36,19 @@ def lubrication_section(drive: Drive, status: Status, sums: Sums) -> Section:
         if name in _CRITERIA and (name in used or name in stated):
             words, unit = _CRITERIA[name]
             lines += given(drive, f"Interval, {words}", grease.CRITERION_KEYS[name], amount, unit)
-    if "schaeffler" in stated and sums.operating_s > 0:
-        lines += _schaeffler(drive, status, sums)
-        notes.append("tfR is shown for the mean duty; the use is summed with each hour's own.")
+    hourly = grease.hourly_rule(drive)
+    if hourly and state.rule in stated and sums.operating_s > 0:
+        lines += _hourly_rule(hourly, drive, sums)
+        notes.append(
+            f"{hourly.symbol} is shown for the mean duty; the use is summed with each hour's own."
+        )
     lines.append(line("Counted since", state.since, key="lubrication.since"))
     for name, share in used.items():
-        words = _CRITERIA[name][0] if name in _CRITERIA else "Schaeffler"
-        formula = f"{words} since then / interval" if name in _CRITERIA else "Σ hours / tfR"
+        if hourly and name == state.rule:
+            words, formula = grease.rule_name(name), f"Σ hours / {hourly.symbol}"
+        else:
+            words = _CRITERIA[name][0]
+            formula = f"{words} since then / interval"
         key = f"lubrication.criteria.{name}"
         lines.append(line(f"Used, {words}", share, "fraction", key=key, formula=formula))
     formula = "the largest of these, with estimates for missed time"
@@ -60,29 +57,24 @@ def lubrication_section(drive: Drive, status: Status, sums: Sums) -> Section:
     return Section(title="Lubrication", lines=lines + _amounts(drive), notes=notes)
 
 
-def _schaeffler(drive: Drive, status: Status, sums: Sums) -> list[Line]:
-    mean = grease.schaeffler_hours(
-        drive,
-        operating_s=sums.operating_s,
-        travel_mm=sums.travel_mm,
-        strokes=sums.strokes,
-        equivalent_load_n=status.usage.equivalent_load_n or 0.0,
-    )
-    lines = []
+def _hourly_rule(rule: HourlyRule, drive: Drive, sums: Sums) -> list[Line]:
+    mean, lines = grease.mean_interval(rule, drive, sums), []
     for key, factor in mean.factors.items():
-        argument_name, formula, name, unit = _FACTORS[key]
-        argument = float(factor.argument[0])
+        words, argument = rule.factors[key], float(factor.argument[0])
         known = argument if math.isfinite(argument) else None
-        lines.append(line(argument_name, known, formula=formula, source=_TPI))
+        lines.append(
+            line(words.argument, known, formula=words.argument_formula, source=rule.source)
+        )
         remark = "needed and not stated, so taken as 1" if key in mean.doubts.missing else None
         remark = "beyond the curve: its nearest point" if key in mean.doubts.off_curve else remark
-        lines += given(drive, name, f"lubrication.{key}", float(factor.value[0]), unit, remark)
-    environment = drive.lubrication.environment
-    factor_ku = grease.ENVIRONMENT_FACTORS[environment]
-    lines += given(drive, "Environment KU", "lubrication.environment", factor_ku, "", environment)
-    formula = "0.5 · min(tf · KP · KW · KU, 3 years)"
-    interval_h = float(mean.interval_h[0])
-    return [*lines, line("Interval tfR", interval_h, "h", formula=formula, source=_TPI)]
+        value = float(factor.value[0])
+        lines += given(drive, words.name, f"lubrication.{key}", value, words.unit, remark)
+    environment, key = drive.lubrication.environment, "lubrication.environment"
+    lines += given(
+        drive, rule.environment_name, key, rule.environments[environment], "", environment
+    )
+    name, interval_h = f"Interval {rule.symbol}", float(mean.interval_h[0])
+    return [*lines, line(name, interval_h, "h", formula=rule.formula, source=rule.source)]
 
 
 def _amounts(drive: Drive) -> list[Line]:
@@ -100,17 +92,18 @@ def limit_section(status: Status) -> Section:
     """Return each limit with its source, and how close the screw has come to it."""
     lines, notes = [], []
     for kind, limit in status.limits.items():
+        words = kind_of_event(kind).name
         if limit.limit is None:
-            notes.append(f"{kind} is not checked: it needs {limit.needs}.")
+            notes.append(f"{words} is not checked: it needs {limit.needs}.")
             continue
         key = f"limits.{kind}"
         origin: Basis = next(filter(limit.source.startswith, _TAKEN_AS_IS), "calculated")
         threshold = partial(line, origin=origin, source=limit.source)
-        lines.append(threshold(kind, limit.limit, limit.unit, key=f"{key}.limit"))
+        lines.append(threshold(words, limit.limit, limit.unit, key=f"{key}.limit"))
         share = None if limit.ratio is None else f"{figure(100 * limit.ratio)} % of the limit"
-        name, key = f"{kind}, highest", f"{key}.peak"
+        name, key = f"{words}, closest", f"{key}.peak"
         lines.append(line(name, limit.peak, limit.unit, origin="measured", key=key, formula=share))
         if limit.accepted_up_to is not None:
-            name, key = f"{kind}, accepted", f"limits.{kind}.accepted_up_to"
+            name, key = f"{words}, accepted", f"limits.{kind}.accepted_up_to"
             lines.append(line(name, limit.accepted_up_to, limit.unit, origin="stated", key=key))
     return Section(title="Limits", lines=lines, notes=notes)

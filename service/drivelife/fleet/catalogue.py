@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from drivelife.engineering.makers import MAKERS
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.document import load_document
@@ -16,10 +17,6 @@ from drivelife.fleet.schema import DrivetrainKeys, LimitKeys, LubricationKeys, S
 Models = Mapping[str, dict[str, Any]]
 
 _SECTIONS = ("drivetrain", "limits", "lubrication")
-_PWG_CODE = re.compile(
-    r"pwg-?(?P<size>[0-9]{1,2})(?:[x-](?P<lead>[0-9](?:\.[0-9]+)?))?"
-    r"(?:[x-][0-9][0-9.-]{1,5}(?<=[0-9]))?(?P<options>(?:-[a-z/]+)*)"
-)
 
 
 class ModelKeys(ScrewKeys):
@@ -53,7 +50,7 @@ def model_settings(code: str, own: Models) -> dict[str, Any]:
     entry = {key: value for key, value in models[name].items() if key != "source"}
     settings = {key: entry.pop(key) for key in _SECTIONS if key in entry}
     efficiency = entry.pop("efficiency", None)
-    screw = {**entry, "model": name} | ({"bearing_kit": "true"} if "j" in options else {})
+    screw = {**entry, "model": name} | options
     return overlay(settings, {"screw": screw, "drivetrain": {"screw_efficiency": efficiency}})
 
 
@@ -64,24 +61,16 @@ def _folded(code: str) -> str:
     return re.sub(r"\s+", "-", text)
 
 
-def _find(code: str, models: Models) -> tuple[str, list[str]]:
-    """Return the name of the model that `code` means, and the options of its order code."""
+def _find(code: str, models: Models) -> tuple[str, dict[str, str]]:
+    """Return the name of the model that `code` means, and the keys of `screw` that it adds."""
     if code in models:
-        return code, []
+        return code, {}
     folded = _folded(code)
-    names = [name for name in models if _folded(name) == folded]
-    order = _PWG_CODE.fullmatch(folded.removeprefix("schaeffler-"))
-    if order and not names:
-        names = [name for name in built_in_models() if _same_pwg(order, name)]
+    readers = (maker.read_order_code for maker in MAKERS.values() if maker.read_order_code)
+    order = next(filter(None, (read(folded, built_in_models()) for read in readers)), None)
+    names = [name for name in models if _folded(name) == folded] or (order.models if order else [])
     if len(names) > 1:
         raise InputError(f"The model {code!r} can mean {' or '.join(names)}: write one of them.")
     if not names:
         raise InputError(unknown("model", code, models, count=3))
-    return names[0], order["options"].split("-") if order else []
-
-
-def _same_pwg(order: re.Match[str], name: str) -> bool:
-    model = _PWG_CODE.fullmatch(name.lower())
-    if model is None or int(model["size"]) != int(order["size"]):
-        return False
-    return order["lead"] is None or float(order["lead"]) == float(model["lead"])
+    return names[0], order.screw if order else {}

@@ -1,7 +1,8 @@
 """A drive's lubrication: its rule, with the criteria and amounts filled in."""
 
 from drivelife.engineering import grease
-from drivelife.engineering.drive import GreaseRule, Lubrication, Screw
+from drivelife.engineering.drive import Lubrication, Screw
+from drivelife.engineering.makers import GENERIC, GREASE_RULES, GreaseRule, maker_of
 from drivelife.fleet.calendar import parse_moment
 from drivelife.fleet.problems import SettingError, under
 from drivelife.fleet.schema import FillParts, LubricationKeys
@@ -52,20 +53,25 @@ def resolve_lubrication(
 
 
 def _rule(keys: LubricationKeys, screw: Screw) -> GreaseRule:
-    rule = keys.rule or ("rexroth" if screw.type == "ball" else "generic")
+    """Return the stated rule; else the maker's, if its curve is stated; else that of the type."""
+    by_type = (key for key, rules in GREASE_RULES.items() if screw.type in rules.default_for)
+    rule = keys.rule or next(by_type, GENERIC.key)
     if keys.rule is None and keys.base_interval is not None:
-        if not screw.is_pwg:
-            raise SettingError("base_interval", "This key needs rule: schaeffler.")
-        rule = "schaeffler"
-    if rule == "schaeffler" and keys.environment in ("coolant", "moisture"):
+        hourly_rules = [key for key, rules in GREASE_RULES.items() if rules.hourly]
+        if (rule := maker_of(screw).key) not in hourly_rules:
+            raise SettingError(
+                "base_interval", f"This key needs rule: {' or '.join(hourly_rules)}."
+            )
+    hourly, maker = GREASE_RULES[rule].hourly, grease.rule_name(rule)
+    if hourly and keys.environment not in hourly.environments:
         raise SettingError(
             "environment",
-            "With coolant or moisture Schaeffler allows no calculation: use rule: generic "
+            f"With coolant or moisture {maker} allows no calculation: use rule: generic "
             "and state an interval from experience.",
         )
-    if rule == "schaeffler" and keys.base_interval is None:
+    if hourly and keys.base_interval is None:
         raise SettingError(
-            "rule", "Schaeffler's rule needs base_interval, read off the catalogue's diagram."
+            "rule", f"{maker}'s rule needs base_interval, read off the catalogue's diagram."
         )
     return rule
 

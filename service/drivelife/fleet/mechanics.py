@@ -2,23 +2,22 @@
 
 from collections.abc import Mapping
 
-from drivelife.engineering import accuracy, shaft
+from drivelife.engineering import shaft
 from drivelife.engineering.drive import Drivetrain, Origin, Screw
-from drivelife.engineering.preload import ROLLVIS_DEFAULT_SHARE, preload_torque_nm
+from drivelife.engineering.makers import maker_named, maker_of
+from drivelife.engineering.preload import preload_torque_nm
 from drivelife.errors import InputError
 from drivelife.fleet.problems import SettingError
-from drivelife.fleet.schema import DrivetrainKeys, Removed, ScrewKeys, ScrewType
+from drivelife.fleet.schema import DrivetrainKeys, Removed, ScrewKeys
 from drivelife.fleet.units import Measure
 
 _DEFAULT_EFFICIENCY = 0.9
-_MAKERS = ("schaeffler", "rollvis", "faulhaber", "thk")
-_TYPE_BY_MAKER: dict[str | None, ScrewType] = {"schaeffler": "planetary", "rollvis": "roller"}
 
 
 def resolve_screw(keys: ScrewKeys) -> Screw:
     """Return the screw. A sliding lead screw has no fatigue rating, whatever is stated."""
-    maker = _maker(keys.maker)
-    screw_type = keys.type or _TYPE_BY_MAKER.get(maker, "ball")
+    maker = maker_named(keys.maker)
+    screw_type = keys.type or maker.usual_type
     if keys.dynamic_rating is None and screw_type != "lead":
         raise InputError("The key dynamic_rating is missing; state it, or a model that has it.")
     if keys.root_diameter and keys.diameter and keys.root_diameter > keys.diameter:
@@ -28,8 +27,10 @@ def resolve_screw(keys: ScrewKeys) -> Screw:
             f"{keys.diameter:g} mm.",
         )
     grade = keys.accuracy_class and keys.accuracy_class.upper()
-    if maker == "rollvis" and grade and grade not in accuracy.CLASSES:
-        raise SettingError("accuracy_class", f"Rollvis' classes are {', '.join(accuracy.CLASSES)}.")
+    if (classes := maker.accuracy_classes) and grade and grade not in classes:
+        raise SettingError(
+            "accuracy_class", f"The classes of {maker.name} are {', '.join(classes)}."
+        )
     end = keys.shaft_end
     if end and end.bending_moment >= (most_nm := shaft.permissible_moment_nm(end.diameter)):
         raise SettingError(
@@ -42,7 +43,7 @@ def resolve_screw(keys: ScrewKeys) -> Screw:
         dynamic_rating_n=None if screw_type == "lead" else keys.dynamic_rating,
         static_rating_n=keys.static_rating,
         model=keys.model,
-        maker=maker,
+        maker=maker.key if maker.stored_as_key else keys.maker,
         diameter_mm=keys.diameter,
         root_diameter_mm=keys.root_diameter,
         nut=keys.nut,
@@ -54,19 +55,12 @@ def resolve_screw(keys: ScrewKeys) -> Screw:
     )
 
 
-def _maker(stated: str | None) -> str | None:
-    """Return a maker who has rules by its key, as for `Rollvis SA`, and any other as written."""
-    words = (stated or "").lower().split()
-    return next((maker for maker in _MAKERS if maker in words), stated)
-
-
 def resolve_preload(stated: Measure | Removed | None, screw: Screw) -> float:
     """Return the preload in N."""
     rating_n = screw.dynamic_rating_n
     if stated is None:
-        by_rollvis = screw.maker == "rollvis" or (screw.type == "roller" and screw.maker is None)
-        preloaded = by_rollvis and screw.nut != "single"
-        return ROLLVIS_DEFAULT_SHARE * rating_n if preloaded and rating_n else 0.0
+        share = maker_of(screw).preload_share
+        return share * rating_n if share and rating_n and screw.nut != "single" else 0.0
     if not isinstance(stated, Measure):
         return 0.0
     if rating_n is None:

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator
 
-from drivelife.engineering.drive import Severity
+from drivelife.engineering.event_kinds import Severity
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.problems import SettingError, under, unknown

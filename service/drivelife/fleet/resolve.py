@@ -11,10 +11,12 @@ from drivelife.engineering.drive import (
     Origin,
     Role,
     Screw,
+    ScrewType,
     Signal,
     StatedLimits,
 )
-from drivelife.engineering.limits import UNITS
+from drivelife.engineering.event_kinds import EVENT_KINDS
+from drivelife.engineering.makers import maker_of
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.calendar import parse_end, parse_moment, parse_schedule
@@ -28,6 +30,15 @@ from drivelife.fleet.schema import AcceptanceKeys, DriveKeys, LimitKeys
 from drivelife.fleet.signals import resolve_signals
 from drivelife.fleet.spellings import KGF_N
 from drivelife.model.fleet import Plant
+
+_STATIC_SAFETY = 2.0
+"""Ours, for a screw whose maker gives none."""
+_METHODS: dict[ScrewType, Method] = {
+    "ball": "iso3408",
+    "roller": "rollvis",
+    "planetary": "magnitude",
+    "lead": "magnitude",
+}
 
 
 def resolve_drive(drive_id: str, stated: Mapping[str, Any], plant: Plant) -> Drive:
@@ -77,7 +88,7 @@ def resolve_drive(drive_id: str, stated: Mapping[str, Any], plant: Plant) -> Dri
         free_length_mm=keys.free_length,
         stroke_mm=keys.stroke,
         standstill_rpm=v.speed_rpm(keys.standstill, screw.lead_mm),
-        static_safety=keys.static_safety or (4.0 if screw.is_pwg else 2.0),
+        static_safety=keys.static_safety or maker_of(screw).static_safety or _STATIC_SAFETY,
         compression=keys.compression,
         zero_backlash=keys.zero_backlash,
         moved_mass_kg=keys.moved_mass,
@@ -111,13 +122,7 @@ def _with_model(
 def _method(stated: Method | None, screw: Screw, signals: dict[Role, Signal]) -> Method:
     if any(not signals[role].signed for role in FORCE_ROLES if role in signals):
         return "magnitude"
-    if stated is not None:
-        return stated
-    if screw.maker == "rollvis" and screw.type == "planetary":  # a planetary roller screw
-        return "rollvis"
-    if screw.maker == "faulhaber" or screw.type in ("planetary", "lead"):
-        return "magnitude"
-    return "rollvis" if screw.type == "roller" else "iso3408"
+    return stated or maker_of(screw).methods.get(screw.type) or _METHODS[screw.type]
 
 
 def _limits(keys: LimitKeys, lead_mm: float) -> StatedLimits:
@@ -141,14 +146,14 @@ def _acceptances(
     stated: Mapping[str, AcceptanceKeys | None], lead_mm: float, timezone: str
 ) -> tuple[Acceptance, ...]:
     for name in stated:
-        if name not in UNITS:
-            raise SettingError(("accept", name), unknown("key", name, UNITS))
+        if name not in EVENT_KINDS:
+            raise SettingError(("accept", name), unknown("key", name, EVENT_KINDS))
     accepted = []
-    for kind, unit in UNITS.items():
+    for kind, record in EVENT_KINDS.items():
         if (keys := stated.get(kind)) is None:
             continue
         with under("accept", kind, "up_to"):
-            up_to = parse_level(keys.up_to, unit, lead_mm)
+            up_to = parse_level(keys.up_to, record.unit, lead_mm)
         with under("accept", kind, "since"):
             since = parse_moment(keys.since, timezone) if keys.since else None
         with under("accept", kind, "until"):
@@ -163,7 +168,7 @@ def _acceptances(
 
 def parse_level(text: str, unit: str, lead_mm: float) -> float:
     """Read a level of a limit into its `unit`. Speeds may be rotation or velocity."""
-    if unit == UNITS["speed_duty"]:
+    if unit == "fraction":
         return v.fraction(text)
     if unit in ("rpm", "mm/s"):
         found = v.measure("rpm", "mm/s")(text)

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from drivelife.engineering.drive import GreaseRule, Method, Mounting, Points, PriorUse
+from drivelife.engineering.drive import Method, Mounting, Points, PriorUse, ScrewType, SensorPlace
+from drivelife.engineering.makers import GreaseRule
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.numbers import quoted, split_number
@@ -13,9 +14,7 @@ from drivelife.fleet.problems import under
 from drivelife.fleet.units import Measure, parse_measure
 from drivelife.fleet.values import Section, read_by
 
-ScrewType = Literal["ball", "roller", "planetary", "lead"]
 Nut = Literal["single", "split", "double"]
-Place = Literal["nut", "tool", "motor"]
 Compression = Literal["positive", "negative", "both"]
 Mode = Literal["manual", "automatic", "for_life"]
 Environment = Literal["light", "medium", "heavy", "coolant", "moisture"]
@@ -225,7 +224,7 @@ class SignalKeys(Section):
     range: Annotated[tuple[str, str], read_by(_pair)] | None = None
     noise: v.Text | None = None
     max_velocity: v.Velocity | None = None
-    at: Annotated[Place, read_by(v.choice(Place))] | None = None
+    at: Annotated[SensorPlace, read_by(v.choice(SensorPlace))] | None = None
     period: v.Seconds | None = None
     counter: Annotated[int | str | None, read_by(_counter)] = None
 

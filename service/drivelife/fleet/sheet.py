@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import get_args
 
-from drivelife.engineering.limits import UNITS
+from drivelife.engineering.event_kinds import EVENT_KINDS
 from drivelife.errors import InputError
 from drivelife.fleet.cells import is_id_header, read_table
 from drivelife.fleet.document import Document, Node, load_document, plain
@@ -62,7 +62,7 @@ def _keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
 def known_headers() -> dict[str, str]:
     """Return the key of each header. A screw's and a signal's may go without their section."""
     keys = [*_keys_of(DriveKeys), *_keys_of(ControllerKeys, "controller.")]
-    keys += [key for kind in UNITS for key in _keys_of(AcceptanceKeys, f"accept.{kind}.")]
+    keys += [key for kind in EVENT_KINDS for key in _keys_of(AcceptanceKeys, f"accept.{kind}.")]
     headers = {_folded(re.sub(r"^(screw|signals|controller)\.", "", key)): key for key in keys}
     return headers | {_folded(key): key for key in keys}
 

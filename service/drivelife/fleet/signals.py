@@ -1,6 +1,7 @@
 """A drive's signals: from the unit that a source sends to the unit that the formulas take."""
 
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drivetrain, Role, Screw, Signal
+from drivelife.engineering.makers import maker_of
 from drivelife.errors import InputError
 from drivelife.fleet.numbers import quoted, split_number
 from drivelife.fleet.problems import SettingError, under
@@ -50,7 +51,7 @@ def _signal(role: Role, keys: SignalKeys, screw: Screw, drivetrain: Drivetrain) 
             raise InputError("The first value must be below the second.")
     with under("noise"):
         noise, noise_mm_s = scaling.noise(keys.noise) if keys.noise else (0.0, 0.0)
-    on_motor = role == "temperature" and screw.maker == "faulhaber"
+    usual = maker_of(screw).temperatures if role == "temperature" else None
     return Signal(
         node=keys.node,
         column=keys.column or (None if keys.node else role),
@@ -63,7 +64,7 @@ def _signal(role: Role, keys: SignalKeys, screw: Screw, drivetrain: Drivetrain) 
         noise=noise,
         noise_mm_s=noise_mm_s,
         max_velocity_mm_s=keys.max_velocity,
-        at=keys.at or ("motor" if on_motor else "nut"),
+        at=keys.at or (usual.at if usual else "nut"),
         period_s=keys.period,
         counter=keys.counter,
     )

@@ -1,4 +1,4 @@
-"""How a changed fleet file becomes a drive's new line of descriptions."""
+"""How a changed fleet file becomes a drive's new series of descriptions."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from drivelife.engineering.drive import Drive, Lubrication
+from drivelife.engineering.grease import hourly_rule
 from drivelife.errors import InputError
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.model.fleet import Plant
@@ -106,7 +107,7 @@ def _changed(version: Version, changes: Sequence[Difference], plant: Plant) -> V
 def as_summed(drive: Drive) -> Drive:
     """Return a description without what no stored sum, gap or event depends on."""
     lubrication = drive.lubrication
-    if lubrication.rule != "schaeffler":
+    if hourly_rule(drive) is None:
         lubrication = Lubrication()
     return replace(
         drive,
@@ -125,7 +126,7 @@ def as_summed(drive: Drive) -> Drive:
 
 
 def first_change_us(before: Sequence[Version], after: Sequence[Version]) -> int | None:
-    """Return from when the sums of two lines of descriptions differ; None if they do not."""
+    """Return from when the sums of two series of descriptions differ; None if they do not."""
     for at_us in sorted({version.from_us for version in (*before, *after)}):
         old, new = ([v for v in line if v.from_us <= at_us][-1] for line in (before, after))
         if as_summed(old.drive) != as_summed(new.drive):

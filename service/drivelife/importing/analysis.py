@@ -1,131 +1,107 @@
-"""A first look at recordings: load, life and limits, with no fleet file and no database."""
+"""A first look at recordings: load, life and limits, with no fleet file and no database.
 
-import math
+The figures come from the same functions as those of a status, so the two cannot disagree.
+"""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from drivelife.engineering import sums as summing
-from drivelife.engineering.checks import Limit
-from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, EventKind, Role
-from drivelife.engineering.excursions import beyond
+from drivelife.engineering.caveats import caveats_of_use
+from drivelife.engineering.checks import LimitReading, judge_limit
+from drivelife.engineering.drive import Drive, Role
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.engineering.hours import judge_hours
 from drivelife.engineering.limits import limits_of
 from drivelife.engineering.minutes import summarise
 from drivelife.engineering.steps import Steps
-from drivelife.engineering.sums import Rows, Sums
+from drivelife.engineering.sums import Rows, Sums, join_by, total
 from drivelife.errors import InputError
 from drivelife.fleet.layers import nested, overlay
 from drivelife.fleet.resolve import resolve_drive
-from drivelife.fleet.units import first_conversion, is_unit
+from drivelife.importing import analysis_text
 from drivelife.importing.envelope import Envelope
-from drivelife.importing.feeds import Target, samples_of, spelling_of, target_of
+from drivelife.importing.feeds import Target, samples_of, target_of
 from drivelife.importing.files import File, Progress, placed_recordings
+from drivelife.importing.signals import SignalChoice
 from drivelife.importing.summary import FileSummary, Observer, summarise_file
 from drivelife.importing.windows import steps_of
 from drivelife.model.fleet import Plant
+from drivelife.model.status import Life, Usage
+from drivelife.status.life import measured_life
+from drivelife.status.usage import usage_of
+from drivelife.text.plain import as_plain
 from drivelife.times import HOUR_US
-from drivelife_connectors.recordings.findings import listing, quote
 from drivelife_connectors.recordings.options import ReadOptions
-from drivelife_connectors.recordings.reader import no_such_column
 from drivelife_connectors.recordings.recording import Recording
 from drivelife_connectors.samples import Times
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 DRIVE_ID = "screw"
+_JSON_KEYS = ("usage", "life", "limits", "caveats", "files")
 
 
-@dataclass(frozen=True, kw_only=True)
-class LimitCheck:
-    """A limit beside the highest value recorded. What is not checked or not known is null."""
-
-    limit: float | None
-    unit: str
-    source: str
-    peak: float | None
-    exceeded: bool | None
-    needs: str | None
-
-
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Analysis:
-    """What recordings come to."""
+    """What recordings show of a screw. The first five fields are the keys of `to_dict`."""
 
-    drive: Drive
+    usage: Usage
+    life: Life
+    limits: dict[EventKind, LimitReading]
+    caveats: list[str]
     files: list[FileSummary]
+    drive: Drive
     sums: Sums
-    limits: dict[EventKind, LimitCheck]
     envelope: Envelope
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `drivelife analyse --json` prints."""
+        return as_plain({key: getattr(self, key) for key in _JSON_KEYS})
+
+    def plot(self, path: str | Path | None = None) -> "Figure":
+        """Return a figure of force and speed with the limits. With a path, also save it there."""
+        from drivelife.importing.plot import draw  # matplotlib is slow to import
+
+        return draw(self, None if path is None else Path(path))
+
+    def __repr__(self) -> str:
+        return analysis_text.describe(self, self.drive.timezone)
+
+    def _repr_html_(self) -> str:
+        return analysis_text.as_html(self)
 
 
 def analyse(
     files: Sequence[File],
     settings: Mapping[str, Any],
-    columns: Mapping[Role, str],
+    columns: Mapping[Role, str] | None,
     options: ReadOptions,
     progress: Progress,
+    *,
+    partial: bool = False,
 ) -> Analysis:
-    """Run recordings through the formulas. `settings` are a drive's keys, such as `screw.lead`.
+    """Run recordings through the formulas.
 
-    A column is written `NAME` or `NAME:UNIT`. Without one for force, or none for speed, a column
-    named like the signal is taken.
+    `settings` are a drive's keys, nested or dotted. `SignalChoice` explains `columns`.
     """
-    stated = {role: _split_column(text) for role, text in columns.items()}
-    names = {role: name for role, (name, _) in stated.items()}
-    for roles in (FORCE_ROLES, SPEED_ROLES):
-        if not any(role in stated for role in roles):
-            names.update({role: role for role in roles})
+    keys: dict[str, Any] = {}
+    for key, value in settings.items():
+        keys = overlay(keys, nested({key: value}))
+    choice = SignalChoice(keys.get("signals", {}), columns)
     totals, summaries = None, []
-    wanted = list(dict.fromkeys(names.values()))
-    for recording in placed_recordings(files, wanted, options, progress, needs_start=False):
+    for recording in placed_recordings(files, choice.wanted, options, progress, needs_start=False):
         if totals is None:
-            signals = _signals(recording, names, stated, settings)
-            keys = overlay({"signals": signals}, nested(settings))
+            keys["signals"] = choice.signals(recording)
             totals = _Totals(target_of(resolve_drive(DRIVE_ID, keys, Plant()), keys))
-        summaries.append(totals.add(recording, options))
+        summaries.append(totals.add(recording, options, partial=partial))
     if totals is None or not totals.starts_us:
         raise InputError("The recordings never have a force and a speed at the same time.")
     return totals.result(summaries)
-
-
-def _split_column(text: str) -> tuple[str, str | None]:
-    """Split `Force:kN`. A colon that no unit follows is part of the name."""
-    name, _, unit = text.rpartition(":")
-    return (name, unit.strip()) if name and is_unit(unit.strip()) else (text, None)
-
-
-def _signals(
-    recording: Recording,
-    names: Mapping[Role, str],
-    stated: Mapping[Role, tuple[str, str | None]],
-    settings: Mapping[str, Any],
-) -> dict[str, dict[str, str]]:
-    """Return the signals as a fleet file would state them, with units from the file."""
-    signals: dict[str, dict[str, str]] = {}
-    for role, name in names.items():
-        channel = recording.channels.get(name)
-        if channel is None and role in stated:
-            raise InputError(f"{no_such_column(recording, name)}: correct --{role}.")
-        group = FORCE_ROLES if role in FORCE_ROLES else SPEED_ROLES
-        if channel is None or (role not in stated and any(other in signals for other in group)):
-            continue
-        given = stated.get(role, (name, None))[1] or settings.get(f"signals.{role}.unit")
-        unit = given or next(filter(None, map(spelling_of, channel.units)), None)
-        if unit is None:
-            raise InputError(
-                f"{recording.name} gives no unit for {quote(channel.name)}: add it, as in "
-                f"--{role} {quote(f'{channel.name}:UNIT')}."
-            )
-        is_linear = role == "speed" and first_conversion(unit, "mm/s")
-        signals["velocity" if is_linear else role] = {"column": name, "unit": unit}
-    for roles in (FORCE_ROLES, SPEED_ROLES):
-        if not any(role in signals for role in roles):
-            raise InputError(
-                f"Name a column of {recording.name} with one of "
-                f"{', '.join(f'--{role}' for role in roles)}; it has {listing(recording.names)}."
-            )
-    return signals
 
 
 class _Totals:
@@ -137,10 +113,13 @@ class _Totals:
         self._rows: list[Rows] = []
         self._envelope = Envelope()
         self._direction = 0
+        # Excursions are looked for only to count the accepted ones; a first look makes no events.
+        limits = limits_of(target.drive)
+        self._accepted = [limits[level.kind] for level in target.drive.accept]
 
-    def add(self, recording: Recording, options: ReadOptions) -> FileSummary:
+    def add(self, recording: Recording, options: ReadOptions, *, partial: bool) -> FileSummary:
         drive = self._target.drive
-        feeds = self._target.feeds(recording, partial=False)
+        feeds = self._target.feeds(recording, partial=partial)
         observer = Observer(recording, drive, feeds)
         for start_us, steps in steps_of(drive, samples_of(recording, drive.id, feeds)):
             own = steps.since(start_us)
@@ -151,37 +130,28 @@ class _Totals:
         return summarise_file(recording, [observer.summary], options)
 
     def result(self, files: list[FileSummary]) -> Analysis:
-        drive = self._target.drive
-        hours_us, rows = _by_hour(np.concatenate(self.starts_us), np.concatenate(self._rows))
-        hourly = judge_hours(hours_us, rows, drive, ()).quantities
-        sums = summing.total(rows)._replace(**{k: float(v.max()) for k, v in hourly.items()})
-        limits = {kind: _check(limit, sums) for kind, limit in limits_of(drive).items()}
-        return Analysis(drive=drive, files=files, sums=sums, limits=limits, envelope=self._envelope)
+        drive, starts_us = self._target.drive, np.concatenate(self.starts_us)
+        order = starts_us.argsort(kind="stable")  # files may come in any order
+        hours_us, rows = join_by(starts_us[order], np.concatenate(self._rows)[order], HOUR_US)
+        sums = total(judge_hours(hours_us, rows, drive, ()).fill_in(rows))
+        peaks = sums._asdict()
+        return Analysis(
+            usage=usage_of(sums, drive, coverage=None, missed_s=0.0),
+            life=measured_life(sums, drive),
+            limits={kind: judge_limit(limit, peaks) for kind, limit in limits_of(drive).items()},
+            caveats=caveats_of_use(drive, sums),
+            files=files,
+            drive=drive,
+            sums=sums,
+            envelope=self._envelope,
+        )
 
     def _sum(self, steps: Steps, start_us: int) -> None:
         drive = self._target.drive
-        minutes = summarise(steps, drive, (), start_us=start_us, direction=self._direction)
+        minutes = summarise(
+            steps, drive, self._accepted, start_us=start_us, direction=self._direction
+        )
         self._direction = minutes.direction
-        hours_us, rows = _by_hour(minutes.start_us, minutes.rows)
+        hours_us, rows = join_by(minutes.start_us, minutes.rows, HOUR_US)
         self.starts_us.append(hours_us)
         self._rows.append(rows)
-
-
-def _by_hour(starts_us: Times, rows: Rows) -> tuple[Times, Rows]:
-    order = starts_us.argsort(kind="stable")
-    hours, firsts = np.unique(starts_us[order] // HOUR_US, return_index=True)
-    return hours * HOUR_US, summing.join_rows(rows[order], firsts)
-
-
-def _check(limit: Limit, sums: Sums) -> LimitCheck:
-    seen = [(c, peak) for c in limit.checks if math.isfinite(peak := getattr(sums, c.quantity))]
-    over = [(check, peak) for check, peak in seen if peak > beyond(check.threshold)]
-    check, peak = next(iter(over or seen), (None, 0.0))
-    return LimitCheck(
-        limit=check.threshold * check.scale if check else limit.limit,
-        unit=limit.unit,
-        source=limit.source,
-        peak=peak * check.scale if check else None,
-        exceeded=bool(over) if check else None,
-        needs=limit.needs,
-    )

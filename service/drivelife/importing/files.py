@@ -29,6 +29,8 @@ class File:
 
     path: Path
     name: str
+    format: str | None = None
+    """What to call its format, if the file only carries data that came in another form."""
 
     @classmethod
     def at(cls, path: Path) -> Self:
@@ -63,4 +65,6 @@ def placed_recordings(
                     f"{recording.name} would reach outside the years 1970 to {LAST_YEAR}: check "
                     "--start, --period and --time-unit."
                 )
+            if file.format:
+                recording.findings.dialect = [file.format]
             yield recording

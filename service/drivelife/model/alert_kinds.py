@@ -2,7 +2,8 @@
 
 from typing import Literal, get_args
 
-from drivelife.engineering.drive import EventKind, FindingKind, Severity
+from drivelife.engineering.drive import FindingKind
+from drivelife.engineering.event_kinds import EventKind, Severity
 
 Topic = Literal["limits", "life", "lubrication", "data", "findings"]
 """The four verdicts of a status, and its findings."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.event_kinds import EventKind, Severity
 from drivelife.model.alert_kinds import Topic
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Literal, get_args
 
-from drivelife.engineering.drive import EventKind
+from drivelife.engineering.event_kinds import EventKind
 
 MaintenanceKind = Literal["relubricated", "inspected", "replaced"]
 EntryKind = Literal[MaintenanceKind, "deferred", "accepted", "excluded", "baseline"]

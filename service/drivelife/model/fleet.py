@@ -6,7 +6,8 @@ Secrets stay as written, `${NAME}`, and are read from the environment by the pro
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from drivelife.engineering.drive import Drive, Severity
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.event_kinds import Severity
 
 Security = Literal["none", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"]
 

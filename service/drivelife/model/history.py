@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from drivelife.engineering import ranges
 from drivelife.engineering.checks import Limit
-from drivelife.engineering.drive import Acceptance, Drive, EventKind
+from drivelife.engineering.drive import Acceptance, Drive
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.engineering.limits import limits_of
 from drivelife.engineering.ranges import Ranges
 from drivelife.model.entries import Entry, EntryKind

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, get_args
 
-from drivelife.engineering.drive import EventKind, GreaseRule, Method
+from drivelife.engineering.checks import LimitReading
+from drivelife.engineering.drive import Method
+from drivelife.engineering.event_kinds import StoredKind
+from drivelife.engineering.makers import GreaseRule
 
 Health = Literal["out_of_specification", "maintenance_required", "no_data", "watch", "good"]
 WORST_FIRST: tuple[Health, ...] = get_args(Health)
@@ -13,7 +16,7 @@ Window = Literal["1h", "24h", "7d", "30d"]
 
 @dataclass(frozen=True, kw_only=True)
 class States:
-    """Four separate verdicts. None where there is nothing to judge: a lead screw has no L10."""
+    """Four separate judgements. None where there is nothing to judge: a lead screw has no L10."""
 
     limits: Health | None
     life: Health | None
@@ -88,17 +91,9 @@ class Grease:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LimitStatus:
-    """One kind of limit, and how close the installed screw has come to it."""
+class LimitStatus(LimitReading):
+    """How close the installed screw has come to one kind of limit, and what people said to it."""
 
-    limit: float | None
-    unit: str
-    source: str
-    needs: str | None = None
-    """For a limit that is not checked, the keys that would enable it."""
-    peak: float | None = None
-    ratio: float | None = None
-    """`peak` over `limit`."""
     accepted_up_to: float | None = None
     unacknowledged: int = 0
 
@@ -167,7 +162,7 @@ class Status:
     rolling: dict[Window, Usage]
     life: Life
     lubrication: Grease
-    limits: dict[EventKind, LimitStatus]
+    limits: dict[StoredKind, LimitStatus]
     findings: list[Finding]
     screw: InstalledScrew
     data: DataStatus

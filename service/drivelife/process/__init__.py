@@ -1,1 +1,1 @@
-"""What any drivelife process needs of its machine: a home folder, logs, a port, a user."""
+"""What a drivelife process needs for itself: a home folder, logs, a port, its user, old names."""

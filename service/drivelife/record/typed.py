@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from drivelife.engineering.drive import Drive
-from drivelife.engineering.limits import UNITS
+from drivelife.engineering.event_kinds import EVENT_KINDS
 from drivelife.errors import InputError
 from drivelife.fleet.calendar import parse_end, parse_moment
 from drivelife.fleet.numbers import split_number
@@ -60,7 +60,8 @@ def _values(texts: dict[str, str], timezone: str, lead_mm: float) -> dict[str, A
         "consumed_before": lambda text: _amount(text, "%", per_unit=0.01),
     }
     if "limit_kind" in values:
-        readers["up_to"] = lambda text: parse_level(text, UNITS[values["limit_kind"]], lead_mm)
+        unit = EVENT_KINDS[values["limit_kind"]].unit
+        readers["up_to"] = lambda text: parse_level(text, unit, lead_mm)
     return values | {field: readers[field](texts[field]) for field in readers.keys() & texts.keys()}
 
 

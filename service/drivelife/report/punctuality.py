@@ -7,7 +7,6 @@ jobs is read once, and the status's own rules are applied to it.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time
-from itertools import islice
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -15,8 +14,7 @@ from drivelife.engineering.sums import Sums, total
 from drivelife.model.history import effective_us
 from drivelife.report.period import Period
 from drivelife.status.facts import DriveAtTime, Stretch, missed_within, stretches
-from drivelife.status.lubrication import CALENDAR, Greasing, jobs_of, ranges_of
-from drivelife.status.rates import Rates, rate_window
+from drivelife.status.lubrication import CALENDAR, Greasing, greasings_of
 from drivelife.store.queries import Connection
 from drivelife.store.sums import totals
 from drivelife.times import to_us
@@ -88,19 +86,7 @@ def grease_before_jobs(
 ) -> list[Greasing]:
     """Return the state of the grease just before each of the period's jobs."""
     reader = _Reader(conn)
-    counted = [(drive_at, jobs_of(drive_at)) for drive_at in _before_jobs(reader, drives, period)]
-    after = reader.stretches([(s, *span) for s, jobs in counted for span in ranges_of(s, jobs)])
-    # The daily rate matters only for grease that was put in before monitoring began.
-    recent = reader.stretches(
-        [
-            (s, *rate_window(s)) if jobs and jobs[0].at_us < (s.extent.first_us or 0) else (s, 0, 0)
-            for s, jobs in counted
-        ]
-    )
-    return [
-        Greasing(Rates(drive_at, next(recent)), jobs, list(islice(after, len(jobs))))
-        for drive_at, jobs in counted
-    ]
+    return greasings_of(reader.stretches, _before_jobs(reader, drives, period), forecasts=False)
 
 
 def _before_jobs(

@@ -1,24 +1,22 @@
 """Puts statuses together."""
 
-import math
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from functools import partial
 from itertools import islice
 
-from drivelife.engineering.caveats import caveats_of
+from drivelife.engineering.caveats import caveats_of_use
 from drivelife.model.history import History
-from drivelife.model.status import Finding, Grease, Health, Life, States, Status, Usage
+from drivelife.model.status import Finding, Grease, Health, Life, States, Status
 from drivelife.status import health
 from drivelife.status.data import data_caveats, data_of
 from drivelife.status.facts import DriveAtTime, Stretch, read_drives_at, stretches
 from drivelife.status.life import life_of
 from drivelife.status.limits import limits_of
-from drivelife.status.lubrication import CALENDAR, Greasing, grease_of, jobs_of, ranges_of
-from drivelife.status.rates import Rates, rate_window
+from drivelife.status.lubrication import CALENDAR, Greasing, grease_of, greasings_of
 from drivelife.status.screw import open_findings, screw_of
 from drivelife.status.usage import (
     WINDOWS,
-    counts_strokes,
     whole_usage,
     window_starts_us,
     window_usage,
@@ -70,7 +68,7 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
                 states.get(history.latest.controller or "") if at is None else None,
             )
             for greasing, open_events, (history, at) in zip(
-                _greasings(conn, drives_at), events, wanted, strict=True
+                greasings_of(partial(stretches, conn), drives_at), events, wanted, strict=True
             )
         ]
 
@@ -80,22 +78,9 @@ def grease_used_at(conn: Connection, wanted: Wanted) -> list[float | None]:
     if not wanted:
         return []
     with queries.snapshot(conn):
-        greasings = _greasings(conn, read_drives_at(conn, wanted, datetime.now(UTC)))
+        drives_at = read_drives_at(conn, wanted, datetime.now(UTC))
+        greasings = greasings_of(partial(stretches, conn), drives_at, forecasts=False)
     return [max(greasing.fractions().values(), default=None) for greasing in greasings]
-
-
-def _greasings(conn: Connection, drives_at: Sequence[DriveAtTime]) -> list[Greasing]:
-    jobs = [jobs_of(drive_at) for drive_at in drives_at]
-    wanted = [
-        (drive_at, *time)
-        for drive_at, own in zip(drives_at, jobs, strict=True)
-        for time in (rate_window(drive_at), *ranges_of(drive_at, own))
-    ]
-    found = iter(stretches(conn, wanted))
-    return [
-        Greasing(Rates(drive_at, next(found)), own, list(islice(found, len(own))))
-        for drive_at, own in zip(drives_at, jobs, strict=True)
-    ]
 
 
 def _status(
@@ -119,21 +104,19 @@ def _status(
     data = data_of(drive_at, last_us, state)
     limits = limits_of(drive_at, open_events)
 
-    judgements = (
-        list(health.on_limits(open_events)),
-        list(health.on_life(drive_at, life, screw, findings)),
-        list(health.on_grease(drive_at, grease, usage)),
-        list(health.on_data(drive_at, data, last_us)),
-    )
+    on_limits = list(health.on_limits(open_events))
+    on_life = list(health.on_life(drive_at, life, screw, findings))
+    on_grease = list(health.on_grease(drive_at, grease, usage))
+    on_data = list(health.on_data(drive_at, data, last_us))
     unjudged: Health = "no_data" if last_us is None else "good"
     checked = any(limit.limit is not None for limit in limits.values())
     states = States(
-        limits=health.worst(judgements[0], unjudged if checked else None),
-        life=health.worst(judgements[1], unjudged if life.method else None),
-        lubrication=health.worst(judgements[2], unjudged),
-        data=health.worst(judgements[3], None) or "good",
+        limits=health.worst(on_limits, unjudged if checked else None),
+        life=health.worst(on_life, unjudged if life.method else None),
+        lubrication=health.worst(on_grease, unjudged),
+        data=health.worst(on_data, None) or "good",
     )
-    ordered = health.worst_first([judgement for own in judgements for judgement in own])
+    ordered = health.worst_first([*on_limits, *on_life, *on_grease, *on_data])
     return Status(
         id=drive_at.history.id,
         name=latest.name,
@@ -148,7 +131,8 @@ def _status(
         reasons=[reason for _, reason in ordered],
         caveats=[
             *data_caveats(drive_at, usage, data, state),
-            *_caveats(greasing, usage, life, grease),
+            *_record_caveats(greasing, life, grease),
+            *caveats_of_use(drive_at.drive, drive_at.whole.sums, greasing.duty),
         ],
         usage=usage,
         rolling={name: window_usage(drive_at, w) for name, w in zip(WINDOWS, windows, strict=True)},
@@ -171,9 +155,10 @@ def _last_observed_us(conn: Connection, drive_at: DriveAtTime) -> tuple[int | No
     return int(seen.last_us), int(seen.last_sample_us)
 
 
-def _caveats(greasing: Greasing, usage: Usage, life: Life, grease: Grease) -> Iterator[str]:
+def _record_caveats(greasing: Greasing, life: Life, grease: Grease) -> Iterator[str]:
+    """Yield the caveats on what is not known of the time before the first sample."""
     drive_at = greasing.rates.drive_at
-    drive, whole = drive_at.drive, drive_at.whole.sums
+    drive = drive_at.drive
     if life.method and life.consumed_before is None:
         if life.before_source == "stated":
             advice = "consumed_before can be converted only once the screw has been seen at work"
@@ -193,11 +178,3 @@ def _caveats(greasing: Greasing, usage: Usage, life: Life, grease: Grease) -> It
             "Use between the last relubrication and the first sample is left out: "
             "estimating it takes seven days of data or a schedule."
         )
-    strokes = whole.strokes if counts_strokes(drive) else 0
-    yield from caveats_of(
-        drive,
-        equivalent_load_n=usage.equivalent_load_n,
-        mean_stroke_mm=whole.travel_mm / strokes if strokes else None,
-        max_temperature_c=whole.hot_c if math.isfinite(whole.hot_c) else None,
-        schaeffler=greasing.schaeffler,
-    )

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from drivelife.engineering import ranges, shifts
 from drivelife.engineering.gaps import precedence
-from drivelife.engineering.sums import Sums
 from drivelife.model.status import DataStatus, Usage
 from drivelife.status.facts import SILENT_AFTER_US, DriveAtTime
 from drivelife.store.collectors import ControllerState
@@ -12,8 +11,6 @@ from drivelife.text.wording import duration, percent
 from drivelife.times import DAY_US, from_us
 
 _LOW_COVERAGE = 0.9
-_FEW_SAMPLES_A_STROKE = 6
-_FEW_SAMPLES_A_PEAK = 4
 
 
 def data_of(
@@ -50,7 +47,10 @@ def _reaches(time: ranges.Ranges, at_us: int) -> bool:
 
 
 def _silent_s(drive_at: DriveAtTime, last_us: int) -> float:
-    """With a schedule, a machine that stopped before its shift's end is off until the next one."""
+    """Return for how long samples have been missing since `last_us`; with a schedule, in shifts.
+
+    Once the shift of the last sample is over, its rest does not count: it may have ended early.
+    """
     schedule, as_of_us = drive_at.drive.schedule, drive_at.as_of_us
     if schedule is None:
         return max(as_of_us - last_us, 0) / 1e6
@@ -60,18 +60,10 @@ def _silent_s(drive_at: DriveAtTime, last_us: int) -> float:
     return max(ranges.length_us(on) - 1, 0) / 1e6
 
 
-def is_under_sampled(sums: Sums) -> bool:
-    """Tell whether strokes, or the force peaks that do the damage, span only a few samples."""
-    short_strokes = (
-        sums.strokes > 2 and sums.operating_samples < _FEW_SAMPLES_A_STROKE * sums.strokes
-    )
-    return short_strokes or sums.load_variation > sums.load_area * 2 / _FEW_SAMPLES_A_PEAK
-
-
 def data_caveats(
     drive_at: DriveAtTime, usage: Usage, data: DataStatus, state: ControllerState | None
 ) -> Iterator[str]:
-    """Yield what a reader must know about the samples behind the figures."""
+    """Yield the caveats on time that the figures do not cover, or do not cover yet."""
     if drive_at.extent.recomputing:
         yield "The history is being computed anew, so these figures may still change."
     if state and state.collector_problem:
@@ -82,11 +74,6 @@ def data_caveats(
         yield (
             f"Use since the last recording, of {drive_at.date_of(drive_at.last_us)}, is not "
             "counted, so life and grease may run out earlier than shown."
-        )
-    if is_under_sampled(drive_at.whole.sums):
-        yield (
-            "The drive is under-sampled: its strokes or force peaks span only a few samples, so "
-            "peaks may be missed and the damage may be far off. Sample faster."
         )
     coverage = usage.coverage
     if coverage is not None and coverage < _LOW_COVERAGE:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from drivelife.engineering.grease import HEAVY_LOAD_SHARE
+from drivelife.engineering.event_kinds import kind_of_event
+from drivelife.engineering.grease import is_too_heavy_for_default
 from drivelife.model.status import (
     WORST_FIRST,
     DataStatus,
@@ -41,7 +42,7 @@ def worst_first(judgements: Sequence[Judgement]) -> list[Judgement]:
 def on_limits(open_events: Sequence[OpenEvents]) -> Iterator[Judgement]:
     """Judge the events that nobody has acknowledged."""
     for kind, number, critical in open_events:
-        events = f"{kind.replace('_', ' ')} event" + (" is" if number == 1 else "s are")
+        events = f"{kind_of_event(kind).name.lower()} event" + (" is" if number == 1 else "s are")
         worst_is = (", and it is critical" if number == 1 else ", some critical") * critical
         yield "out_of_specification", f"{number} {events} not acknowledged{worst_is}."
 
@@ -94,8 +95,7 @@ def on_grease(drive_at: DriveAtTime, grease: Grease, usage: Usage) -> Iterator[J
     elif used >= WATCH_FROM and (grease.due_on or date.max) <= today + timedelta(GREASE_WATCH_DAYS):
         yield "watch", f"{job} is due on {grease.due_on} ({percent(used)} of the interval is used)."
     load_n, rating_n = usage.equivalent_load_n, drive.screw.dynamic_rating_n
-    by_default = drive.lubrication.by_default and grease.mode == "manual"
-    if by_default and load_n and rating_n and load_n > HEAVY_LOAD_SHARE * rating_n:
+    if load_n and rating_n and is_too_heavy_for_default(drive, load_n):
         yield (
             "watch",
             f"The equivalent load of {load_n / rating_n:.2f} C is too high for the default "

@@ -10,10 +10,17 @@ import numpy as np
 from drivelife.engineering import shifts
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.flanks import combine
-from drivelife.engineering.sums import COLUMN, Rows, Sums, consumed, equivalent_load_n, has_life
+from drivelife.engineering.sums import (
+    COLUMN,
+    Rows,
+    Sums,
+    consumed,
+    counts_strokes,
+    equivalent_load_n,
+    has_life,
+)
 from drivelife.errors import InputError
 from drivelife.model.history import History
-from drivelife.status.usage import counts_strokes
 from drivelife.store import fleet, queries, statuses, sums
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, END_OF_TIME_US, ceil_us, floor_us, from_us, to_us

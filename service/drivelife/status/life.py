@@ -1,17 +1,18 @@
 """Consumed life: what was measured, what is estimated for gaps, and what came before."""
 
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Literal
 
+from drivelife.engineering.drive import Drive
 from drivelife.engineering.preload import recommended_preload_n
 from drivelife.engineering.reliability import lives_by_reliability
-from drivelife.engineering.sums import consumed, has_life
+from drivelife.engineering.sums import Sums, consumed, counts_strokes, has_life
 from drivelife.model.entries import Task
 from drivelife.model.status import Life
 from drivelife.status.facts import DriveAtTime
 from drivelife.status.rates import Rates, first_day_reached
-from drivelife.status.usage import counts_strokes
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, to_us
 
@@ -34,6 +35,32 @@ def deferred_until(drive_at: DriveAtTime, *tasks: Task, after_us: int = 0) -> da
     return None
 
 
+def measured_life(sums: Sums, drive: Drive) -> Life:
+    """Return the life that observed use shows by itself, with no estimate and no date."""
+    if not has_life(drive):
+        return Life(method=None)
+    if not sums.observed_s:
+        return Life(method=drive.method)
+    measured = consumed(sums, drive)
+
+    def over_life(amount: float) -> float | None:
+        return amount / measured if measured else None
+
+    l10_h = over_life(sums.observed_s / 3600)
+    lives_h = lives_by_reliability(l10_h) if l10_h else {}
+    return Life(
+        method=drive.method,
+        consumed=measured,
+        l10_revolutions=over_life(sums.revolutions),
+        l10_h=l10_h,
+        l10_operating_h=over_life(sums.operating_s / 3600),
+        l10_km=over_life(sums.travel_mm / 1e6),
+        l10_strokes=over_life(sums.strokes) if sums.strokes and counts_strokes(drive) else None,
+        reliability_h={str(percent): hours for percent, hours in lives_h.items()} or None,
+        recommended_preload_n=recommended_preload_n(sums.load_n),
+    )
+
+
 def life_of(conn: Connection, rates: Rates) -> Life:
     """Return the installed screw's life. That of a sliding screw is unknown throughout."""
     drive_at = rates.drive_at
@@ -48,29 +75,15 @@ def life_of(conn: Connection, rates: Rates) -> Life:
         measured, in_gaps = measure(sums), rates.in_gaps(measure, drive_at.whole.missed_s)
     parts = [part for part in (measured, in_gaps, before) if part is not None]
     total = sum(parts) if parts else None
-
-    def over_life(amount: float) -> float | None:
-        return amount / measured if measured else None
-
-    l10_h = over_life(sums.observed_s / 3600)
-    return Life(
-        method=drive.method,
+    return replace(
+        measured_life(sums, drive),
         consumed=measured,
         consumed_in_gaps=in_gaps,
         consumed_before=before,
         consumed_total=total,
-        l10_revolutions=over_life(sums.revolutions),
-        l10_h=l10_h,
-        l10_operating_h=over_life(sums.operating_s / 3600),
-        l10_km=over_life(sums.travel_mm / 1e6),
-        l10_strokes=over_life(sums.strokes) if sums.strokes and counts_strokes(drive) else None,
         reached_on=None if total is None else _reached_on(conn, rates, total, before or 0.0),
         consumed_per_day=per_day,
         before_source=source,
-        reliability_h={str(k): h for k, h in lives_by_reliability(l10_h).items()}
-        if l10_h
-        else None,
-        recommended_preload_n=recommended_preload_n(sums.load_n) if sums.observed_s else None,
         deferred_until=deferred_until(drive_at, "replace"),
     )
 

@@ -1,19 +1,21 @@
 """How much of the relubrication interval is used, and when it ends."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from drivelife.engineering import grease
-from drivelife.engineering.grease import Doubts
-from drivelife.engineering.sums import equivalent_load_n, total
+from drivelife.engineering.makers import GREASE_RULES, maker_of
+from drivelife.engineering.sums import Sums, total
 from drivelife.model.history import effective_us
 from drivelife.model.status import Grease
 from drivelife.status.facts import DriveAtTime, Stretch
 from drivelife.status.life import deferred_until
-from drivelife.status.rates import Measure, Rates, first_day_reached
+from drivelife.status.rates import Measure, Rates, first_day_reached, rate_window
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, MINUTE_US, floor_us, from_us, to_us
 
@@ -22,7 +24,7 @@ MEASURES: dict[str, Measure] = {
     "travel_km": lambda sums: sums.grease_travel_mm / 1e6,
     "revolutions": lambda sums: sums.grease_revolutions,
     "operating_h": lambda sums: sums.grease_operating_s / 3600,
-    "schaeffler": lambda sums: sums.schaeffler_used,
+    **{key: attrgetter("schaeffler_used") for key, rule in GREASE_RULES.items() if rule.hourly},
 }
 _FORGOTTEN_BELOW = 1e-6
 
@@ -70,35 +72,24 @@ def ranges_of(drive_at: DriveAtTime, jobs: Sequence[GreaseJob]) -> list[tuple[in
 
 @dataclass(frozen=True)
 class Greasing:
-    """The jobs that count, with what followed each."""
+    """The state of a drive's grease: the jobs that still count, and the use after each."""
 
     rates: Rates
     jobs: Sequence[GreaseJob]
     after: Sequence[Stretch]
 
     @cached_property
-    def schaeffler(self) -> Doubts | None:
-        """What Schaeffler's rule lacks: in any hour since the last job, or for the mean duty."""
-        drive = self.rates.drive_at.drive
-        if drive.lubrication.rule != "schaeffler":
-            return None
+    def duty(self) -> Sums:
+        """The use since the last full job, or all of the screw's if it has not run since."""
         sums = total(stretch.sums for stretch in self.after)
-        if not sums.operating_s:
-            sums = self.rates.drive_at.whole.sums
-        mean = grease.schaeffler_hours(
-            drive,
-            operating_s=sums.operating_s,
-            travel_mm=sums.travel_mm,
-            strokes=sums.strokes,
-            equivalent_load_n=equivalent_load_n(sums, drive) or 0.0,
-        )
-        return Doubts(int(sums.schaeffler_doubts) | mean.doubts)
+        return sums if sums.operating_s else self.rates.drive_at.whole.sums
 
     @cached_property
     def criteria(self) -> dict[str, float]:
         """The amounts at the first of which grease is due. Without any sample, only time counts."""
         drive_at = self.rates.drive_at
-        missing = bool(self.schaeffler and self.schaeffler.missing)
+        doubts = grease.doubts_of(drive_at.drive, self.duty)
+        missing = bool(doubts and doubts.missing)
         found = grease.criteria(drive_at.drive, correction_missing=missing)
         if drive_at.extent.first_us is None or drive_at.extent.first_us >= drive_at.as_of_us:
             return {name: amount for name, amount in found.items() if name == CALENDAR}
@@ -140,6 +131,30 @@ class Greasing:
         }
 
 
+def greasings_of(
+    read: Callable[[Sequence[tuple[DriveAtTime, int, int]]], Iterable[Stretch]],
+    drives_at: Sequence[DriveAtTime],
+    *,
+    forecasts: bool = True,
+) -> list[Greasing]:
+    """Return the state of each drive's grease. `read` fetches the use in ranges of time.
+
+    Without `forecasts`, the daily rate is read only where the use so far is estimated from it.
+    """
+    jobs = [jobs_of(drive_at) for drive_at in drives_at]
+    wanted = []
+    for drive_at, own in zip(drives_at, jobs, strict=True):
+        before_monitoring = own and own[0].at_us < (drive_at.extent.first_us or 0)
+        needs_rate = forecasts or before_monitoring or not drive_at.whole.sums.observed_s
+        rate_time = rate_window(drive_at) if needs_rate else (0, 0)
+        wanted += [(drive_at, *time) for time in (rate_time, *ranges_of(drive_at, own))]
+    found = iter(read(wanted))
+    return [
+        Greasing(Rates(drive_at, next(found)), own, list(islice(found, len(own))))
+        for drive_at, own in zip(drives_at, jobs, strict=True)
+    ]
+
+
 def grease_of(conn: Connection, greasing: Greasing) -> Grease:
     """Return the state of lubrication."""
     drive_at, jobs = greasing.rates.drive_at, greasing.jobs
@@ -148,8 +163,8 @@ def grease_of(conn: Connection, greasing: Greasing) -> Grease:
     criterion = max(fractions, key=fractions.__getitem__, default=None)
     used = fractions[criterion] if criterion else None
     logged = drive_at.entries("relubricated")
-    fillable = drive_at.drive.screw.is_pwg and lubrication.mode != "for_life"
-    dry = fillable and bool(drive_at.era.screw_from_us) and not logged  # a PWG ships ungreased
+    fillable = maker_of(drive_at.drive.screw).ships_dry and lubrication.mode != "for_life"
+    dry = fillable and bool(drive_at.era.screw_from_us) and not logged
     first_fill = dry or (fillable and lubrication.mode == "manual" and (used or 0) >= 2)
     due_on = (
         drive_at.date_of(drive_at.era.screw_from_us) if dry else _due_on(conn, greasing, fractions)

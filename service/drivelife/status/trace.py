@@ -32,6 +32,8 @@ def trace_of(
     start_us, end_us = to_us(start), to_us(end)
     if not 0 < end_us - start_us <= HOUR_US:
         raise InputError("A trace must end after it starts, and within an hour of that.")
+    if points < 1:
+        raise InputError(f"A trace needs at least one point, not {points}.")
     history = fleet.get_history(conn, drive_id)
     margin_us = reach_us(history, streams.read(conn, drive_id))
     bucket_us = max((end_us - start_us) * 4 // points, 1)

@@ -1,8 +1,8 @@
 """Usage since the screw was installed, and over the rolling windows."""
 
 from drivelife.engineering import shifts
-from drivelife.engineering.drive import SPEED_ROLES, Drive
-from drivelife.engineering.sums import Sums, equivalent_load_n
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.sums import Sums, counts_strokes, equivalent_load_n
 from drivelife.model.status import Usage, Window
 from drivelife.status.facts import DriveAtTime, Stretch
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us
@@ -19,11 +19,6 @@ WINDOWS: dict[Window, tuple[int, int]] = {
 def window_starts_us(as_of_us: int) -> list[int]:
     """Return where each of the `WINDOWS` starts."""
     return [max(floor_us(as_of_us - length, unit), 0) for length, unit in WINDOWS.values()]
-
-
-def counts_strokes(drive: Drive) -> bool:
-    """Tell whether reversals can be seen, which takes a speed with a sign."""
-    return next(drive.signals[role].signed for role in SPEED_ROLES if role in drive.signals)
 
 
 def usage_of(sums: Sums, drive: Drive, *, coverage: float | None, missed_s: float) -> Usage:

@@ -34,6 +34,9 @@ _DEFAULTS = {
 }
 _POOL_WAIT_S = 10
 
+REFUSALS = (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction)
+"""Errors by which a working database turns a request down. `describe_failure` words them too."""
+
 
 class Database:
     """A source of connections. The first one that succeeds migrates the schema."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from psycopg.rows import class_row
 
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.event_kinds import EventKind, Severity, StoredKind
 from drivelife.engineering.excursions import Excursion
 from drivelife.store import queries
 from drivelife.store.queries import Connection
@@ -22,7 +22,7 @@ class Event:
 
     id: int
     drive: str
-    kind: EventKind
+    kind: StoredKind
     severity: Severity
     started_at: datetime
     ended_at: datetime

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from drivelife.engineering.drive import EventKind
 from drivelife.model.status import Health
 
 UNKNOWN = "unknown"
@@ -17,20 +16,6 @@ HEALTH_NAMES: Mapping[Health, str] = {
     "no_data": "No data",
     "watch": "Watch",
     "good": "Good",
-}
-EVENT_NAMES: Mapping[EventKind, str] = {
-    "static_overload": "Static overload",
-    "peak_force": "Peak force exceeded",
-    "mean_load": "Mean load exceeded",
-    "buckling": "Buckling load exceeded",
-    "limit_speed": "Speed limit exceeded",
-    "critical_speed": "Critical speed exceeded",
-    "mean_speed": "Mean speed exceeded",
-    "speed_duty": "Too long at high speed",
-    "power": "Power limit exceeded",
-    "shaft_torque": "Shaft torque exceeded",
-    "temperature": "Temperature out of range",
-    "lift_off": "Preload lifted off",
 }
 
 

@@ -10,7 +10,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from drivelife.alerts.overview import route_states
-from drivelife.engineering.drive import Severity
+from drivelife.engineering.event_kinds import Severity
 from drivelife.model.status import WORST_FIRST
 from drivelife.store import collectors, gaps, metrics
 from drivelife.store.queries import Connection

@@ -6,8 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from drivelife.engineering import scaling
-from drivelife.engineering.drive import Drive, DutyStep, EventKind
+from drivelife.engineering.caveats import caveats_of
+from drivelife.engineering.drive import Drive, DutyStep
 from drivelife.engineering.duty import DutyResult, assess, tabulated
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.errors import InputError
 from drivelife.fleet import values
 from drivelife.fleet.document import load_document
@@ -55,6 +57,8 @@ class DutyWhatIf:
     life_ratio: float | None
     result: DutyResult
     today: DutyResult
+    caveats: list[str]
+    """Of `result`."""
 
 
 @dataclass(frozen=True)
@@ -112,8 +116,7 @@ def what_if(
 
 def exceeded_limits(status: Status) -> list[EventKind]:
     """Return the limits that the installed screw has gone beyond."""
-    limits = status.limits.items()
-    return [kind for kind, limit in limits if limit.unacknowledged or (limit.ratio or 0) > 1 + 1e-9]
+    return [kind for kind, limit in status.limits.items() if limit.exceeded]
 
 
 def what_if_duty(
@@ -130,6 +133,7 @@ def what_if_duty(
         changes=dict(changes),
         life_ratio=_ratio(result.l10_h, today.l10_h),
         result=result,
+        caveats=caveats_of(changed.drive, equivalent_load_n=result.equivalent_load_n),
         today=today,
     )
 

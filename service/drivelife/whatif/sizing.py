@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from drivelife.engineering.condition.spectrum import mean_forces_n
-from drivelife.engineering.drive import Drive, EventKind
+from drivelife.engineering.drive import Drive
 from drivelife.engineering.duty import Duty, assess, recorded, required_rating_n, tabulated
+from drivelife.engineering.event_kinds import EventKind, kind_of_event
 from drivelife.errors import ConflictError, InputError
 from drivelife.fleet.layers import overlay
 from drivelife.fleet.listing import ModelSummary, list_models
@@ -22,7 +23,7 @@ from drivelife.model.status import Status
 from drivelife.status.compute import status_of
 from drivelife.store import condition_sums, fleet, queries, sums
 from drivelife.store.queries import Connection
-from drivelife.text.wording import EVENT_NAMES, number, percent
+from drivelife.text.wording import number, percent
 from drivelife.times import END_OF_TIME_US
 from drivelife.whatif.duty import Rows, steps_of
 
@@ -183,7 +184,7 @@ def _candidates(
         drive, own = _with_own_efficiency(drive, model), _seen_by(duty, drive, today.drive)
         result = assess(own, drive)
         fails = [
-            f"{EVENT_NAMES[e.kind]}: {number(e.peak)} against {number(e.limit, e.unit)}."
+            f"{kind_of_event(e.kind).headline}: {number(e.peak)} against {number(e.limit, e.unit)}."
             for e in result.exceeded
         ]
         if drive.screw.dynamic_rating_n is None:

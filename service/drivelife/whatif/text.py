@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from drivelife.engineering.drive import EventKind
 from drivelife.engineering.duty import DutyResult
+from drivelife.engineering.event_kinds import EventKind, kind_of_event
 from drivelife.model.status import Status
 from drivelife.text.wording import (
-    EVENT_NAMES,
     HEALTH_NAMES,
     day_or_unknown,
     number,
@@ -22,7 +21,7 @@ CANDIDATE_HEADERS = (
 
 
 def _kinds(kinds: list[EventKind]) -> str:
-    return ", ".join(EVENT_NAMES[kind] for kind in kinds) or "none"
+    return ", ".join(kind_of_event(kind).name for kind in kinds) or "none"
 
 
 def status_figures(status: Status) -> dict[str, str]:

@@ -51,7 +51,7 @@ def _feed(mergers: Mergers, pieces: Iterable[Excursion]) -> list[Excursion]:
 def _reconcile(
     conn: Connection, drive_id: str, merged: Sequence[Excursion], stored: Sequence[Event]
 ) -> None:
-    """Store merged events, each with the id and acknowledgement of the stored one that it matches.
+    """Store merged events, each with the id and acknowledgement of its match among the stored.
 
     That is the oldest of its kind that it overlaps. Stored events without a match are superseded.
     A superseded one comes back with its id when the correction that removed it is undone.
@@ -78,7 +78,7 @@ class EventMatcher:
             self._by_check[event.kind, event.quantity].append(event)
 
     def take(self, new: Excursion) -> Event | None:
-        """Return the oldest unmatched event that overlaps `new`. Calls must come in order of time."""
+        """Return the oldest unmatched event that overlaps `new`. Call it in order of time."""
         waiting = self._by_check[new.kind, new.quantity]
         begun = bisect_left(waiting, from_us(new.end_us), key=lambda event: event.started_at)
         for index, event in enumerate(waiting[:begun]):

@@ -149,8 +149,7 @@ def _judge(history: History, hours_us: Times, rows: Rows) -> tuple[Rows, list[Ex
         at = np.array(list(members))
         era = eras[at[0]]
         judged = judge_hours(hours_us[at], rows[at], era.drive, era.limits.values())
-        for name, values in judged.quantities.items():
-            rows[at, COLUMN[name]] = values
+        rows[at] = judged.fill_in(rows[at])
         per_s[at] = judged.schaeffler_per_s
         found += judged.excursions
     return per_s, found

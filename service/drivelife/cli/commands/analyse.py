@@ -45,6 +45,7 @@ def analyse(
         Path | None, typer.Option(help="A .png, .svg or .pdf. Default: NAME-analysis.png.")
     ] = None,
     no_plot: Annotated[bool, typer.Option("--no-plot", help="Draw nothing.")] = False,
+    start: reading.Start = None,
     period: reading.Period = None,
     time_column: reading.TimeColumn = None,
     change_only: reading.ChangeOnly = False,
@@ -62,7 +63,7 @@ def analyse(
     load and one for the motion, unless they are called force and velocity or the like.
     """
     from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES
-    from drivelife.importing import analysis, verdict
+    from drivelife.importing import analysis
     from drivelife.importing.files import File
     from drivelife.importing.options import ImportOptions
 
@@ -82,18 +83,15 @@ def analyse(
     target = None if no_plot else _plot_path(plot, files[0])
     names = (force, torque, current, speed, velocity, position)
     columns = {r: name for r, name in zip(FORCE_ROLES + SPEED_ROLES, names, strict=True) if name}
-    options = ImportOptions.among(context.params).for_reading("UTC")
+    options = ImportOptions.among(context.params).for_reading(stated.get("timezone", "UTC"))
     with reading.progress_bar() as bar:
         result = analysis.analyse([File.at(path) for path in files], stated, columns, options, bar)
     if target:
-        from drivelife.importing.plot import draw
-
-        draw(result, target)
+        result.plot(target)
     if as_json:
-        print_json(verdict.verdict_of(result))
+        print_json(result.to_dict())
     else:
-        text = verdict.describe(verdict.verdict_of(result), "UTC")
-        print(printable(text + f"\nThe plot is in {target}." * bool(target)))
+        print(printable(str(result) + f"\nThe plot is in {target}." * bool(target)))
 
 
 def _pairs(settings: list[str]) -> dict[str, str]:

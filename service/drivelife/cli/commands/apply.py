@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, actor, print_json
+from drivelife.cli.common import ByOption, JsonFlag, print_json
+from drivelife.process.user import actor
 
 app = typer.Typer()
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, actor
+from drivelife.cli.common import ByOption
+from drivelife.process.user import actor
 
 app = typer.Typer()
 

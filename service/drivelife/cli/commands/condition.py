@@ -7,16 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drivelife.cli.common import (
-    ByOption,
-    DriveId,
-    JsonFlag,
-    actor,
-    print_json,
-    print_table,
-    printable,
-)
+from drivelife.cli.common import ByOption, DriveId, JsonFlag, print_json, print_table, printable
 from drivelife.errors import InputError
+from drivelife.process.user import actor
 
 if TYPE_CHECKING:
     from drivelife.store.queries import Connection
@@ -125,13 +118,13 @@ def whatif(
             if as_json:
                 return print_json(typed)
             figures = text.duty_figures(typed.today), text.duty_figures(typed.result)
-            return _print_sides(*figures, typed.life_ratio, [])
+            return _print_sides(*figures, typed.life_ratio, [], typed.caveats)
         moment = None if at is None else parse_time(at, timezone_of(conn))
         found = what_if(conn, drive, parsed, at=moment, same_process=same_process)
     if as_json:
         return print_json(found)
     figures = text.status_figures(found.today), text.status_figures(found)
-    return _print_sides(*figures, found.life_ratio, found.notes)
+    return _print_sides(*figures, found.life_ratio, found.notes, found.caveats)
 
 
 @app.command()
@@ -195,13 +188,17 @@ def _print_rows(title: str, rows: Iterable[tuple[str, str]]) -> None:
 
 
 def _print_sides(
-    today: dict[str, str], changed: dict[str, str], life_ratio: float | None, notes: list[str]
+    today: dict[str, str],
+    changed: dict[str, str],
+    life_ratio: float | None,
+    notes: list[str],
+    caveats: list[str],
 ) -> None:
     from drivelife.text.wording import number
 
     print_table(["", "Today", "What if"], [[name, today[name], changed[name]] for name in today])
     ratio = [] if life_ratio is None else [f"L10 would be {number(life_ratio)} times today's."]
-    _print_notes(ratio + notes)
+    _print_notes([*ratio, *notes, *(printable(f"Caveat: {caveat}") for caveat in caveats)])
 
 
 def _print_notes(notes: list[str]) -> None:

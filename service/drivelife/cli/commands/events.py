@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, NoteOption, OptionalDriveId, actor, print_json
-from drivelife.engineering.drive import EventKind
+from drivelife.cli.common import ByOption, JsonFlag, NoteOption, OptionalDriveId, print_json
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.errors import InputError
+from drivelife.process.user import actor
 
 app = typer.Typer()
 

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from drivelife.cli import reading
-from drivelife.cli.common import ByOption, JsonFlag, actor, print_json, print_table, printable
+from drivelife.cli.common import ByOption, JsonFlag, print_json, print_table, printable
+from drivelife.process.user import actor
 
 app = typer.Typer()
 imports = typer.Typer(help="List the imports, or undo one.")

@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from drivelife.cli.common import ByOption, DriveId, JsonFlag, NoteOption, actor
-from drivelife.engineering.drive import EventKind
+from drivelife.cli.common import ByOption, DriveId, JsonFlag, NoteOption
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.model.entries import InspectionResult, MaintenanceKind, Task
+from drivelife.process.user import actor
 
 app = typer.Typer()
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, OptionalDriveId, actor, print_json, print_table
+from drivelife.cli.common import ByOption, JsonFlag, OptionalDriveId, print_json, print_table
+from drivelife.process.user import actor
 
 app = typer.Typer()
 record = typer.Typer(no_args_is_help=True)

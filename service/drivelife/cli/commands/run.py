@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import actor
+from drivelife.process.user import actor
 from drivelife.run.platforms import require_posix
 
 app = typer.Typer()

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from fastapi import Query
 from pydantic import Field, model_validator
 
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.event_kinds import EventKind, Severity
 from drivelife.record.acknowledge import acknowledge_event, acknowledge_events, get_event
 from drivelife.store.events import Event, EventFilter, count_events, list_events
 from drivelife.store.fleet import get_history

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import Header, Query, Response
 
-from drivelife.engineering.drive import EventKind
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.errors import InputError
 from drivelife.model.entries import Entry, EntryKind, InspectionResult, Logged, NewEntry, Task
 from drivelife.record import entries

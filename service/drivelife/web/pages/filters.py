@@ -13,6 +13,8 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
+from drivelife.engineering.event_kinds import EVENT_KINDS, kind_of_event
+from drivelife.engineering.makers import MAKERS
 from drivelife.model.status import Status
 from drivelife.store.events import Event
 from drivelife.store.imports import ImportRecord
@@ -22,8 +24,9 @@ from drivelife.text.wording import UNKNOWN
 # Keys that read badly with their underscores merely turned into spaces.
 _LABELS = {
     **{str(health): name for health, name in wording.HEALTH_NAMES.items()},
+    **{code: kind.name for code, kind in EVENT_KINDS.items()},
+    **{key: maker.name for key, maker in MAKERS.items()},
     "iso3408": "ISO 3408",
-    "thk": "THK",
     "1h": "Last hour",
     "24h": "24 hours",
     "7d": "7 days",
@@ -32,7 +35,6 @@ _LABELS = {
     "travel_km": "Travel",
     "operating_h": "Operating time",
     "interval_days": "Calendar time",
-    "lift_off": "Preload lift-off",
     "apply": "Fleet applied",
     "acknowledge": "Acknowledged",
     "import": "Imported",
@@ -56,6 +58,11 @@ _JUST_NOW_S = 60
 def label(key: str) -> str:
     """Return a key of the JSON as words."""
     return _LABELS.get(key) or key.replace("_", " ").capitalize()
+
+
+def headline(event: Event) -> str:
+    """Return what an event is called."""
+    return kind_of_event(event.kind).headline
 
 
 def options(keys: Iterable[str], as_written: bool = False) -> list[tuple[str, str]]:
@@ -175,7 +182,7 @@ def amended(request: Request, **changes: object) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
-        *(label, options, quantity, count, change, day, local, moment, ago, place),
+        *(label, headline, options, quantity, count, change, day, local, moment, ago, place),
         *(unbroken, length_s, in_words, drive_url, amended, duration, wording.percent),
     )
 }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import get_args
 
-from drivelife.engineering.drive import EventKind
+from drivelife.engineering.event_kinds import EventKind
 from drivelife.model.entries import EntryKind, InspectionResult, Task
 
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Form, Query, Response
 from pydantic import Field
 
-from drivelife.engineering.drive import EventKind, Severity
+from drivelife.engineering.event_kinds import EventKind, Severity
 from drivelife.errors import InputError
 from drivelife.model.status import WORST_FIRST
 from drivelife.plan.listing import parse_within

@@ -10,6 +10,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from drivelife.alerts.overview import route_states
+from drivelife.engineering.event_kinds import EVENT_KINDS
 from drivelife.store.queries import Connection
 from drivelife.store.statuses import places
 from drivelife.text import wording
@@ -31,7 +32,7 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.filters |= FILTERS
-_templates.globals |= {"version": version("drivelife"), "event_names": wording.EVENT_NAMES}
+_templates.globals |= {"version": version("drivelife"), "event_kinds": list(EVENT_KINDS)}
 
 
 def render(request: Request, name: str, status_code: int = 200, **values: Any) -> HTMLResponse:

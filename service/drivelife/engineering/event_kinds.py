@@ -1,0 +1,118 @@
+"""The kinds of limit event. Each has one record here, and one rule in `limits`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+Severity = Literal["notice", "warning", "critical"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class KindOfEvent:
+    """All that is said of one kind, in lists, pages, alerts and plots."""
+
+    name: str
+    """Of the limit and of its events. Keep it the code in words: that is what Grafana shows."""
+    breach: str = "exceeded"
+    """Follows the name in an event's headline."""
+    unit: str
+    severity: Severity = "warning"
+    """Of its events. A rule may add a second threshold, above which they are critical."""
+    advice: str
+
+    @property
+    def headline(self) -> str:
+        """What an event of this kind is called, such as "Peak force exceeded"."""
+        return f"{self.name} {self.breach}".rstrip()
+
+
+EVENT_KINDS = {
+    "static_overload": KindOfEvent(
+        name="Static overload",
+        breach="",
+        unit="N",
+        advice="Look for a crash or jam, and check the screw for dents, noise and backlash",
+    ),
+    "peak_force": KindOfEvent(
+        name="Peak force",
+        unit="N",
+        advice="Look for a jam or a changed process, and lower the force",
+    ),
+    "mean_load": KindOfEvent(
+        name="Mean load",
+        unit="N",
+        advice="Lower the load, or plan for a shorter life or a larger screw",
+    ),
+    "buckling": KindOfEvent(
+        name="Buckling",
+        breach="load exceeded",
+        unit="N",
+        severity="critical",
+        advice="Stop the axis, and check that the screw is still straight",
+    ),
+    "limit_speed": KindOfEvent(
+        name="Limit speed",
+        unit="rpm",
+        advice="Lower the speed, and check the nut for heat and noise",
+    ),
+    "critical_speed": KindOfEvent(
+        name="Critical speed",
+        unit="rpm",
+        advice="Lower the speed, and check the screw for whirl",
+    ),
+    "mean_speed": KindOfEvent(
+        name="Mean speed",
+        unit="mm/s",
+        severity="notice",
+        advice="Lower the speed or add pauses",
+    ),
+    "speed_duty": KindOfEvent(
+        name="Speed duty",
+        unit="fraction",
+        severity="notice",
+        advice="Spend less of the cycle at high speed",
+    ),
+    "power": KindOfEvent(
+        name="Power",
+        breach="limit exceeded",
+        unit="W",
+        advice="Lower the force or the speed",
+    ),
+    "shaft_torque": KindOfEvent(
+        name="Shaft torque",
+        unit="N·m",
+        advice="Lower the force, and check the shaft end and its coupling",
+    ),
+    "temperature": KindOfEvent(
+        name="Temperature",
+        breach="out of range",
+        unit="°C",
+        advice="Check the grease, the cooling and the duty",
+    ),
+    "lift_off": KindOfEvent(
+        name="Lift-off",
+        breach="",
+        unit="N",
+        severity="notice",
+        advice="Lower the force or raise the preload, if the axis must stay free of backlash",
+    ),
+}
+"""By code, in the order in which a status lists them. A code is stored, so it never changes."""
+
+# Commands, routes and forms take their choices from this type. Mypy cannot follow it.
+if TYPE_CHECKING:
+    EventKind = str
+else:
+    EventKind = Literal[tuple(EVENT_KINDS)]
+
+StoredKind = EventKind | str
+"""A kind as the database may hold it: another release may have known more."""
+
+
+def kind_of_event(code: str) -> KindOfEvent:
+    """Return a kind's record. An unknown code gets a plain one, so that it stops nothing."""
+    return EVENT_KINDS.get(code) or KindOfEvent(
+        name=code.replace("_", " ").capitalize(),
+        breach="limit exceeded",
+        unit="",
+        advice="Look for the cause, and check the screw",
+    )

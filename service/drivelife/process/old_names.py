@@ -1,0 +1,100 @@
+"""The import hook that serves old paths and names. `drivelife.compat` has the table of them."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from importlib import import_module
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from operator import attrgetter
+from types import CodeType, ModuleType
+from typing import Any
+
+Successors = Mapping[str, str | Callable[..., object]]
+"""By a module's old name: `name` in the same module, `module:name`, or a function that stands in.
+
+A function stands in for an old function, and gives the value of an old CONSTANT. The key
+`Class.old` is an attribute, with its new name or a function of the instance.
+"""
+
+
+def install(moved: Mapping[str, str], renamed: Mapping[str, Successors]) -> None:
+    """Serve old module paths, and the names that today's modules have lost."""
+    finder = _Finder(
+        {_absolute(old): _absolute(new) for old, new in moved.items()},
+        {_absolute(module): successors for module, successors in renamed.items()},
+    )
+    sys.meta_path[:] = [finder, *(one for one in sys.meta_path if not isinstance(one, _Finder))]
+    for name in finder.renamed.keys() & sys.modules.keys():
+        _add_old_names(sys.modules[name], finder.renamed[name])
+
+
+def _absolute(module: str) -> str:
+    return module if module.startswith("drivelife") else f"drivelife.{module}"
+
+
+class _Finder:
+    def __init__(self, moved: Mapping[str, str], renamed: Mapping[str, Successors]) -> None:
+        self.moved, self.renamed = moved, renamed
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name in self.moved:
+            return ModuleSpec(name, _AliasLoader(self.moved[name]))
+        if name not in self.renamed:
+            return None
+        others = (one for one in sys.meta_path if not isinstance(one, _Finder))
+        spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
+        if spec and spec.loader:
+            spec.loader = _RenamingLoader(spec.loader, self.renamed[name])
+        return spec
+
+
+class _AliasLoader(Loader):
+    """Makes an old path give the very module that it has become."""
+
+    def __init__(self, new_name: str) -> None:
+        self._new_name = new_name
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(self._new_name)
+
+    def get_code(self, _name: str) -> CodeType:
+        """Serve `python -m`, by which a running supervisor of an older release starts its roles."""
+        spec: Any = find_spec(self._new_name)
+        code: CodeType = spec.loader.get_code(self._new_name)
+        return code
+
+
+class _RenamingLoader(Loader):
+    """Loads a module as usual, and then lets it answer to the names that it has lost."""
+
+    def __init__(self, loader: Loader, successors: Successors) -> None:
+        self._loader, self._successors = loader, successors
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+        _add_old_names(module, self._successors)
+
+
+def _add_old_names(module: ModuleType, successors: Successors) -> None:
+    vars(module)["__getattr__"] = partial(_successor, module, successors)
+    for old, new in successors.items():
+        owner, _, attribute = old.rpartition(".")
+        if owner:
+            read = attrgetter(new) if isinstance(new, str) else new
+            setattr(getattr(module, owner), attribute, property(read))
+
+
+def _successor(module: ModuleType, successors: Successors, old: str) -> object:
+    if (new := successors.get(old)) is None:
+        raise AttributeError(f"module {module.__name__!r} has no attribute {old!r}")
+    if callable(new):
+        return new() if old.isupper() else new
+    place, _, name = new.rpartition(":")
+    return getattr(import_module(_absolute(place)) if place else module, name)
