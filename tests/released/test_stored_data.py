@@ -1,0 +1,240 @@
+"""What each release stored opens whole in this one. write.py says how a release's folder is made.
+
+A migration that reshapes a table on purpose must teach these tests where its rows went. The
+folders themselves are never changed.
+"""
+
+import gzip
+import json
+import shutil
+from contextlib import closing, contextmanager
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from drivelife.collect.assignment import recall
+from drivelife.collect.problems import Problems
+from drivelife.collect.shipper import Shipper
+from drivelife.collect.sources import items_by_controller, source_of
+from drivelife.store import alerts, progress
+from drivelife.store.database import open_database
+from drivelife.store.fleet import load_fleet
+from drivelife.store.migrate import applied_numbers, known_migrations
+from drivelife.times import END_OF_TIME_US
+from drivelife.worker import recompute
+from drivelife.worker.loop import Worker
+from drivelife_connectors.opcua import checkpoint
+from drivelife_connectors.spool.folder import Spool
+from drivelife_connectors.spool.writer import Losses
+from tests.released.asking import Asker, migration_digests, table_contents
+from tests.support.commands import run_cli
+
+RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/recorded.json"))
+
+# Patterns for a question, followed by the keys that lead to a value in its answer.
+SENTENCES = (
+    *(f"* {key}" for key in ("reasons", "caveats", "source", "needs", "message")),
+    "drivelife plan * action",
+    "drivelife plan * reason",
+    "drivelife condition * missing",
+    "drivelife condition * notes",
+    "drivelife alerts routes * problem",
+)
+BY_THE_CLOCK = ("drivelife condition * forecast", "drivelife events * computed_at")
+# These kinds have several thresholds, and which of them a status shows is not stored data.
+ONE_OF_SEVERAL = tuple(
+    f"drivelife status * limits {kind} {key}"
+    for kind in ("peak_force", "temperature")
+    for key in ("limit", "ratio")
+)
+NOT_COMPARED = (*SENTENCES, *BY_THE_CLOCK, *ONE_OF_SEVERAL)
+
+SUMS = ("minute_sums", "hour_sums", "day_sums", "month_sums")
+OTHER_RESULTS = (
+    *("gap", "excursion", "event_cursor", "finding"),
+    *("hour_detail", "day_detail", "day_condition"),
+)
+
+# A dump of the embedded database has plain tables. On TimescaleDB, migration 1 made these two so.
+AS_ON_TIMESCALEDB = """
+CREATE EXTENSION timescaledb SCHEMA public;
+SELECT public.create_hypertable('drivelife.block', 'end_us', migrate_data => true,
+    create_default_indexes => false, chunk_time_interval => 30::bigint * 86400000000);
+SELECT public.create_hypertable('drivelife.minute_sums', 'start', migrate_data => true,
+    create_default_indexes => false, chunk_time_interval => interval '90 days');
+"""
+
+
+def load_dump(release, url):
+    with psycopg.connect(url, autocommit=True) as conn:
+        conn.execute(gzip.decompress((release / "database.sql.gz").read_bytes()))
+    with psycopg.connect(url, autocommit=True) as conn:
+        setting = conn.execute("SELECT current_setting('timescaledb.disable_load', true)")
+        if setting.fetchone() == ("off",):
+            conn.execute(AS_ON_TIMESCALEDB)
+
+
+def restore_backup(release, _url):
+    result = run_cli("restore", release / "backup.zip", "--by", "test")
+    assert result.code == 0, result.stderr
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def recorded(release):
+    return json.loads((release / "recorded.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def opening(release, recorded, database_server, monkeypatch):
+    @contextmanager
+    def opened_by(load):
+        with database_server.empty_database() as url:
+            monkeypatch.setenv("DRIVELIFE_DATABASE_URL", url)
+            load(release, url)
+            with open_database(url=url) as database, database.connect() as conn:
+                yield Asker(database, conn, recorded["tokens"]["viewer"])
+
+    return opened_by
+
+
+@pytest.fixture(params=[load_dump, restore_backup], ids=["database", "backup"])
+def old(request, opening):
+    """The release's data, opened by today's code."""
+    with opening(request.param) as asker:
+        yield asker
+
+
+def differences(found, expected, where):
+    """Yield how `found` falls short. It may have more keys, and round its figures otherwise."""
+    if isinstance(expected, dict) and isinstance(found, dict):
+        for key, value in expected.items():
+            inner = f"{where} {key}"
+            if key not in found:
+                yield f"{inner}: is gone"
+            elif not any(fnmatchcase(inner, pattern) for pattern in NOT_COMPARED):
+                yield from differences(found[key], value, inner)
+    elif isinstance(expected, list) and isinstance(found, list):
+        if len(found) != len(expected):
+            yield f"{where}: has {len(found)} items, and had {len(expected)}"
+        for index, pair in enumerate(zip(found, expected, strict=False)):
+            yield from differences(*pair, f"{where} {index}")
+    elif found != (
+        pytest.approx(expected, rel=1e-6, abs=1e-15) if isinstance(expected, float) else expected
+    ):
+        yield f"{where}: is {found!r}, and was {expected!r}"
+
+
+def assert_answers(old, answers):
+    assert answers
+    wrong = []
+    for question, expected in answers.items():
+        found = old.ask(question)
+        if question == "drivelife audit":
+            found = [entry for entry in found if entry["action"] != "restore"]
+        wrong += differences(found, expected, question)
+    assert not wrong, "\n".join(wrong)
+
+
+def work_until_done(conn):
+    """Turn a worker's loop, without waiting for the live drive to go quiet."""
+    worker = Worker(conn)
+    for _ in range(20):
+        worker.turn()
+        if not progress.unfinished(conn, None):
+            return
+        conn.execute("UPDATE progress SET computed_at = 'epoch' WHERE computed_at IS NOT NULL")
+    pytest.fail(f"The worker does not finish {progress.unfinished(conn, None)}.")
+
+
+def test_the_first_release_is_among_them():
+    assert "198f7bc" in [folder.name for folder in RELEASES]
+
+
+def test_no_released_migration_has_been_edited(recorded):
+    today = migration_digests()
+    assert {name: today.get(name) for name in recorded["migrations"]} == recorded["migrations"]
+
+
+def test_every_row_is_there(old, recorded):
+    assert applied_numbers(old.conn) == {migration.number for migration in known_migrations()}
+    tables = recorded["tables"]
+    found = {
+        table: {"columns": was["columns"], **table_contents(old.conn, table, was["columns"])}
+        for table, was in tables.items()
+    }
+    assert found == tables
+    for sequence, next_id in recorded["sequences"].items():
+        assert old.conn.execute("SELECT nextval(%s)", [sequence]).fetchone()[0] >= next_id, sequence
+
+
+def test_samples_and_statuses_are_read_as_they_were_stored(old, recorded):
+    assert_answers(old, recorded["stored"])
+    drives = sorted(load_fleet(old.conn).drives)
+    assert [status.id for status in alerts.statuses(old.conn, drives)] == drives
+
+
+def test_the_worker_finishes_what_was_pending_and_every_answer_is_the_same(old, recorded):
+    assert progress.unfinished(old.conn, None)
+    work_until_done(old.conn)
+    assert old.ask("SELECT count(*) FROM fresh_block") == [{"count": 0}]
+    assert_answers(old, recorded["computed"])
+
+
+def test_computing_anew_gives_the_same_sums_and_keeps_the_events(old, recorded):
+    recompute.catch_up(old.conn)
+    questions = [f"SELECT * FROM {table} ORDER BY drive_id, start" for table in SUMS]
+    before = {q: old.ask(q) for q in [*questions, "SELECT * FROM event ORDER BY id"]}
+
+    for table in (*SUMS, *OTHER_RESULTS):
+        old.conn.execute(f"DELETE FROM {table}")
+    drives = [drive for (drive,) in old.conn.execute("SELECT id FROM drive")]
+    progress.mark_stale(old.conn, [(drive, 0, END_OF_TIME_US) for drive in drives], "exact")
+    recompute.catch_up(old.conn)
+
+    assert_answers(old, before)
+    # That view also has days of a removed screw, and only the installed one's are judged again.
+    answers = recorded["computed"]
+    assert_answers(old, {q: answers[q] for q in answers if "drivelife_views.condition" not in q})
+
+
+def test_tokens_keep_their_roles(old, recorded):
+    def codes(token):
+        return (
+            old.request("POST", "/sign-in", data={"token": token}).status_code,
+            old.request("GET", "/api/v1/events", token).status_code,
+            old.request(
+                "POST", "/api/v1/events/acknowledge", token, json={"all": True}
+            ).status_code,
+        )
+
+    assert {role: codes(token) for role, token in recorded["tokens"].items()} == {
+        "maintainer": (303, 200, 200),
+        "viewer": (303, 200, 403),
+        "revoked": (401, 401, 401),
+    }
+
+
+def test_a_collector_takes_the_spool_over_and_ships_it(opening, release, recorded, tmp_path):
+    root, problems = shutil.copytree(release / "spool", tmp_path / "spool"), Problems()
+    with opening(load_dump) as old, closing(Spool.claim(root)) as spool:
+        fleet, jobs = load_fleet(old.conn), recall(spool.folder)
+        assert {name: (job.controller, job.items) for name, job in jobs.items()} == {
+            name: (fleet.plant.controllers[name], items)
+            for name, items in items_by_controller(fleet).items()
+        }
+        for name, job in jobs.items():
+            source = source_of(job.controller, job.items)
+            assert checkpoint.restore(spool.checkpoints()[name], source)
+
+        work_until_done(old.conn)
+        Shipper(old.database, spool, Losses(), problems).step(old.conn)
+        assert (spool.seal(), problems.summary()) == ([], None)
+        work_until_done(old.conn)
+        assert_answers(old, recorded["shipped"])
