@@ -72,7 +72,7 @@ class LimitReading:
 
 
 def beyond(threshold: float) -> float:
-    """Return the level to exceed, so that rounding in a unit's conversion makes no event."""
+    """Return the threshold raised by a billionth, so that rounding of a unit makes no event."""
     return threshold + 1e-9 * abs(threshold)
 
 

@@ -1,4 +1,7 @@
-"""A signal as a step function in fixed units, and the rates of change that follow from it."""
+"""A signal as a step function in fixed units, and the rates of change that follow from it.
+
+The rules for holding and differencing samples are ours.
+"""
 
 import math
 from collections.abc import Sequence
@@ -49,7 +52,11 @@ class Curve:
 
 
 def curve_of(blocks: Sequence[Block], signal: Signal) -> Curve:
-    """Join one signal's blocks, given in order, into a curve. No value is held across a gap."""
+    """Join one signal's blocks, given in order, into a curve. No value is held across a gap.
+
+    Value = raw · gain + bias, and time = timestamp − delay. A value outside the signal's range
+    becomes NaN and is listed as implausible. An unsigned signal gives its magnitude.
+    """
     delay_us = round(signal.delay_s * 1e6)
     times_us, values = _points(blocks)
     if delay_us:
@@ -112,11 +119,12 @@ def _ends_recording(curve: Curve) -> NDArray[np.bool_]:
 
 
 def rate_of(curve: Curve, *, noise: float = 0.0, highest: float | None = None) -> Curve:
-    """Return the change per second, as a forward difference.
+    """Return the change per second: (x[i+1] − x[i]) / (t[i+1] − t[i]), holding from t[i] on.
 
     It is zero on the last sample before a gap or a recording's end. In a change-only stream, a
-    change after a silence falls in the last sampling interval. A change within `noise` is none;
-    a rate above `highest` is implausible.
+    change after a silence falls in the last sampling interval. A change within `noise`, in the
+    curve's unit, counts as none; a rate above `highest` is implausible. Movement that reverses
+    between two samples is missed.
     """
     times_us = curve.times_us
     change = np.append(curve.values[1:] - curve.values[:-1], math.nan)
@@ -148,15 +156,20 @@ def _after_silences(curve: Curve, change: Values) -> tuple[Times, Values]:
 
 
 def acceleration_from_speed(speed: Curve) -> Curve:
-    """Return the change per second of a speed; on a recording's last sample, the one before."""
+    """Return the forward difference of a speed, in its unit per second.
+
+    A recording's last sample has no successor, and takes the acceleration before it.
+    """
     rate = rate_of(speed)
     return _bridged(rate, np.where(np.append(_ends_recording(rate), True), math.nan, rate.values))
 
 
 def _bridged(curve: Curve, values: Values) -> Curve:
-    """Return the curve with `values`, where an unknown one takes its neighbour's, or else zero.
+    """Return the curve with `values`, whose NaNs are filled in place, except for the closing one.
 
-    Zero at the end of a recording would let the motor's inertia read as a peak of force.
+    A NaN that lasts about one sample takes the value before it, else the one after; any other
+    becomes zero. A zero at the end of a recording would let the motor's inertia read as a peak of
+    force.
     """
     at = np.isnan(values[:-1]).nonzero()[0]
     start_us = curve.times_us[at]
@@ -169,8 +182,11 @@ def _bridged(curve: Curve, values: Values) -> Curve:
 def acceleration_from_position(velocity: Curve) -> Curve:
     """Return the change per second of `rate_of(position)`, centred on each position sample.
 
-    That is where the force was sampled, so the two are in step. It is taken as zero in a silence.
-    At both ends of a recording, where one of its two velocities is not measured, it is bridged.
+        a[i] = (v[i] − v[i−1]) / ((Δt[i] + Δt[i−1]) / 2)
+
+    The force was sampled at the same moment, so the two are in step. The result is zero in a
+    silence. A recording's first and last sample lack one velocity, and take their neighbour's
+    acceleration. Differencing twice magnifies the noise of a coarse position.
     """
     spacing_us = (velocity.times_us[1:] - velocity.times_us[:-1]).astype(np.float64)
     interval_us = velocity.interval_us(velocity.times_us[:-1])

@@ -1,4 +1,4 @@
-"""Runs of steps beyond a limit, and the events that they merge into."""
+"""Runs of steps beyond a limit, and the events that they merge into. The merging rule is ours."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ RANK: dict[Severity, int] = {"notice": 0, "warning": 1, "critical": 2}
 
 
 class Excursion(NamedTuple):
-    """One run beyond a limit, or several merged. `peak` and `threshold` are the quantity's."""
+    """One run beyond a limit, or several merged.
+
+    `peak` and `threshold` are in the unit of `quantity`. Times `scale`, they are in `unit`.
+    """
 
     kind: EventKind
     quantity: Quantity
@@ -42,7 +45,11 @@ def severity_of(check: Check, peak: float) -> Severity:
 
 
 def accepted_levels(drive: Drive, kind: EventKind, check: Check, at_us: Times) -> Values | None:
-    """Return the level to exceed at each moment, −inf where none is accepted; None if never."""
+    """Return for each moment the level up to which the user accepts excursions of a kind.
+
+    Levels are in the unit of the check's quantity, and −inf where no acceptance holds. None if the
+    drive accepts nothing above the check's threshold at any time.
+    """
     levels = None
     for accepted in drive.accept:
         level = accepted.up_to / check.scale
@@ -58,7 +65,7 @@ def accepted_levels(drive: Drive, kind: EventKind, check: Check, at_us: Times) -
 
 
 def run_starts(steps: Steps, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Mark the chosen steps that do not go on from a chosen step."""
+    """Mark the first step of each unbroken run of chosen steps. A gap breaks a run."""
     starts = chosen.copy()
     starts[1:] &= ~chosen[:-1] | (steps.start_us[1:] != steps.end_us[:-1])
     return starts
@@ -67,11 +74,11 @@ def run_starts(steps: Steps, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
 def find(
     steps: Steps, values: Values, over: NDArray[np.bool_], limit: Limit, check: Check
 ) -> list[Excursion]:
-    """Return the runs of steps that are `over`, cut at each minute's edge and packed.
+    """Return the runs of steps that are `over`, cut at each minute's edge.
 
-    Packing loses nothing that merging needs: a run is folded into an earlier one of its minute
-    that is at least as high, since it could not start an event. A minute's last run stays apart,
-    since it may go on in the next minute.
+    To keep the list short, a run that is no higher than an earlier one of its minute is folded into
+    the excursion before it and counted in `runs`: it could not start an event. A minute's last run
+    stays apart, since it may go on in the next minute.
     """
     at = over.nonzero()[0]
     if not len(at):
@@ -86,7 +93,8 @@ def find(
     peaks_us = start_us[at_peak[at_peak.searchsorted(firsts)]]
 
     minute = minute[firsts]
-    # Ranks, offset by minute, let one running maximum start afresh in each minute.
+    # A key is the rank of a run's peak, plus an offset that lifts each minute above all before it.
+    # One running maximum over the keys then finds the new highs within each minute.
     keys = np.unique(peaks, return_inverse=True)[1] + (minute - minute[0]) * len(peaks)
     leads = np.append(True, keys[1:] > np.maximum.accumulate(keys)[:-1])
     leads |= np.append(minute[1:] != minute[:-1], True)
@@ -130,7 +138,10 @@ def _joined(first: Excursion, second: Excursion, runs: int) -> Excursion:
 class Merger:
     """Merges the excursions of one check, given in order, into events.
 
-    Its two fields are all that it remembers, so merging can stop anywhere and resume.
+    An excursion joins the open event unless it comes `MERGE_WITHIN_US` or more after it, is more
+    severe, or peaks over `NEW_EVENT_ABOVE` higher. So a press that overloads on every cycle makes
+    one event, and a crash makes another. The two fields are the whole state, so merging can stop
+    anywhere and resume.
     """
 
     event: Excursion | None = None

@@ -1,4 +1,7 @@
-"""How preload and force share out over the nut's two flanks, and how their sums combine."""
+"""How preload and force share out over the nut's two flanks, and how their sums combine.
+
+The rules credited to ISO 3408, Rexroth and THK were taken at second hand: see docs/method.md.
+"""
 
 import numpy as np
 
@@ -9,16 +12,27 @@ WEIBULL_SLOPE = 10 / 9
 
 
 def lift_off_n(method: Method, preload_n: float) -> float:
-    """Return the force at which the relieved flank loses contact (ISO 3408-5, Rollvis)."""
+    """Return the axial force at which the relieved flank of a preloaded nut loses contact.
+
+    With the preload Fv, it is 2^1.5 · Fv (ISO 3408) or 2.83 · Fv (Rollvis).
+    """
     return float(preload_n * (2.83 if method == "rollvis" else 2**1.5))
 
 
 def flank_loads_n(load_n: Values, method: Method, preload_n: float) -> tuple[Values, Values | None]:
-    """Return the loads on the loaded and the relieved flank for |F|; None for no load at all.
+    """Return the loads on the loaded and the relieved flank for |F|, all in N.
 
-    Below lift-off, `rollvis` gives Fv + 0.65 |F| and Fv − 0.35 |F| (the catalogue prints F and Fv
-    swapped). The others follow ISO 3408-5: Fv · (1 + |F| / (2^1.5 Fv))^1.5, and that less |F|.
-    `magnitude` counts the loaded flank alone (Rexroth).
+    With the preload Fv, below lift-off:
+
+        rollvis:  loaded = Fv + 0.65 |F|                       relieved = Fv − 0.35 |F|
+        others:   loaded = Fv · (1 + |F| / (2^1.5 Fv))^1.5     relieved = loaded − |F|
+
+    Sources: Rollvis' calculation guidelines, which give theirs as an estimate and print it with F
+    and Fv swapped, and ISO 3408. Using the second within `thk` is ours. Above lift-off the loaded
+    flank carries |F| and the other 0. Holds for a purely axial load and a constant preload.
+
+    The relieved load is None without preload, and for `magnitude`, which counts the loaded flank
+    alone (Rexroth).
     """
     if not preload_n:
         return load_n, None
@@ -36,9 +50,15 @@ def flank_loads_n(load_n: Values, method: Method, preload_n: float) -> tuple[Val
 
 
 def combine(a: float, b: float, method: Method, preload_n: float) -> float:
-    """Combine the flanks' Σ load³ · revolutions, or anything in proportion to it.
+    """Combine the flanks' Σ load³ · revolutions, or anything in proportion to it, in the same unit.
 
-    The flanks' sums add up over time and the result does not, so this comes last.
+        thk:                                  max(a, b)
+        magnitude, rollvis without preload:   a + b
+        iso3408, rollvis with preload:        (a^(10/9) + b^(10/9))^(9/10)
+
+    The last is the life of a nut with two halves in Rollvis' guidelines and ISO 3408, written for
+    damage, the inverse of life. Holds for a, b >= 0 and flanks with the same rating. The flanks'
+    sums add up over time and the result does not, so this comes last.
     """
     if method == "thk":
         return max(a, b)

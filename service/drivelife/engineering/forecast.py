@@ -11,7 +11,7 @@ from drivelife_connectors.samples import Values
 LEAST_WEEKS = 3
 MOST_WEEKS = 12
 ALIKE_WEEKS = 4
-"""Busy weeks come in spells, so scatter is not trusted to average out over more than these."""
+"""Further ahead than this many weeks, scatter stops averaging out: busy weeks come in spells."""
 HORIZON_DAYS = 36_525
 
 # Student's t at 95 %, one-sided, by degrees of freedom from 1.
@@ -21,7 +21,15 @@ _STUDENT = (6.314, 2.920, 2.353, 2.132, 2.015, 1.943, 1.895, 1.860, 1.833, 1.812
 def days_until_used_up(remaining: float, weeks: Values) -> tuple[int | None, int | None]:
     """Return the earliest and the latest day, with 0 for today and None for over 100 years.
 
-    `weeks` holds each day's use, a row for each whole week, beginning on today's weekday.
+    `weeks` holds each day's use in the unit of `remaining`, a row for each whole week, beginning on
+    today's weekday. From n weeks whose totals have the mean m and the standard deviation s, the use
+    in the next h weeks is taken to lie within
+
+        h · m ± t · s · √(h · max(h / ALIKE_WEEKS, 1) + h² / n)
+
+    with Student's t for n − 1 degrees of freedom. The first term under the root is the scatter of
+    the weeks to come, and the second the error of m. The two days are those on which the bounds
+    reach `remaining`. Holds for steady use: growth and shutdowns are not foreseen.
     """
     if not LEAST_WEEKS <= len(weeks) <= MOST_WEEKS:
         raise ValueError(f"a range needs {LEAST_WEEKS} to {MOST_WEEKS} weeks: {len(weeks)}")

@@ -14,7 +14,8 @@ from drivelife_connectors.samples import Times, Values
 class Grid:
     """Cuts a range at every sample, at each minute with data, and at the ends of exclusions.
 
-    Its first step is the microsecond before the range.
+    Step i runs from `edges_us[i]` to `edges_us[i + 1]`, and every curve is constant on it. The
+    first step is the microsecond before the range, which shows what held when the range began.
     """
 
     def __init__(
@@ -23,6 +24,7 @@ class Grid:
         self._clocks: list[Times] = []
         """The curves' distinct timestamps. Signals from one table or one PLC cycle share theirs."""
         self._clock_of: dict[int, int] = {}
+        """The index into `_clocks`, by the `id` of a curve's array of times."""
         for curve in curves:
             self._clock_of[id(curve.times_us)] = self._find_or_add(curve.times_us)
         self._inner = [slice(*t.searchsorted((start_us, end_us)).tolist()) for t in self._clocks]
@@ -55,7 +57,10 @@ class Grid:
         return curve.values[self._indices[clock]]
 
     def _index(self, times_us: Times, inner: slice) -> slice | Times:
-        """Return the sample that holds on each step. Before the first it is −1: the closing NaN."""
+        """Return for each step the index of the sample that holds on it.
+
+        Before the first sample the index is −1, which reads the NaN that ends every curve.
+        """
         if inner.stop - inner.start == len(self.edges_us) - 2 and inner.start:
             return slice(inner.start - 1, inner.stop)  # each edge is a sample
         moves_on = np.zeros(len(self.edges_us) - 1, np.int64)

@@ -26,11 +26,17 @@ class Minutes:
     rows: Rows
     excursions: list[Excursion]
     direction: int
-    """Of the last movement, which the next stretch needs to count its first stroke."""
+    """1 if the last movement was forward, −1 if backward, 0 if there was none.
+
+    The next stretch needs it to tell whether its first movement is a new stroke.
+    """
 
 
 class _Table:
-    """The rows being filled. Steps before `firsts[0]` belong to no row."""
+    """A row of `Sums` columns for each minute, indexed by column name.
+
+    `firsts` holds the index of each minute's first step. Earlier steps belong to no row.
+    """
 
     def __init__(self, firsts: NDArray[np.intp]) -> None:
         self.firsts = firsts
@@ -50,7 +56,10 @@ class _Table:
 def summarise(
     steps: Steps, drive: Drive, limits: Iterable[Limit], *, start_us: int, direction: int = 0
 ) -> Minutes:
-    """Sum the steps from `start_us` on by minute. `direction` is that of the last movement."""
+    """Sum the steps from `start_us` on by minute.
+
+    `direction` is that of the last movement before `start_us`: see `Minutes.direction`.
+    """
     first = int(steps.start_us.searchsorted(start_us))
     if first == len(steps):
         return Minutes(np.empty(0, np.int64), np.empty((0, len(EMPTY))), [], direction)
@@ -95,6 +104,11 @@ def _minutes(starts_us: Times, first: int) -> tuple[Times, NDArray[np.intp]]:
 def _sum_use(
     table: _Table, steps: Steps, drive: Drive, revolutions: Values, operating_s: Values
 ) -> None:
+    """Sum time, revolutions and travel, plainly and as they count toward the grease interval.
+
+    The `grease_` sums weight each step by `temperature_factor` (ours), if the nut's temperature is
+    measured.
+    """
     table["observed_s"] = table.sum(steps.duration_s)
     table["operating_s"] = table["grease_operating_s"] = table.sum(operating_s)
     table["revolutions"] = table["grease_revolutions"] = table.sum(revolutions)
@@ -117,6 +131,13 @@ def _cubed(load_n: Values, weight: Values) -> Values:
 def _sum_fatigue(
     table: _Table, steps: Steps, drive: Drive, load_n: Values, revolutions: Values
 ) -> None:
+    """Sum each flank's S = Σ load³ · revolutions, in N³ · rev, and the share of L10 it takes.
+
+    Damage = fw³ · S / (C³ · 10⁶), with the load factor fw and the dynamic rating C in N. Source:
+    L10 = (C / F)³ · 10⁶ revolutions at the cubic mean load, as in Rollvis' guidelines; here F is
+    multiplied by fw. Holds for rolling fatigue under axial load: a sliding screw, or one without a
+    rating, gets no damage.
+    """
     loads_n = flanks.flank_loads_n(load_n, drive.method, drive.preload_n)
     positive = steps.force_n >= 0
     for flank_n, on_a in zip(loads_n, (positive, ~positive), strict=True):
@@ -146,6 +167,8 @@ def _count_strokes(table: _Table, steps: Steps, moving: NDArray[np.bool_], direc
     moved = bounds[1:] > bounds[:-1]
     heads, tails = bounds[:-1][moved], bounds[1:][moved] - 1
     table["strokes"][moved] = np.add.reduceat(turns, heads, dtype=np.int64)
+    # The time's lowest bit is replaced by the direction, 1 for forward. The minimum or maximum that
+    # joins rows then carries the direction along. `sums.direction_of` reads it back.
     table["first_move"][moved] = steps.start_us[at[heads]] & ~1 | forward[heads]
     table["last_move"][moved] = steps.start_us[at[tails]] & ~1 | forward[tails]
     return 1 if forward[-1] else -1
@@ -154,7 +177,11 @@ def _count_strokes(table: _Table, steps: Steps, moving: NDArray[np.bool_], direc
 def _quantities(
     steps: Steps, drive: Drive, load_n: Values, speed_rpm: Values, moving: NDArray[np.bool_]
 ) -> dict[str, Values]:
-    """Return each step's value of every quantity that a limit can watch."""
+    """Return each step's value of every quantity that a limit can watch.
+
+    Higher is worse for all of them, so `cold_c` is the temperature negated, and an unknown
+    temperature is −inf. Power in W is |F · v|.
+    """
     compression_n = load_n
     if drive.compression != "both":
         sign = 1 if drive.compression == "positive" else -1
@@ -177,7 +204,12 @@ def _quantities(
 def _judge_sampling(
     table: _Table, steps: Steps, load_n: Values, moving: NDArray[np.bool_], operating_s: Values
 ) -> None:
-    """Keep the sums that tell how many samples a stroke and a force peak span."""
+    """Keep the sums that tell how many samples a stroke and a force peak span. The measure is ours.
+
+    A peak of |F|³ with height h and a width of k samples adds k · h to `load_area` and 2 · h to
+    `load_variation`, so k = 2 · area / variation. Noise adds variation and makes peaks look
+    narrower.
+    """
     samples = operating_s * (1e6 / steps.force_interval_us)
     table["operating_samples"] = table.sum(samples)
     cubed = load_n * load_n
@@ -215,7 +247,11 @@ def _find_excursions(
 
 
 def _watching_one_value(limit: Limit) -> list[Sequence[Check]]:
-    """Group a limit's checks: one overload is one excursion, however many of them it breaks."""
+    """Split a limit's checks into groups, each of which makes its own excursions.
+
+    Checks of the load at any time and while moving form one group, so that an overload that breaks
+    both is one excursion. Any other check stands alone.
+    """
     if {check.quantity for check in limit.checks} == {"load_n", "moving_load_n"}:
         return [limit.checks]
     return [(check,) for check in limit.checks]

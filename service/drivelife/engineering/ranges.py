@@ -1,4 +1,7 @@
-"""Sets of time as arrays of shape (n, 2): sorted ranges that neither overlap nor touch."""
+"""Sets of time as arrays of shape (n, 2): sorted ranges that neither overlap nor touch.
+
+A row is a start and an end in microseconds. It includes the start and not the end.
+"""
 
 from collections.abc import Sequence
 
@@ -10,7 +13,7 @@ NOTHING: Ranges = np.empty((0, 2), np.int64)
 
 
 def union(ranges: Ranges | Sequence[tuple[int, int]]) -> Ranges:
-    """Return ranges in any order, overlapping or empty, as a proper set."""
+    """Sort and merge ranges, which may be in any order, overlapping or empty."""
     pairs = np.asarray(ranges, np.int64).reshape(-1, 2)
     pairs = pairs[pairs[:, 0] < pairs[:, 1]]
     if len(pairs) < 2:
@@ -34,6 +37,7 @@ def split(ranges: Ranges, by: Ranges) -> tuple[Ranges, Ranges]:
 
 def contain(ranges: Ranges, moments_us: NDArray[np.int64]) -> NDArray[np.bool_]:
     """Tell for each moment whether a range contains it."""
+    # Starts and ends alternate, so an odd number of edges up to a moment puts it inside a range.
     return (ranges.ravel().searchsorted(moments_us, side="right") & 1).astype(np.bool_)
 
 

@@ -1,4 +1,8 @@
-"""Descriptions under which the same samples stand for another duty, or for the same process."""
+"""Altered descriptions of a drive, with which a what-if replays the stored samples.
+
+The samples stay as they are: a change of gain or gear ratio makes them read as another duty, or as
+the same process on another screw. The method is ours.
+"""
 
 from dataclasses import replace
 
@@ -6,10 +10,11 @@ from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Signal
 
 
 def with_scaled_duty(drive: Drive, *, force: float, speed: float) -> Drive:
-    """Return the description under which every force and every speed is multiplied.
+    """Return a description under which forces read `force` times and speeds `speed` times as high.
 
-    Time stays as it is, so a higher speed is also more travel. The drag, inertia and mass that
-    are taken from or added to a measured force are scaled with it.
+    Both factors must be above 0. Time stays as it is, so a higher speed is also more travel. Drag,
+    counterbalance and moved mass are scaled by `force`. The rotor's inertia is scaled by
+    `force / speed`, because the acceleration that multiplies it grows with `speed`.
     """
     factors = dict.fromkeys(FORCE_ROLES, force) | dict.fromkeys(SPEED_ROLES, speed)
     factors["scale_position"] = speed
@@ -40,9 +45,11 @@ def _scaled(signal: Signal, factor: float) -> Signal:
 
 
 def with_process_of(drive: Drive, recorded: Drive) -> Drive:
-    """Return `drive` such that its samples give the forces and velocities that `recorded` got.
+    """Return `drive` altered so that the samples give the same force and velocity as in `recorded`.
 
-    A gear that makes up for the other lead leaves the motor's torque and speed as they were.
+    It takes the signals and the drivetrain of `recorded`, with the gear ratio times new lead /
+    recorded lead. Force from torque and velocity from motor speed depend only on ratio / lead,
+    which thus stays the same.
     """
     ratio = recorded.drivetrain.ratio * drive.screw.lead_mm / recorded.screw.lead_mm
     return replace(
@@ -51,7 +58,11 @@ def with_process_of(drive: Drive, recorded: Drive) -> Drive:
 
 
 def changes_process(drive: Drive, recorded: Drive) -> bool:
-    """Tell whether another screw makes signals from the motor stand for other forces or travel."""
+    """Tell whether the samples give other forces or travel under `drive` than under `recorded`.
+
+    Only the effects of another screw count: its lead, on signals measured at the motor, and its
+    efficiency, on force from torque or current.
+    """
     if drive.signals.get("position") != recorded.signals.get("position"):
         return drive.screw.lead_mm != recorded.screw.lead_mm
     by_torque = bool(drive.signals.keys() & {"torque", "current"})

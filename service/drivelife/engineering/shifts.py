@@ -27,7 +27,7 @@ _FIRST_WEEKDAY = _FIRST_DAY.weekday()
 _CHUNK_DAYS = 52 * 7
 _CHUNK_US = _CHUNK_DAYS * DAY_US
 _MARGIN_DAYS = 3
-"""Covers a day-long shift at any offset from UTC."""
+"""Days read beyond each end of a chunk: enough for a day-long shift at any offset from UTC."""
 
 
 def on_ranges(schedule: Schedule, start_us: int, end_us: int) -> Ints:
@@ -50,6 +50,7 @@ def seconds_between(schedule: Schedule, start_us: int, end_us: int) -> float:
 
 def contains(schedule: Schedule, at_us: int) -> bool:
     """Tell whether a moment lies in a shift."""
+    # Starts and ends alternate, so an odd number of edges up to a moment puts it inside a shift.
     edges = _chunk(schedule, at_us // _CHUNK_US)[0].ravel()
     return bool(edges.searchsorted(at_us, "right") % 2)
 
@@ -58,7 +59,8 @@ def time_after(schedule: Schedule, start_us: int, seconds: float) -> int | None:
     """Return when `seconds` of shifts have passed since the start; None beyond 100 years."""
     if seconds <= 0:
         return start_us
-    # Daylight saving adds at most an hour a year, so this spares working out a century.
+    # Give up early on more hours than 100 years can hold. Daylight saving adds an hour a year at
+    # most.
     if not seconds <= (weekly_hours(schedule) * 52.2 + 1) * 3600 * 100:
         return None
     last_us = min(start_us + HORIZON_US, END_OF_TIME_US)
@@ -81,7 +83,9 @@ def weekly_hours(schedule: Schedule) -> float:
 def suggest(hour_starts_us: ArrayLike, operating_s: ArrayLike, timezone: str) -> list[str]:
     """Return shift lines for a fleet file: the hours in which the drive ran in most weeks.
 
-    Hours that are not given count as idle. Less than a week of data suggests nothing.
+    The rule is ours: an hour of the local week counts if the drive operated for 60 s or more in
+    over half of its occurrences. Hours that are not given count as idle. Less than a week of data
+    suggests nothing.
     """
     starts_us = np.asarray(hour_starts_us, np.int64)
     running_us = starts_us[np.asarray(operating_s) >= 60]
@@ -128,7 +132,10 @@ def _into_chunk(schedule: Schedule, at_us: int) -> int:
 
 @lru_cache(maxsize=8192)
 def _chunk(schedule: Schedule, index: int) -> tuple[Ints, Ints]:
-    """Return the ranges in 52 weeks of UTC, and the scheduled time before each and in all."""
+    """Return the scheduled ranges of chunk `index`, the 52 weeks of UTC so numbered from 1970.
+
+    Also return the scheduled microseconds before each range, and then the chunk's total.
+    """
     first_day = index * _CHUNK_DAYS - _MARGIN_DAYS
     days = np.arange(first_day, first_day + _CHUNK_DAYS + 2 * _MARGIN_DAYS)
     days = days[_is_open(schedule, days)]
@@ -147,12 +154,17 @@ def _is_open(schedule: Schedule, days: Ints) -> NDArray[np.bool_]:
     for first, last in schedule.closed:
         is_open &= (days < (first - _FIRST_DAY).days) | (days > (last - _FIRST_DAY).days)
     months = dates.astype("datetime64[M]")
+    # A day of the year as month × 100 + day, such as 1225.
     month_days = (months.astype(np.int64) % 12 + 1) * 100 + (dates - months).astype(np.int64) + 1
     return is_open & ~np.isin(month_days, [m * 100 + d for m, d in schedule.closed_yearly])
 
 
 def _to_utc(local_us: Ints, timezone: str, index: int) -> Ints:
-    """Return when the clock first shows each local time, or skips past it."""
+    """Convert local times in a chunk to UTC.
+
+    A time that the clock shows twice takes its first pass, and one that the clock skips takes the
+    moment of the skip.
+    """
     offset_us, changes = _clock_changes(timezone, index)
     utc_us = local_us - offset_us
     for at_us, new_offset_us in changes:
@@ -187,7 +199,7 @@ def _clock_changes(timezone: str, index: int) -> tuple[int, list[tuple[int, int]
 
 
 def _joined(ranges: Ints) -> Ints:
-    """Return sorted ranges without the empty ones, and those that touch as one."""
+    """Drop the empty ones of some sorted ranges, and merge those that touch."""
     ranges = ranges[ranges[:, 1] > ranges[:, 0]]
     if not ranges.size:
         return ranges

@@ -35,7 +35,7 @@ class Steps:
     force_interval_us: Values | float
     """The sampling interval of the force."""
     change_only: bool
-    """Whether the sources vouch for their values between samples."""
+    """Whether all sources are change-only, so that their silence confirms the last value."""
     sampled_us: tuple[Times, ...]
     """The times of the samples of each signal that gives force or speed."""
     temperature_c: Values | None = None
@@ -54,7 +54,10 @@ class Steps:
         )
 
     def last_sample_us(self, indices: Times) -> Times:
-        """Return up to when the sources had vouched for their values by the end of some steps."""
+        """Return for the given steps the time of the latest sample of force or speed.
+
+        With change-only sources it is the step's end, since their silence confirms the value.
+        """
         if self.change_only:
             return self.end_us[indices]
         starts_us = self.start_us[indices]
@@ -73,16 +76,20 @@ _FIELDS = tuple(field.name for field in fields(Steps))
 
 @dataclass(frozen=True, slots=True)
 class Observation:
-    """Steps, and what the signals themselves say about the time between them."""
+    """The steps of a stretch of time, the ranges that they cover, and reasons for the gaps."""
 
     steps: Steps
     observed: Ranges
     causes: dict[str, Ranges]
-    """By gap reason, the most telling first. They may overlap each other and the steps."""
+    """Ranges by gap reason, in order of precedence. They may overlap each other and the steps."""
 
 
 def reach_us(drive: Drive, interval_us: int) -> int:
-    """Return how far from a sample its effect can reach, given the longest sampling interval."""
+    """Return how far from a sample its effect can reach, given the longest sampling interval.
+
+    An acceleration spans two spacings of samples. Each is taken as ten intervals and at least a
+    second, beyond which a pause in a recording is a gap. The largest signal delay is added.
+    """
     delay_s = max(abs(signal.delay_s) for signal in drive.signals.values())
     return 2 * max(10 * interval_us, SECOND_US) + math.ceil(delay_s * 1e6)
 
@@ -156,7 +163,10 @@ def _causes(sources: list[Curve], excluded: Ranges, braked: Ranges) -> dict[str,
 
 
 def _speed_curves(drive: Drive, known: Mapping[str, Curve]) -> dict[str, Curve]:
-    """Return the screw's speed in rpm from each signal that gives it, the preferred one first."""
+    """Return the screw's speed in rpm from each signal that gives it, the preferred one first.
+
+    That is the motor's rpm / ratio, or 60 · mm/s / lead from a velocity or a position's rate.
+    """
     speeds: dict[str, Curve] = {}
     for role in SPEED_ROLES:
         if role not in known:
@@ -186,7 +196,7 @@ def _acceleration_curves(speeds: Mapping[str, Curve]) -> dict[str, Curve]:
 def _motion(
     grid: Grid, speeds: Mapping[str, Curve], accelerations: Mapping[str, Curve]
 ) -> tuple[Values, Values | None]:
-    """Choose speed, and acceleration with it, step by step from what is covered."""
+    """Return each step's speed and acceleration (rpm, rpm/s), from the first signal known there."""
     speed_rpm: Values | None = None
     acceleration: Values | None = None
     for role, curve in speeds.items():
@@ -207,7 +217,10 @@ def _force(
     speed_rpm: Values,
     acceleration_rpm_s: Values | None,
 ) -> tuple[Values, Ranges]:
-    """Choose force step by step from what is covered. Also return when a brake hid it."""
+    """Return each step's force in N, from the first of `FORCE_ROLES` that is known there.
+
+    Also return the ranges in which the brake was on, where torque says nothing about the force.
+    """
     force_n: Values | None = None
     braked = NOTHING
     signed_speed = all(s.signed for role, s in drive.signals.items() if role in SPEED_ROLES)

@@ -20,8 +20,13 @@ def force_from_torque_n(
 ) -> Values:
     """Return the force in the nut. Speed and acceleration are the screw's, torque is the motor's.
 
-    F = 2π · η · ratio · (T − inertia · α − drag · sign(n)) / lead. Source: THK's T = T1 + T2 + T3
-    + T4, solved for F. Where the load drives the motor, 1 / back efficiency replaces η. Without
+        F = 2π · η · ratio · (T − inertia · α − drag · sign(n)) / lead
+
+    T and drag are in N·m, inertia in kg·m² and α in rad/s², all at the motor, and the lead is in m.
+    Source: THK's ball screw catalogue, T = T1 + T2 + T3 + T4, solved for F; THK's i is 1 / ratio.
+    Holds for a rigid drivetrain with constant efficiency and drag, while no brake carries the load.
+
+    Where the load drives the motor, 1 / back efficiency replaces η, if the drive has one. Without
     signs, drag is taken from |T|, and inertia and back efficiency are left out.
     """
     train = drive.drivetrain
@@ -43,7 +48,10 @@ def force_from_torque_n(
 def force_from_tool_n(drive: Drive, tool_n: Values, acceleration_rpm_s: Values | None) -> Values:
     """Add to a force measured at the tool what it takes to move and hold the mass behind it.
 
-    Source: THK's axial load, m · a and, on a vertical axis with up as positive, m · g.
+        F = tool force + m · a, and on a vertical axis + m · g − counterbalance
+
+    Forces are in N, m in kg and a in m/s². Source: THK's ball screw catalogue, axial load. Holds
+    for a horizontal axis, or a vertical one with up as positive. The guides' friction is left out.
     """
     mass_kg = drive.moved_mass_kg or 0.0
     force_n = tool_n

@@ -1,8 +1,12 @@
-"""Lost motion and lead deviation, from the motor's encoder and a linear scale.
+"""Lost motion and lead deviation, from the motor's encoder and a linear scale. The fit is ours.
 
-While the nut is carried along, scale − encoder = offset + slope · x − lost motion / 2 · sign(v)
-+ skew · v. The slope is the lead's deviation. The last term takes up a time skew between the two
-signals, which would otherwise pass for lost motion.
+While the nut is carried along, with the encoder's position x in mm and velocity v in mm/s:
+
+    scale − encoder = offset + slope · x − lost motion / 2 · sign(v) + skew · v
+
+The slope is the lead's deviation. The last term takes up a time skew between the two signals, which
+would otherwise pass for lost motion. Elastic wind-up counts as lost motion, and thermal growth of
+the screw as lead deviation.
 """
 
 from dataclasses import dataclass, field
@@ -16,6 +20,7 @@ from drivelife.engineering.condition.tally import Places, count, level_for
 from drivelife.engineering.drive import Drive
 from drivelife_connectors.samples import Values
 
+# The columns of the fit, which index `ScaleSums.products`.
 POSITION, DIRECTION, VELOCITY, DEVIATION, ONE = range(5)
 SHAPE = (5, 5)
 LEAST_SLICES = 50
@@ -27,20 +32,20 @@ class ScaleSums:
     """The sums of the slices in which the nut follows the motor."""
 
     products: Values = field(default_factory=lambda: np.zeros(SHAPE))
-    """Of the columns, each less its mean over the hour, so that a new zero point does no harm."""
+    """Σ column i · column j. All but `ONE` are centred by the hour, so a new zero does no harm."""
     places: Places = field(default_factory=Places)
     """By position: slices, forward slices, and Σ deviation backward and forward."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ScaleFit:
-    """What a stretch of time shows."""
+    """The fitted lost motion and lead deviation of a stretch of time."""
 
     lost_motion_um: float
     slope: float
     """Travel on the scale over that by the encoder, less 1."""
     length_mm: float
-    """Over which it was measured."""
+    """The length of screw that was passed in both directions, over which the slope was measured."""
 
     @property
     def deviation_um(self) -> float:
@@ -74,7 +79,11 @@ def sum_scale(slices: Slices, motion: Motion, drive: Drive) -> ScaleSums:
 
 
 def fit_scale(sums: ScaleSums) -> ScaleFit | str:
-    """Return the lost motion and the lead's deviation, or else what is missing."""
+    """Return the least-squares fit of the module's formula, or a sentence on what is missing.
+
+    Needs `LEAST_SLICES` slices and places that were passed in both directions. The skew is fitted
+    only if the speed varies: at one speed, it cannot be told from lost motion.
+    """
     number = sums.products[ONE, ONE]
     if number < LEAST_SLICES:
         return "the scale was not seen to follow the motor; check its sampling, unit and direction"
@@ -94,7 +103,11 @@ def fit_scale(sums: ScaleSums) -> ScaleFit | str:
 
 
 def profile_um(sums: ScaleSums) -> tuple[Values, Values]:
-    """Return positions, and the deviation there from that at the first: both directions' mean."""
+    """Return positions in mm, and scale − encoder there in µm, counted from the first position.
+
+    Each value is the mean of the forward and the backward mean, which cancels lost motion. Places
+    that were passed in one direction only are left out.
+    """
     if not len(sums.places.tally):
         return np.empty(0), np.empty(0)
     number, forward, backward_mm, forward_mm = sums.places.tally.sums

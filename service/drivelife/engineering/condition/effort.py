@@ -14,7 +14,9 @@ from drivelife.engineering.condition.slices import Slices, minute_firsts
 from drivelife.engineering.condition.tally import Index, Tally, count, count_each
 from drivelife_connectors.samples import Values
 
-# A key is 8 × the speed bin (eight to a doubling), plus 4 if forward, plus the phase.
+# A key of `Effort.bins` packs a kind of motion into one integer: 8 × the speed bin, plus 4 if
+# forward, plus the phase below. So `key % 4` is the phase, and `key ± 8` the same motion one speed
+# bin away. There are eight speed bins to each doubling, and bin 0 starts at 1 rpm.
 STEADY, FASTER, SLOWER = 0, 1, 2
 _PER_SPEED_BIN = 8
 _ONE_RPM = 1023 << 3
@@ -22,9 +24,12 @@ _ONE_RPM = 1023 << 3
 STEADY_PER_S = 0.5
 
 ALIKE = 0.05
-"""How far speed and acceleration may differ in like motion. Force then differs no further."""
+"""The fraction by which speed and acceleration may differ in like motion.
+
+Viscous and inertial force are proportional to them, so they differ by no more than this either.
+"""
 STANDARD_ERRORS = 3
-"""A change that is smaller than so many may be chance."""
+"""A change of effort under this many standard errors may be chance."""
 LEAST_SHARE = 0.2
 LEAST_STROKES = 4
 
@@ -36,7 +41,10 @@ class Effort:
     bins: Tally = field(default_factory=Tally)
     """By kind of motion: revolutions, and their products with |F|, speed and acceleration."""
     strokes: Tally = field(default_factory=Tally)
-    """By speed and direction, for strokes of w revolutions and mean |F| m: Σw, Σw², Σwm, Σwm²."""
+    """Σw, Σw², Σwm and Σwm² over strokes of w revolutions and mean |F| m.
+
+    The key is 2 × the speed bin (three to a doubling), plus 1 if forward.
+    """
 
     @property
     def revolutions(self) -> float:
@@ -65,7 +73,10 @@ class Comparison:
 
 
 def sum_effort(slices: Slices, motion: Motion, hours: Index) -> list[Effort]:
-    """Sum each hour's effort in the strokes that are not tiny."""
+    """Sum each hour's effort in the strokes that are not tiny.
+
+    `hours` holds the index of each hour's first slice, and then the number of slices.
+    """
     at = motion.travelling
     if not len(at):
         return [Effort()] * (len(hours) - 1)
@@ -74,9 +85,13 @@ def sum_effort(slices: Slices, motion: Motion, hours: Index) -> list[Effort]:
     np.abs(speed_rpm, out=speed_rpm)
     trend_rpm, unrest_rpm_s = (values[at] for values in _speed_changes(slices, motion))
     ramp = unrest_rpm_s > STEADY_PER_S * speed_rpm
+    # The key's low three bits: 4 if forward, + 1 in any ramp, + 1 more if the ramp slows down.
     kind = forward.view(np.int8) * np.int8(4)
     kind += ramp
     kind += ramp & ((trend_rpm > 0) != forward)
+    # Shifted right by 49, a positive float64 leaves its exponent and its first three mantissa bits:
+    # a logarithm with eight steps to a doubling. `_ONE_RPM` is what 1.0 leaves, and speeds under
+    # 2^−10 rpm share the lowest bin.
     keys = np.maximum(speed_rpm.view(np.int64) >> 49, _ONE_RPM - 80)
     keys -= _ONE_RPM
     keys *= _PER_SPEED_BIN
@@ -98,7 +113,11 @@ def sum_effort(slices: Slices, motion: Motion, hours: Index) -> list[Effort]:
 
 
 def _speed_changes(slices: Slices, motion: Motion) -> tuple[Values, Values]:
-    """Return the net change of speed across each slice, and all its change per second."""
+    """Return each slice's signed change of speed in rpm, and its unsigned acceleration in rpm/s.
+
+    Both use the slices before and after, but not across a gap. The second adds up the sizes of the
+    two changes, so a peak of speed does not pass for steady motion.
+    """
     change = np.zeros(len(slices) + 1)
     np.subtract(motion.speed_rpm[1:], motion.speed_rpm[:-1], out=change[1:-1])
     apart_s = np.zeros(len(slices) + 1)
@@ -115,9 +134,16 @@ def _speed_changes(slices: Slices, motion: Motion) -> tuple[Values, Values]:
 
 
 def compare(effort: Effort, baseline: Effort, *, rise: float) -> Comparison | str:
-    """Return how an effort differs from a baseline's, or else what is missing.
+    """Return how an effort differs from a baseline's, or a sentence on what is missing.
 
-    `rise` is the change that would be a finding; unlike motion must not be able to cause it.
+        change = Σ w · F / Σ w · F_baseline − 1
+
+    The sums run over the kinds of motion that both share, with the baseline's revolutions w and
+    each side's mean |F| in N. The method is ours. It needs `LEAST_STROKES` strokes on each side and
+    `LEAST_SHARE` of the baseline's motion, and cannot tell friction from a heavier process.
+
+    `rise` is the change that would be a finding. A small one narrows what counts as like motion, so
+    that a difference in speed cannot cause the finding.
     """
     alike = min(ALIKE, 0.7 * rise)
     errors = [_relative_error(side.strokes) for side in (effort, baseline)]
@@ -153,7 +179,8 @@ def compare(effort: Effort, baseline: Effort, *, rise: float) -> Comparison | st
 def _like_motion(bins: Tally, baseline: Tally, alike: float) -> Values:
     """Return for each bin of the baseline the revolutions and load of like motion in `bins`.
 
-    That is the same bin or, as a speed may lie on an edge, else a neighbour.
+    The bin with the same key is tried first, then the speed bins next to it, since a speed may lie
+    on a bin's edge. Both figures are 0 where no motion is alike.
     """
     found = np.zeros((2, len(baseline)))
     speed_rpm, unrest_rpm_s = baseline.sums[2:] / baseline.sums[0]
@@ -170,10 +197,11 @@ def _like_motion(bins: Tally, baseline: Tally, alike: float) -> Values:
 
 
 def _relative_error(strokes: Tally) -> float | None:
-    """Return the standard error of the per-stroke means over their mean; None for too few.
+    """Return the standard error of the mean |F| as a fraction of it; None for too few strokes.
 
-    Strokes count by their length. They scatter about the mean of their own kind, unless that
-    would leave too few to each kind; then about that of their direction.
+    Strokes are weighted by their revolutions w, so their effective number is (Σw)² / Σw². The
+    variance is pooled within strokes of one speed and direction or, with under two strokes to each
+    such group, within each direction. Strokes are taken to be independent.
     """
     if not len(strokes):
         return None

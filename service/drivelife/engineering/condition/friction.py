@@ -1,6 +1,7 @@
 """A fit of F = mass · a + viscous · v + Coulomb · sign(v) + offset to the moving slices.
 
-This is the usual rigid model of a feed axis. It holds while no process force acts.
+F is in N, v in m/s and a in m/s². This is the usual rigid model of a feed axis; the way of fitting
+it and the thresholds are ours. It holds while the axis slides and no process force acts.
 """
 
 from dataclasses import dataclass, replace
@@ -46,16 +47,20 @@ class Friction:
 
 
 def has_signs(drive: Drive) -> bool:
-    """Tell whether force and speed both say which way they go."""
+    """Tell whether all of the drive's force and speed signals are signed, as the fit needs."""
     return all(s.signed for role, s in drive.signals.items() if role in FORCE_ROLES + SPEED_ROLES)
 
 
 def sum_friction(slices: Slices, motion: Motion, drive: Drive) -> Values:
-    """Return the sums for the fit, from slices whose neighbours move the same way."""
+    """Return Σ column i · column j over the slices whose neighbours move the same way.
+
+    The matrix has `SHAPE`, adds up over time, and is all that `fit_friction` needs.
+    """
     if len(slices) <= 2 * REACH or not len(motion.travelling) or not has_signs(drive):
         return np.zeros(SHAPE)
 
-    # Four unknowns need no more rows than these. A prime does not keep step with a machine's cycle.
+    # Take every nth slice, as long as `ENOUGH_ROWS` remain. A prime n is unlikely to keep step with
+    # a machine's cycle.
     stride = max(
         n for n in (1, 3, 7, 13, 31) if n == 1 or len(motion.travelling) >= n * ENOUGH_ROWS
     )
@@ -108,7 +113,11 @@ def _clear_directions(slices: Slices, motion: Motion) -> NDArray[np.int8]:
 
 
 def fit_friction(sums: Values) -> Friction | str:
-    """Return the model that the sums determine, or else what is missing."""
+    """Return the model that best fits the sums, or a sentence on what is missing.
+
+    Needs `LEAST_SLICES` slices, both directions and more than one speed. The mass also needs ramps
+    of `LEAST_RAMP_SAMPLES` samples; without them friction is given only where inertia is small.
+    """
     number = sums[ONE, ONE]
     if number < LEAST_SLICES:
         return "there is too little movement, or its strokes span too few samples"
@@ -139,13 +148,13 @@ def own_share(means: Values, column: int, others: list[int]) -> float:
 
 
 def _apart(means: Values, others: list[int]) -> Values:
-    """Return the mean products of what is left of each column once `others` are taken out."""
+    """Return the mean products of the columns' residuals, after regressing each on `others`."""
     inverse = np.linalg.pinv(means[np.ix_(others, others)], hermitian=True)
     return np.asarray(means - means[:, others] @ inverse @ means[others])
 
 
 def _agreement(means: Values) -> float:
-    """Return the correlation of the two accelerations, which is none if both are noise."""
+    """Return the partial correlation of the wide and the narrow acceleration: near 0 for noise."""
     left = _apart(means, [VELOCITY, DIRECTION, ONE])
     wide, narrow = left[WIDE, WIDE], left[ACCELERATION, ACCELERATION]
     if min(wide, narrow) <= 1e-6 * means[VELOCITY, VELOCITY]:
@@ -154,15 +163,21 @@ def _agreement(means: Values) -> float:
 
 
 def _sees_ramps(means: Values) -> bool:
-    """Tell whether a ramp spans enough samples.
+    """Tell whether a ramp spans at least `LEAST_RAMP_SAMPLES` samples.
 
-    A speed bends only at a ramp's ends: over n slices, by 0.3 / n of the acceleration's square.
+    The acceleration changes only at a ramp's ends, so for ramps of n slices the mean of `BEND`² is
+    about 0.3 / n of the mean of `ACCELERATION`². Solving for n gives the length (ours).
     """
     slices = 0.3 * means[ACCELERATION, ACCELERATION] / max(means[BEND, BEND], 1e-30)
     return bool(max(slices, 1.0) * means[SAMPLES, ONE] >= LEAST_RAMP_SAMPLES)
 
 
 def _solve(means: Values, number: float, columns: list[int], guides: list[int]) -> Friction | str:
+    """Fit the force to `columns` with `guides` as instruments, or say why the fit is not trusted.
+
+    With Z the guides and X the columns, the coefficients are (ZᵀX)⁻¹ ZᵀF; equal lists give least
+    squares. Both lists end with `ONE`, and `number` counts the rows behind `means`.
+    """
     inverse = np.linalg.pinv(means[np.ix_(guides, columns)])
     values = inverse @ means[guides, FORCE]
     squares = means[np.ix_(columns, columns)]

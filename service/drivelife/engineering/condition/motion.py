@@ -31,9 +31,9 @@ class Motion:
     speed_rpm: Values
     """Net, with its sign."""
     run: NDArray[np.int32]
-    """The same for slices with neither a gap nor the edge of an hour between them."""
+    """Numbers the unbroken runs of slices: it rises by one at each gap and at each new hour."""
     travelling: Index
-    """The slices that are faster than standstill, but for tiny strokes, which may be noise."""
+    """Indices of the slices faster than standstill, without tiny strokes, which may be noise."""
 
     def between(self, low: int, high: int) -> Self:
         """Return the motion of the slices from one index up to another."""
@@ -48,13 +48,13 @@ class Motion:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Strokes:
-    """The movements between reversals. The end of a run ends one too."""
+    """The movements between reversals. A gap or the edge of an hour also ends a stroke."""
 
     firsts: Index
     """The slice in which each begins."""
     revolutions: Values
     least_revolutions: Values
-    """Of any of its slices."""
+    """The smallest movement in any one slice of each stroke."""
 
 
 class StrokeSums(NamedTuple):
@@ -63,7 +63,7 @@ class StrokeSums(NamedTuple):
     observed_s: float = 0.0
     travelling_s: float = 0.0
     strokes: float = 0.0
-    """Tiny ones aside, as in the next two."""
+    """Tiny strokes count neither here nor in `travel_mm` and `short_travel_mm`."""
     travel_mm: float = 0.0
     short_travel_mm: float = 0.0
     """In strokes shorter than the nut, where Schaeffler's stroke ratio is under 10."""
@@ -73,12 +73,15 @@ class StrokeSums(NamedTuple):
 
 
 def tiny_revolutions(drive: Drive) -> float:
-    """Return the length under which a stroke is a swing on the spot."""
+    """Return the length under which a stroke is tiny: a quarter turn, and 2 mm at most (ours)."""
     return min(TINY_REVOLUTIONS, TINY_MM / drive.screw.lead_mm)
 
 
 def motion_of(slices: Slices, hours: Index, drive: Drive) -> tuple[Motion, Strokes]:
-    """Find the speeds and the strokes. `hours` are the bounds between the slices of each hour."""
+    """Return each slice's motion, and the strokes.
+
+    `hours` holds the index of each hour's first slice, and then the number of slices.
+    """
     duration_s = (slices.end_us - slices.start_us) * 1e-6
     speed_rpm = slices.net_revolutions * 60
     speed_rpm /= duration_s
@@ -131,21 +134,32 @@ def sum_strokes(
 
 
 def short_stroke_share(sums: StrokeSums, drive: Drive) -> float | None:
-    """Return the share of the travel in strokes shorter than the nut, if there are enough."""
+    """Return the share of the travel in strokes shorter than the nut.
+
+    There Schaeffler's stroke ratio, 10 · stroke / nut length, is under 10 (TPI 254). Judging by the
+    share of travel is ours. None without a nut length or with under `LEAST_STROKES` strokes.
+    """
     if drive.screw.nut_length_mm is None or sums.strokes < LEAST_STROKES:
         return None
     return sums.short_travel_mm / sums.travel_mm
 
 
 def oscillating_share(sums: StrokeSums) -> float | None:
-    """Return the share of the time in tiny oscillations, if there is enough of either."""
+    """Return the share of the observed time in tiny oscillations (ours).
+
+    None until there are either `LEAST_STROKES` swings or `LEAST_OBSERVED_S` of observed time.
+    """
     if sums.swings < LEAST_STROKES and sums.observed_s < LEAST_OBSERVED_S:
         return None
     return sums.swinging_s / sums.observed_s
 
 
 def _swings(strokes: Strokes, hour: Index, tiny: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Tell which of the tiny strokes belong to an even oscillation."""
+    """Mark the tiny strokes that belong to an oscillation. The rule is ours.
+
+    An oscillation is `EVEN_SWINGS` or more tiny strokes in a row, each within a factor of
+    `EVENNESS` of the one before, and each above half a degree and 2.5 counts of the encoder.
+    """
     if tiny.sum() < EVEN_SWINGS:
         return np.zeros(len(tiny), np.bool_)
     lengths = strokes.revolutions
@@ -155,5 +169,6 @@ def _swings(strokes: Strokes, hour: Index, tiny: NDArray[np.bool_]) -> NDArray[n
     tiny = tiny & (lengths >= np.maximum(LEAST_SWING_REVOLUTIONS, 2.5 * one_count[hour]))
     alike = np.abs(np.diff(np.log(lengths))) <= np.log(EVENNESS)
     alike &= tiny[1:] & tiny[:-1]
+    # The first convolution finds where enough alike strokes begin, the second marks them all.
     opens = np.convolve(alike, np.ones(EVEN_SWINGS - 1), "valid") == EVEN_SWINGS - 1
     return np.asarray(np.convolve(opens, np.ones(EVEN_SWINGS)) > 0)

@@ -34,7 +34,7 @@ class Slices:
     impulse_n_s: Values
     """Σ F · duration."""
     late_impulse_n_s: Values
-    """The same, each step weighted by how far into the slice it lies, from 0 to 1."""
+    """Σ F · duration, each step weighted by how far into the slice it lies, from 0 to 1."""
     load: Values
     """Σ |F| · revolutions."""
     cubed: Values
@@ -71,13 +71,19 @@ def _chain(parts: Sequence[Slices], name: str) -> Any:
 
 
 def length_us(interval_us: Values | float) -> Times:
-    """Return how long a slice is: a whole number of samples, and at least one."""
+    """Return a slice's length for a sampling interval: a whole number of samples, at least one.
+
+    It is the one nearest to four samples kept within 20 to 40 ms (ours).
+    """
     wanted_us = np.clip(4 * interval_us, SHORTEST_US, USUAL_US)
     return np.asarray(np.maximum(np.rint(wanted_us / interval_us), 1) * interval_us, np.int64)
 
 
 def slice_steps(steps: Steps) -> tuple[Slices, dict[int, Tally]]:
-    """Return the slices of some steps, and each hour's load spectrum. They share their products."""
+    """Return the slices of some steps, and each hour's load spectrum by the hour's start.
+
+    One function makes both, so that |F|³ · revolutions is computed once.
+    """
     firsts = _firsts(steps)
 
     def total(values: Values) -> Values:
@@ -129,7 +135,10 @@ def slice_steps(steps: Steps) -> tuple[Slices, dict[int, Tally]]:
 
 
 def hours_of(start_us: Times) -> tuple[list[int], Index]:
-    """Return the clock hours that hold some of the sorted times, and the bounds between them."""
+    """Return the starts of the clock hours that hold some of the sorted times, and their bounds.
+
+    The bounds are the index of each hour's first time, and then the number of times.
+    """
     edges_us = np.arange(start_us[0] // HOUR_US, start_us[-1] // HOUR_US + 2) * HOUR_US
     bounds = start_us.searchsorted(edges_us)
     filled = bounds[1:] > bounds[:-1]

@@ -1,7 +1,8 @@
-"""The load spectrum: revolutions and Σ |F|³ · revolutions by force, with its sign.
+"""The load spectrum: revolutions and Σ |F|³ · revolutions by force in N, with its sign.
 
-Bin 0 holds forces under 1 N. From there each doubling has four bins of equal width, numbered
-upward for positive force and downward for negative. The edges do not depend on the drive.
+Bin 0 holds forces under 1 N. From there each doubling has four bins of equal width, numbered upward
+for positive force and downward for negative. The bins are ours. Their edges do not depend on the
+drive, so any two spectra can be added.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,9 @@ from drivelife.engineering.condition.tally import Index, Keys, Tally, count_each
 from drivelife.engineering.drive import Drive
 from drivelife_connectors.samples import Values
 
-# A float's leading 14 bits are its sign, its exponent, and the quarter within the doubling.
+# A force's bin is looked up from its bits, which spares a logarithm. Shifted right by 50, a float64
+# leaves 14: its sign, its exponent (1023 for 1.0), and the quarter within the doubling. So 1.0
+# leaves 1023 << 2 and gets bin 1, and the sign bit selects the table's second, negative half.
 _SHIFT = np.uint64(50)
 _SIZES = np.maximum(np.arange(1 << 13) - ((1023 << 2) - 1), 0)
 _BIN_BY_BITS = np.concatenate((_SIZES, -_SIZES))
@@ -26,7 +29,7 @@ def sum_spectra(bounds: Index, force_n: Values, revolutions: Values, cubed: Valu
 
 
 def with_wear(spectra: Sequence[Tally], drive: Drive) -> list[Tally]:
-    """Return the spectra with a third quantity: the damage, by the preload that holds."""
+    """Return the spectra with a third row: each bin's `wear_of`, under the drive's preload."""
     filled = [spectrum.sums for spectrum in spectra if len(spectrum)]
     revolutions, cubed = np.hstack([np.empty((2, 0)), *filled])
     sums = np.array([revolutions, cubed, wear_of(revolutions, cubed, drive)])
@@ -48,15 +51,17 @@ def _inner_edge_n(size: Keys) -> Values:
 
 
 def mean_forces_n(spectrum: Tally) -> Values:
-    """Return each bin's cubic mean force, with its sign."""
+    """Return each bin's signed cubic mean force, ∛(Σ |F|³ · revolutions / Σ revolutions)."""
     revolutions, cubed = spectrum.sums[:2]
     return np.asarray(np.copysign(np.cbrt(cubed / revolutions), spectrum.keys + 0.5))
 
 
 def wear_of(revolutions: Values, cubed: Values, drive: Drive) -> Values:
-    """Return Σ load³ · revolutions of both flanks together, from that of the force alone.
+    """Return Σ load³ · revolutions of both flanks together, in N³ · rev, given that of |F| alone.
 
-    Without preload the two are the same. With it, each entry counts at its cubic mean force.
+    Without preload the two are the same. With it, each entry is split over the flanks at its cubic
+    mean force, which is close only where the force varies little within an entry. This and the
+    plain sum of the flanks are ours: the result shares out damage and enters no life figure.
     """
     if not drive.preload_n:
         return cubed

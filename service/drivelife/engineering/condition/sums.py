@@ -26,7 +26,7 @@ _SLOWEST_FOR_FITS_US = 2 * SECOND_US
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ConditionSums:
-    """`ConditionSums()` is a stretch in which nothing was observed."""
+    """The sums of a stretch of time. `ConditionSums()` is one in which nothing was observed."""
 
     spectrum: Tally = field(default_factory=Tally)
     wear: Places = field(default_factory=Places)

@@ -29,17 +29,21 @@ class Tally:
 
 
 def count(keys: Keys, quantities: Sequence[Values] | Values) -> Tally:
-    """Sum each quantity by key. Keys at which the first quantity comes to nothing are left out."""
+    """Sum each quantity by key. Keys at which the first quantity sums to zero are left out."""
     return count_each(np.array([0, len(keys)]), keys, quantities)[0]
 
 
 def count_each(bounds: Index, keys: Keys, quantities: Sequence[Values] | Values) -> list[Tally]:
-    """Return `count` of each stretch between two bounds, which run from 0 to the end."""
+    """Return a tally like `count`'s for each part `keys[bounds[i] : bounds[i + 1]]`.
+
+    `bounds` starts at 0 and ends at `len(keys)`.
+    """
     number = len(bounds) - 1
     if not len(keys):
         return [Tally()] * number
     lowest = int(keys.min())
     span = int(keys.max()) - lowest + 1
+    # Cell = part × span + (key − lowest), so that one bincount serves all parts.
     cells = keys + (np.arange(number) * span - lowest).repeat(np.diff(bounds))
     sums = [np.bincount(cells, values) for values in quantities]
     used = (sums[0] != 0).nonzero()[0]
@@ -62,7 +66,7 @@ def join(tallies: Sequence[Tally]) -> Tally:
 
 @dataclass(frozen=True, slots=True)
 class Places:
-    """A tally by position: key k covers k to k + 1 times the width.
+    """A tally by position. Bins are 2^level mm wide, and key k covers k to k + 1 widths.
 
     Widths are powers of two, so that finer bins always nest in coarser ones.
     """
@@ -97,5 +101,6 @@ def join_places(parts: Sequence[Places]) -> Places:
     low_mm = min(float(part.tally.keys[0]) * part.width_mm for part in filled)
     high_mm = max(float(part.tally.keys[-1]) * part.width_mm for part in filled)
     level = max(level_for(low_mm, high_mm), *(part.level for part in filled))
+    # Each level doubles the width, so a right shift gives the coarser key, for negative keys too.
     coarse = [Tally(part.tally.keys >> (level - part.level), part.tally.sums) for part in filled]
     return Places(level, join(coarse))

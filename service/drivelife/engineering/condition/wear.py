@@ -1,6 +1,7 @@
 """Where along the screw the nut travels, and where that travel does its damage.
 
-The picture is relative: it shares out Σ load³ · revolutions and changes no life figure.
+The map is ours, and relative: it shares out Σ load³ · revolutions and changes no life figure. It
+needs a position signal whose zero point stays put.
 """
 
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from drivelife.engineering.drive import Drive
 from drivelife_connectors.samples import Values
 
 _PARTS = 32
-"""A slice's ends are placed to within this part of a bin."""
+"""Each bin is cut into this many parts, to which the ends of a slice's path are rounded."""
 _ROW = (MOST_PLACES + 1) * _PARTS
 HOT = 2.0
 """A stretch is hot if its damage per mm is this many times that of the rest (ours)."""
@@ -42,7 +43,11 @@ class HotStretch:
 
 
 def sum_wear(slices: Slices, motion: Motion, hours: Index, drive: Drive) -> list[Places]:
-    """Return each hour's travel in mm and damage by position, spread along each slice's path."""
+    """Return each hour's travel in mm and damage in N³ · rev, by position.
+
+    Each slice's travel and damage are spread evenly along its path. `hours` holds the index of each
+    hour's first slice, and then the number of slices.
+    """
     found = [Places()] * (len(hours) - 1)
     if slices.position_mm is None:
         return found
@@ -57,6 +62,7 @@ def sum_wear(slices: Slices, motion: Motion, hours: Index, drive: Drive) -> list
 
     def spread(amounts: Values) -> Values:
         density = amounts * per_part
+        # Add the density where a path starts and take it off where it ends, then accumulate.
         rises = np.bincount(low, density, size) - np.bincount(high, density, size)
         amount = rises.reshape(len(moved), _ROW).cumsum(axis=1)
         return np.asarray(np.maximum(amount.reshape(len(moved), -1, _PARTS).sum(axis=2), 0.0))
@@ -74,9 +80,10 @@ def sum_wear(slices: Slices, motion: Motion, hours: Index, drive: Drive) -> list
 
 
 def _parts(from_mm: Values, to_mm: Values, bounds: Index) -> tuple[list[int], Keys, Keys, Keys]:
-    """Lay out a row of parts for each hour.
+    """Map paths onto one flat array that has a row of `_ROW` parts of bins for each hour.
 
-    Return each row's level and first key, and the parts from and up to which each path runs.
+    Return each row's `Places` level and the key of its first bin, then the index at which each path
+    starts and the index after its end. A path covers at least one part.
     """
     low_mm, high_mm = np.minimum(from_mm, to_mm), np.maximum(from_mm, to_mm)
     lowest_mm = np.minimum.reduceat(low_mm, bounds[:-1])
@@ -108,15 +115,17 @@ def _paths_mm(
 
 
 def hot_stretch(wear: Places) -> HotStretch | None:
-    """Return the hot stretch, or None where the damage is spread evenly.
+    """Return the run of bins whose share of the damage most exceeds its share of the length.
 
-    It is the run of bins whose share of the damage most exceeds its share of the length.
+    None unless its damage per mm is at least `HOT` times that of the rest, and it covers under 90 %
+    of the travelled length. The rule is ours.
     """
     if not len(wear.tally) or wear.tally.sums[1].sum() <= 0:
         return None
     keys = wear.tally.keys
     shares = np.zeros(keys[-1] - keys[0] + 1)
     shares[keys - keys[0]] = wear.tally.sums[1] / wear.tally.sums[1].sum()
+    # The run with the largest sum ends where the running total stands highest above its low.
     excess = np.append(0.0, (shares - 1 / len(shares)).cumsum())
     end = int((excess - np.minimum.accumulate(excess)).argmax())
     start = int(excess[: end + 1].argmin())
