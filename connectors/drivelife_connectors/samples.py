@@ -51,7 +51,7 @@ class Block:
     change_only: bool = False
     """Whether the source is silent while the value stays the same."""
     opens: bool = False
-    """Whether a new recording starts here, so that no difference reaches back across `start_us`."""
+    """Whether a new recording starts here, so that no rate of change is taken across `start_us`."""
 
     @property
     def last_value(self) -> float:

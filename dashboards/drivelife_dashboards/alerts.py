@@ -1,4 +1,4 @@
-"""Grafana alert rules. They fire on the worker's verdicts, so they agree with the API."""
+"""Grafana alert rules. They fire on the states that the worker stores, so agree with the API."""
 
 from dataclasses import dataclass
 
@@ -73,7 +73,7 @@ _RULES = (
     _Rule(
         uid="drivelife-no-data",
         title="A drive sends no data",
-        # A stopped worker is one alert, the next rule's, and not one for each drive.
+        # A stopped worker fires only the next rule, once, instead of this one for each drive.
         sql=_each_drive("is_current AND data_state = 'no_data'"),
         summary=f"{_DRIVE} sends no data, so its use is not being measured.",
         advice="See the connection's state on the Data quality dashboard.",

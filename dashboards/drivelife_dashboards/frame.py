@@ -67,7 +67,7 @@ def board(uid: str, description: str) -> build.Dashboard:
 
 
 def annotation(name: str, colour: str, sql: str) -> build.AnnotationQuery:
-    """Return marks that every curve of a dashboard shows."""
+    """Return a query whose rows are marked on every time series of a dashboard."""
     query = build.AnnotationQuery().name(name).datasource(SOURCE).enable(True)
     return query.icon_color(colour).target(Query(sql))
 
@@ -106,7 +106,7 @@ def _filter(
         .multi(many)
         .include_all(many)
         .allow_custom_value(False)
-        # So that a screen on the wall gains the drives that are added.
+        # Reload the options with the data, so a dashboard left open shows new drives.
         .refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED)
     )
     if many:

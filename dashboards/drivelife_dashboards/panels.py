@@ -47,7 +47,7 @@ class Query(Builder[Dataquery]):
 
 @dataclass(frozen=True)
 class About:
-    """What a panel says about itself, and its size on Grafana's grid of 24 columns."""
+    """A panel's texts, and its size on Grafana's grid of 24 columns."""
 
     title: str
     description: str
@@ -85,7 +85,7 @@ def table(about: About, columns: str, source: str) -> Panel:
 
 
 def bars(about: About, columns: str, source: str, *, lying: bool = False) -> Panel:
-    """Return a bar chart. The first field names the bars; lying bars are stacked."""
+    """Return a bar chart. The first field names the bars. `lying` stacks them horizontally."""
     fields = named(columns)
     orientation = common.VizOrientation
     panel = (

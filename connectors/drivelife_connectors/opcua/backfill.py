@@ -1,4 +1,4 @@
-"""Decides which holes to ask the historian about, and reads them beside the live data."""
+"""Finds the holes in the live data, and fills them from the server's history in the background."""
 
 import asyncio
 import contextlib
@@ -22,7 +22,7 @@ Deliver = Callable[[Sequence[Block]], Awaitable[None]]
 
 
 class Backfill:
-    """Keeps the holes from one link to the next. What it cannot recover stays a gap."""
+    """Holds the holes still to be read, across connections. What cannot be read stays a gap."""
 
     def __init__(self, resume_us: Mapping[SignalKey, int], deliver: Deliver) -> None:
         self.resume_us = dict(resume_us)
@@ -34,7 +34,7 @@ class Backfill:
         self._task: asyncio.Task[None] | None = None
 
     def note(self, lanes: Iterable[Lane]) -> None:
-        """Note the holes before lanes that have just been subscribed."""
+        """For each newly subscribed lane, note the hole since its last coverage: a day at most."""
         for lane in lanes:
             self._close(lane)
             lane.live_from_us, clock = 0, lane.stamps.clock
@@ -48,7 +48,7 @@ class Backfill:
                 )
 
     def keep_up(self, link: Link, namespaces: list[str], published_us: int) -> None:
-        """Start on the holes whose end is known, unless earlier ones are still being read."""
+        """Start reading the holes whose end is known, unless a read is already under way."""
         for lane in list(self._open):
             if lane.live_from_us or published_us > lane.since_us + 2 * TOLERANCE_US:
                 self._close(lane)

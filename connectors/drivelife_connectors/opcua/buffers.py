@@ -51,7 +51,7 @@ class Anchor(NamedTuple):
 
 
 Anchors = dict[tuple[str, int], Anchor]
-"""By drive and buffer duration. Sharing them keeps a drive's force and speed in step."""
+"""By drive and buffer duration. A drive's lanes share anchors, so its signals stay in step."""
 
 
 class BufferLane(Lane):
@@ -67,7 +67,7 @@ class BufferLane(Lane):
         self._duration_us = 0
         self._flat = False
         self._run: list[Values] = []
-        """Buffers that simply followed on, which become one block."""
+        """Consecutive buffers that `_flush` will turn into one block."""
         self._last_array: Any = None
         self._counter = _Counter(item.counter, self) if isinstance(item.counter, str) else None
         self._arrays: deque[tuple[int, Values | None]] = deque()
@@ -141,7 +141,10 @@ class BufferLane(Lane):
             self.explain(overdue_us, _SILENT)
 
     def _pair(self, watermark_us: int) -> None:
-        """Give each count of a separate counter the array that was current, once that is sure."""
+        """Match each value of a separate counter node with the array that was current at its time.
+
+        A count waits until its array has arrived, or the watermark shows that none will.
+        """
         if self._counter is None:
             return
         counts, arrays = self._counter.counts, self._arrays
@@ -239,7 +242,7 @@ class BufferLane(Lane):
         self.opens = self.opens or (step < 0 and bool(self._end_us))
 
     def _break(self, fault: Fault) -> None:
-        """Start a gap, unless one with a better reason is open."""
+        """Start a gap. If one is already open, it keeps its reason."""
         super().lose(self.fault or fault)
 
     def _cover_from(self, start_us: int, values: Values) -> None:

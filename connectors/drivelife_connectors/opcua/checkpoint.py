@@ -46,7 +46,7 @@ def describe(source: Source, stream: Stream, session: Session, subscription: Sub
 
 
 def save(description: bytes, stream: Stream, subscription: Subscription) -> bytes:
-    """Return a checkpoint: the description, and a line for how far everything has come."""
+    """Return a checkpoint: the `describe` line, then one with sequence number, clock and lanes."""
     lanes = [lane.save() for lane in stream.lanes.values()]
     progress = subscription.expected, stream.published_us, stream.clock.offset_us, lanes
     return description + b"\n" + json.dumps(progress, separators=(",", ":")).encode()

@@ -1,4 +1,4 @@
-"""Keeps one controller's signals flowing to a sink, through whatever happens to it."""
+"""Sends one controller's signals to a sink, and reconnects after any failure."""
 
 import asyncio
 import contextlib
@@ -125,10 +125,10 @@ class ControllerClient:
             )
 
     def _note_failure(self, error: Exception, *, first: bool) -> bool:
-        """Report why the connection ended, and say whether it was the password."""
+        """Report why the connection ended. Return whether the user name or password was refused."""
         logger.debug("Controller %s failed.", self._source.id, exc_info=error)
         if first and isinstance(error, ua.UaStatusCodeError) and error.code in SESSION_GONE:
-            return False  # the controller is there, and the ladder is about to mend this
+            return False  # only the session is gone, and the next attempt makes a new one
         cause = explain(error)
         if isinstance(cause, UnreachableError):
             self._state.outage = "unreachable", str(cause)

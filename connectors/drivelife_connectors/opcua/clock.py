@@ -1,4 +1,4 @@
-"""Puts a controller's times on our timeline, whatever its clock does."""
+"""Converts a controller's timestamps to the collector's time, even if its clock is off or steps."""
 
 import time
 
@@ -9,9 +9,9 @@ TOLERANCE_US = 2_000_000
 
 _SLEW_US = 3_000
 _REACH_US = TOLERANCE_US * 3 // 2
-"""How far a time may lie outside its range before it counts as being on another clock."""
+"""How far outside its expected range a time may lie before its offset counts as wrong."""
 _LONGEST_LAG_US = _REACH_US + 1_000_000
-"""A source that lags by more is out of reach, and gets an offset instead."""
+"""The most that late values are waited for. A source that lags by more gets an offset instead."""
 
 
 def _monotonic_us() -> int:
@@ -59,10 +59,10 @@ class Clock:
         return True
 
     def compare(self, measured_us: int) -> int:
-        """Take a measured offset. Return the small correction that applies to every signal.
+        """Update `offset_us` from a measurement. Return the slew that every signal must add too.
 
-        A step gets one new constant. A slow drift is trimmed by milliseconds, since a
-        correction of seconds would leave a hole or an overlap.
+        If the controller's clock stepped, the offset is replaced and the slew is 0. A slow drift is
+        trimmed by milliseconds, since a correction of seconds would leave a hole or an overlap.
         """
         last_us, self._measured_us = self._measured_us, measured_us
         error_us = measured_us - self.offset_us
@@ -78,23 +78,26 @@ class Clock:
         return slew_us
 
     def note_late(self, time_us: int, vouched_us: int) -> None:
-        """Note a value whose source time lay in time that had been vouched for."""
+        """Note a value that came after the time up to `vouched_us` was reported as complete."""
         self._late_us = max(self._late_us, vouched_us - time_us)
         age_us = min(self.now_us() - time_us, _LONGEST_LAG_US)
         self._lag_limit_us = max(self._lag_limit_us, age_us)
 
     def learn_lag(self) -> None:
-        """Between messages: allow for the latest value seen, and forget that over some hours."""
+        """Once per message: raise `lag_us` if values came late, or else let it decay over hours."""
         more_us = 2 * self._late_us + 50_000 if self._late_us else -min(self.lag_us, 20)
         self.lag_us, self._late_us = min(self.lag_us + more_us, self._lag_limit_us), 0
 
     def doubts(self, server_us: int) -> bool:
-        """Whether a time that should be about now is not: a backlog, or a clock that stepped."""
+        """Whether a server time that should be about now is far off: a backlog, or a clock step."""
         error_us = server_us + self.offset_us - self.now_us()
         return server_us != NO_TIME and abs(error_us) > TOLERANCE_US
 
     def place(self, server_us: int, first_us: int, last_us: int) -> int | None:
-        """Return a server time on our timeline, if it fits near the range it must lie in."""
+        """Convert a server time to ours, by the current offset or the one before the last step.
+
+        None if neither brings it near the range from `first_us` to `last_us`, in which it must lie.
+        """
         offsets = self.offset_us, self.earlier_offset_us
         offset_us = _best_offset(server_us, offsets, first_us, last_us)
         return None if offset_us is None else server_us + offset_us

@@ -28,7 +28,7 @@ _RENEWED: Fault = "lost_message", "The server no longer has the subscription."
 
 
 class Connection:
-    """Runs the publish loop, and the upkeep between its messages."""
+    """Runs the publish loop. Between messages it renews the channel, items and clock offset."""
 
     def __init__(self, state: ClientState, link: Link) -> None:
         self._state = state
@@ -41,7 +41,7 @@ class Connection:
         self._rebuild_after_s = 0.0
         self._stalled_since: float | None = None
         self.healthy = False
-        """Whether a Publish was answered: an open socket proves nothing."""
+        """Whether a Publish was answered on this connection. An open socket does not count."""
 
     async def run(self) -> None:
         """Collect until something fails, and raise that."""
@@ -148,7 +148,11 @@ class Connection:
             self._stream.compare_clock(*offsets)
 
     def _is_rebuild_due(self) -> bool:
-        """A stall may be the server's sampler, which a new subscription cures, or a stopped PLC."""
+        """Whether to replace the subscription because the heartbeat has stalled.
+
+        A new subscription cures a stuck sampler in the server, but not a stopped PLC. So the first
+        try comes at once, and later ones at growing intervals.
+        """
         now = time.monotonic()
         if not self._stream.stalled:
             self._stalled_since, self._rebuild_after_s = None, 0.0

@@ -30,7 +30,7 @@ class UnreachableError(ConnectorError):
 
 
 class RefusedError(ConnectorError):
-    """The controller answers, but it or we will not go on."""
+    """The controller answers, but one side refuses: security, certificate, login or request."""
 
 
 class DeniedError(RefusedError):

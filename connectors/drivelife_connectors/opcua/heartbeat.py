@@ -9,13 +9,13 @@ STALLED: Fault = "stalled", "The PLC's heartbeat has stopped."
 
 
 class Heartbeat(Watch):
-    """Knows when the node last changed."""
+    """Tracks when the heartbeat node last changed, and the stalls between its changes."""
 
     def __init__(self, node: str, clock: Clock, stall_s: float) -> None:
         super().__init__(node, clock)
         self.beat_us = 0
         self.unbroken = False
-        """Whether no beat since the last one can have been lost on the way."""
+        """Whether no message was lost since the last beat, so that a long pause is a real stall."""
         self.problem: str | None = None
         """Why the server will not monitor the node. Collecting then goes on without it."""
         self._stall_us = round(stall_s * 1e6)

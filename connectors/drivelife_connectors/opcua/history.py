@@ -1,4 +1,4 @@
-"""Fills a hole from the server's historian, as far as the rate of its values proves it whole."""
+"""Fills a hole from the server's history, where the stored values follow at a steady rate."""
 
 from collections.abc import AsyncIterator
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""The recovery ladder: the same session, else a transfer, else a new subscription."""
+"""Recovery after a lost connection, in three steps of which the first that works is taken.
+
+Resume the old session; else transfer the subscription to a new session; else subscribe anew.
+"""
 
 from asyncua import ua
 

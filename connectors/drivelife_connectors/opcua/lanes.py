@@ -1,4 +1,7 @@
-"""A lane turns the values of one signal into adjoining blocks, and gaps where it has none."""
+"""A lane turns the values of one signal into adjoining blocks, and gaps where it has none.
+
+A watermark is the time up to which the server is known to have sent every value.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -31,7 +34,7 @@ class Outbox:
 
 
 class Watch(ABC):
-    """A node that is monitored, and what becomes of its values."""
+    """A monitored node. Subclasses decide what becomes of its values."""
 
     def __init__(self, node: str, clock: Clock) -> None:
         self.node = node
@@ -47,7 +50,7 @@ class Watch(ABC):
         self.stale = False
         """Whether a change may have been missed, so that the value has to be read."""
         self.fresh: tuple[int, Sample] | None = None
-        """A value that was read and when, kept until the subscription has caught up with it."""
+        """The time and result of a direct Read, kept until the watermark reaches that time."""
         self.vanished = False
 
     def receive(self, samples: list[Sample], published_us: int) -> None:
@@ -58,7 +61,7 @@ class Watch(ABC):
         self.initial = False
 
     def catch_up(self, watermark_us: int) -> None:
-        """Use the value that was read, once no older one can still arrive."""
+        """Take `fresh` as a new initial value, once no older value can still arrive."""
         if self.fresh and self.fresh[0] <= watermark_us:
             self.since_us, sample = self.fresh
             self.initial = True
@@ -74,7 +77,11 @@ class Watch(ABC):
 
 
 class Lane(Watch):
-    """Keeps account of a signal's time: each moment is covered, explained, or still open."""
+    """Accounts for all of one signal's time.
+
+    Blocks have been given up to `covered_us` and gaps up to `explained_us`. Time after both is
+    still open.
+    """
 
     def __init__(self, item: Item, clock: Clock, outbox: Outbox) -> None:
         super().__init__(item.node, clock)
@@ -95,7 +102,7 @@ class Lane(Watch):
 
     @abstractmethod
     def advance(self, watermark_us: int) -> None:
-        """Account for the time up to which the server vouches that it has sent everything."""
+        """Extend the last value, or the gap, toward the watermark."""
 
     def refuse(self, fault: Fault) -> None:
         self.fail(fault)
@@ -105,7 +112,11 @@ class Lane(Watch):
         self.held, self.fault = math.nan, fault
 
     def lose(self, fault: Fault) -> None:
-        """Fail on learning that values were lost, which replaces any provisional reason."""
+        """Like `fail`, when values turn out to be lost.
+
+        Unless a gap is already open, the new one starts where coverage ends, even if that time was
+        already reported as an outage.
+        """
         if self.covered_us and self.fault is None:
             self.explained_us = self.covered_us
         self.fail(fault)

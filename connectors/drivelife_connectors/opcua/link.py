@@ -1,6 +1,7 @@
 """One connection to a server. The only module that uses asyncua's private parts.
 
-`Client.connect()` is never called: its watchdog and publish loop lose data. Its steps are.
+`Client.connect()` is never called, because its watchdog and publish loop lose data. `Link` calls
+the single steps of connecting instead.
 """
 
 import asyncio
@@ -235,7 +236,7 @@ class Link:
 
 @contextlib.asynccontextmanager
 async def visit(source: Source, *, session: bool = True) -> AsyncIterator[Link]:
-    """Connect for a short job, leave nothing behind, and turn any failure into a sentence."""
+    """Connect for a short job and close the session after it. Any failure is a `ConnectorError`."""
     link = Link(source)
     try:
         if session:

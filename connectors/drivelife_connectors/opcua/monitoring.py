@@ -53,7 +53,7 @@ class Monitor:
             pass
 
     async def refresh(self, namespaces: list[str]) -> None:
-        """Read the nodes of which a change may have been missed."""
+        """Read the current value of each node whose last change may have been missed."""
         stale = {}
         for lane in filter(needs_reading, self._stream.lanes.values()):
             try:

@@ -1,4 +1,4 @@
-"""Says how a connection is doing: to the sink when anything changes, to the log once."""
+"""Builds a connection's `Report`. The sink gets each changed one, and the log only what is new."""
 
 import logging
 from collections.abc import Iterator

@@ -15,7 +15,7 @@ _UNTIMED: Fault = "bad_value", "Several values came at once without times of the
 
 
 class ScalarLane(Lane):
-    """Holds each value until the next one, or as far as the server vouches for its silence."""
+    """Holds each value until the next one, or up to the watermark if there is none yet."""
 
     def __init__(self, item: Item, clock: Clock, outbox: Outbox) -> None:
         super().__init__(item, clock, outbox)
@@ -24,14 +24,17 @@ class ScalarLane(Lane):
         self._last_us = 0
         self._held_before = math.nan
         self.untimed = False
-        """Whether values have been dropped for want of a time."""
+        """Whether values have been dropped because they had no timestamp."""
         self.squeezed = False
-        """Whether values have come too late for their time, which an older value had filled."""
+        """Whether values came so late that their time was already covered, and some were lost."""
 
     def take_clean(
         self, source_us: Times, values: Values, published_us: int, until_us: int
     ) -> bool:
-        """Take good numbers with rising source times as one block, if they simply follow on."""
+        """Add good numbers with rising source times as one block: the fast path of `take`.
+
+        Return False, with nothing changed, unless they continue the coverage under the same offset.
+        """
         stamps = self.stamps
         first_us, last_us = source_us.item(0), source_us.item(-1)
         if (
@@ -98,7 +101,10 @@ class ScalarLane(Lane):
         self.held = float(sample.value)
 
     def _predates_subscribing(self, sample: Sample, time_us: int | None) -> bool:
-        """Whether a value is a later initial value, which the server's history has as a sample."""
+        """Whether a good value is the first after the initial one, yet older than the subscription.
+
+        It then only replaces the initial value: as a sample, it belongs to the server's history.
+        """
         untouched = self.covered_us == self.since_us and not self._times_us
         early = untouched and time_us is not None and time_us < self.since_us
         return early and not number_fault(sample, switch=self.item.switch)

@@ -14,7 +14,7 @@ from drivelife_connectors.samples import Block
 
 
 class SinkError(Exception):
-    """Carries what the sink raised past the handlers for the controller's faults."""
+    """Wraps an error of the sink, so that it is not handled as a fault of the controller."""
 
 
 class ClientState:

@@ -1,4 +1,4 @@
-"""Everything between a decoded message and the outbox. No network: time comes with the message."""
+"""Turns decoded Publish messages into blocks and gaps in the outbox. Uses no network."""
 
 from collections.abc import Iterable, Iterator
 
@@ -85,7 +85,7 @@ class Stream:
         return self.clock.place(message.publish_us, self.published_us, self.clock.now_us())
 
     def interrupt(self, fault: Fault) -> None:
-        """Explain the time up to now, while there is no connection. Recovery may yet cover it."""
+        """Report the time up to now as a gap, during an outage. Recovered values overrule it."""
         now_us = self.clock.now_us()
         for lane in self.lanes.values():
             lane.explain(now_us, fault)
@@ -127,7 +127,10 @@ class Stream:
             self.heartbeat.cut_pauses(self.outbox, vouched_us)
 
     def _vouch(self, message: Message) -> int:
-        """Note when a message was sent, and return up to when it proves that nothing is missing."""
+        """Set `published_us` from a message, and return the time up to which all values have come.
+
+        That is 0 if the server holds more values back.
+        """
         self._times_stated = self._times_stated + 1 if message.publish_us == self._stated_us else 1
         self._stated_us = message.publish_us
         placed_us = None if self._times_stated > _FROZEN_AFTER else self._place(message)
@@ -198,7 +201,7 @@ class Stream:
             watch.receive(changes.samples(order[start:end]), self.published_us)
 
     def _check_granted(self, source_us: NDArray[np.int64]) -> None:
-        """Forget a granted interval that the values disprove.
+        """Set the lanes' sampling interval to unknown if values come much faster than was granted.
 
         Some servers report every change, yet name their publishing interval as the sampling.
         """

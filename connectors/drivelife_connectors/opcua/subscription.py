@@ -42,7 +42,7 @@ def distance(earlier: int, later: int) -> int:
 
 @dataclass
 class Subscription:
-    """What the server granted, and how far we have come. It outlives connections."""
+    """What the server granted, and the next sequence number expected. It outlives connections."""
 
     id: int
     server_started_us: int
@@ -111,13 +111,14 @@ class Publisher:
     async def messages(self) -> AsyncGenerator[Message | None, None]:
         """Yield each message in order, and None where some are lost for good.
 
-        The caller calls `consume` on using one. Asking for the next says that it is durable.
-        Until then no Publish is sent, so a slow caller makes the server queue.
+        The caller calls `consume` on using one. By asking for the next, it confirms that the last
+        is durable and may be acknowledged. Until then no Publish is sent, so a slow caller makes
+        the server queue.
         """
         subscription, first = self._subscription, True
         while True:
             message = await self._receive()
-            if first:  # durable, but the connection or the process ended before we could say so
+            if first:  # acknowledge what was stored before the last connection ended
                 done = [n for n in message.available if distance(subscription.expected, n) < 0]
                 self._acknowledgements, first = done, False
             async for missed in self._replay(message):
@@ -186,7 +187,7 @@ class Publisher:
                     if message.status_change and message.status_change & SEVERITY:
                         raise SubscriptionGoneError(status_name(message.status_change))
                     return message
-                if message:  # one whose creation we never saw confirmed
+                if message:  # of a stray subscription, whose creation was never confirmed
                     await delete_subscription(self._link, message.subscription_id)
 
     async def _decode(self, response: Buffer) -> Message | None:

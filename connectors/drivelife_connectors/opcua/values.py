@@ -20,6 +20,8 @@ DTYPES = {
 }
 """The wire formats of the built-in types from Boolean to Double, by their type id."""
 
+# Masks for a status code. Either severity bit means Uncertain or Bad. An overflow needs both of its
+# bits: 0x400 says that the low bits describe a value, and 0x80 that its queue overflowed.
 SEVERITY = 0xC000_0000
 OVERFLOW = 0x480
 TICKS_TO_1970 = 116_444_736_000_000_000
@@ -84,7 +86,7 @@ def value_of(variant: ua.Variant) -> Any:
 
 
 def sample_of(data: ua.DataValue) -> Sample:
-    """Convert what the library decoded, but for its server time, which it can get wrong."""
+    """Convert a DataValue that the library decoded, without its server time, which may be wrong."""
     variant = data.Value or ua.Variant()
     status = data.StatusCode.value if data.StatusCode else 0
     source_us = datetime_to_us(data.SourceTimestamp)

@@ -166,11 +166,16 @@ def _tail(mask: int) -> np.dtype[np.void]:
 
 @cache
 def _layout(key: int) -> np.dtype[np.void]:
-    """Return the record of a handle and a number, given its mask and type bytes as one word."""
+    """Return the dtype of a record that holds a client handle and a DataValue with one number.
+
+    `key` is the record's two bytes after the handle, read little-endian: the low byte is the
+    DataValue's mask of fields (see `_TAIL`), and the high byte the value's type id.
+    """
     head = [("handle", "<u4"), ("key", "<u2"), ("value", DTYPES[key >> 8])]
     return np.dtype([*head, *_tail(key & 0xFF).descr])
 
 
+# The size in bytes of a record, by `_layout`'s key. Odd masks are those that have a value.
 _SIZES = {
     mask | type_id << 8: _layout(mask | type_id << 8).itemsize
     for mask in range(1, 64, 2)
@@ -227,6 +232,7 @@ def _read_mixed(body: bytes, changes: Changes) -> None:
 
 
 def _at_every_byte(body: bytes, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return a view whose element i is the `dtype` that starts at byte i of the body."""
     return np.ndarray((len(body) - dtype.itemsize + 1,), dtype, body, strides=(1,))
 
 

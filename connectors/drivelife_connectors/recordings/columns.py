@@ -1,4 +1,4 @@
-"""A recording's columns in memory, for those who replay it."""
+"""Reads whole columns of a recording into memory, for replaying it."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Clocks that count: a number in some unit from some moment, or just the rows."""
+"""Times from a column of numbers, or from the row number and a fixed period."""
 
 import math
 
@@ -35,7 +35,7 @@ _FINEST_SECONDS = 4e-5  # rows that are closer than this count days
 
 
 class RowClock:
-    """Gives each row one period."""
+    """Times the rows by their number: row n is n periods after the first."""
 
     base: Base = "relative"
 
@@ -60,7 +60,7 @@ class RowClock:
 
 
 class NumberClock:
-    """Reads a column of numbers. Their unit, else their size, says what they count."""
+    """Reads times from a column of numbers. Without a stated unit, their size decides it."""
 
     def __init__(self, column: int, numbers: NumberColumn, unit: str | None, has_start: bool):
         self.base: Base = "relative"
@@ -144,7 +144,10 @@ class NumberClock:
 
 
 def _is_step_in_days(step: float) -> bool:
-    """Return whether a step is a round number of seconds as days, and none as seconds."""
+    """Guess whether a step between rows is in days rather than seconds.
+
+    It is if it makes whole seconds when read as days, and no multiple of 0.1 ms read as seconds.
+    """
     if not step < 0.05:
         return False
     seconds, tenths_of_ms = step * 86_400, step * 10_000

@@ -107,7 +107,7 @@ class DelimitedTable:
         return bytes(codes).replace(b"\n ", b"\n").replace(b"\r ", b"\r").removeprefix(b" ")
 
     def _parse_whole(self, piece: bytes, line: int, types: Types) -> Batch | None:
-        """Return a piece whose every line is a row that Arrow reads as it should, else None."""
+        """Parse a piece with Arrow. None if Arrow fails, or might misread any of its lines."""
         delimiter = self._layout.delimiter
         if self._width > len(self.headings) and not self._ends_rows_with_delimiter(piece):
             return None

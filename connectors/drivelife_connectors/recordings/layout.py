@@ -36,7 +36,7 @@ class Profile:
     value_columns: list[int]
     """The columns that mostly hold numbers or times."""
     labels: frozenset[str]
-    """Text that many rows start with, so that it marks no summary."""
+    """First cells that recur in the data, so that a tag such as `max` is not taken for a total."""
 
     def is_data(self, row: Row) -> bool:
         """Return whether a row is a sample, as opposed to a title, units or totals."""
@@ -60,7 +60,7 @@ class Layout:
     lines_above: int
     """How many lines precede the first row of data."""
     lines_unused: list[int]
-    """Those of them that are neither headings nor units, nor empty."""
+    """The numbers of the lines above the data that are neither headings nor units, nor empty."""
     head: list[Row]
     profile: Profile
 
@@ -89,7 +89,11 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, Row]
 
 
 def find_layout(lines: Sequence[str], wanted: Sequence[str], delimiter: str = "") -> Layout:
-    """Return the reading of a file's first lines that finds the wanted columns and most numbers."""
+    """Return the table's layout, given a file's first lines.
+
+    Each delimiter is tried. The best finds the most wanted columns, then has a heading for each
+    column, then leaves the least text that is neither number nor time.
+    """
     told = re.fullmatch(r'"?sep=([\t;|,])"?\s*', lines[0], re.IGNORECASE) if lines else None
     text = "".join(lines)
     delimiters = delimiter or (told and told[1]) or [d for d in DELIMITERS if d in text] or ","

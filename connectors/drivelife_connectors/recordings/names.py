@@ -126,7 +126,7 @@ class Heading:
         return [*([StatedUnit(self.unit)] if self.unit else []), *([in_name] if in_name else [])]
 
     def keys(self) -> list[str]:
-        """Return what a wanted name is compared with, from the strictest likeness down."""
+        """Return the forms of the heading that `candidates` tries, the strictest first."""
         return [
             self.name.strip(),
             fold(self.name),

@@ -22,14 +22,14 @@ from drivelife_connectors.recordings.table import DecimalHint
 from drivelife_connectors.samples import Values
 
 UNAVAILABLE = -math.inf
-"""Stands for a log's word that the source is off, until coverage is worked out."""
+"""Marks a cell that says `UNAVAILABLE`. `Recording.stream` turns it into a gap."""
 
 _SEPARATORS: dict[Mark, str] = {".": "[,' \u00a0\u202f]", ",": "[.' \u00a0\u202f]"}
 _MOST_UNITS = 8
 
 
 def _common_form(mark: Mark) -> str:
-    """Return a pattern for the numbers that need no closer look."""
+    """Return a pattern for the plain and the grouped numbers, which are converted in bulk."""
     plain = rf"\d+([{mark}]\d*)?([eE][-+]?\d{{1,3}})?"
     grouped = rf"[1-9]\d{{0,2}}({_SEPARATORS[mark]}\d{{3}})+[{mark}]\d+"
     return rf"^-?({plain}|{grouped})$"

@@ -76,7 +76,7 @@ def read_numeral(cell: str) -> Numeral | None:
 
 
 def mark_shown(cells: Iterable[str]) -> Mark | None:
-    """Return the decimal mark that most cells prove, if any does."""
+    """Return the decimal mark of most cells that fit only one mark; None if no cell does."""
     numerals = (read_numeral(cell) for cell in cells if "." in cell or "," in cell)
     votes = Counter(numeral.shows for numeral in numerals if numeral and numeral.shows)
     return votes.most_common(1)[0][0] if votes else None

@@ -27,7 +27,7 @@ class Channel:
     unknown: int
     """How many samples have no value."""
     unreadable: Tally | None
-    """Those of them that hold text."""
+    """The unknown samples whose cell holds text that is no number."""
     spill: Spill
     index: int
     period_us: int
@@ -35,7 +35,7 @@ class Channel:
     end_us: int
 
     def samples(self) -> Iterator[tuple[Times, Values, int]]:
-        """Yield times and values, each part with the time that follows its last."""
+        """Yield times and values in parts, each with the next part's first time or `end_us`."""
         parts = chain(self.spill.column(self.index), [(np.array([self.end_us]), np.zeros(1))])
         for (times, values), (following, _) in pairwise(parts):
             yield times, values, int(following[0])

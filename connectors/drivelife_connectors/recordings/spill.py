@@ -36,7 +36,10 @@ class Spill:
         self.last_us = 0
         """The latest time."""
         self.step_range_us = (math.inf, -math.inf)
-        """The shortest and the longest time from a row to the next: enough for most files."""
+        """The shortest and the longest time from a row to the next.
+
+        For evenly spaced rows, it gives order and median spacing without reading them again.
+        """
         self._scratch = scratch
         self._previous_us = 0
         self._parts: list[tuple[int, int]] = []

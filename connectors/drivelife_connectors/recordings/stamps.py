@@ -109,7 +109,7 @@ class StampClock:
         return days(order)
 
     def _across_midnight(self, day_first: Times, month_first: Times) -> DateOrder | None:
-        """Return the only order under which the rows run on through a midnight."""
+        """Return the date order under which the rows pass a midnight without a jump, if any."""
         if not len(day_first):
             return None
         before = self._previous or (day_first[0], month_first[0])

@@ -32,7 +32,7 @@ class DecimalHint:
 
     mark: Mark | None = None
     stated: bool = False
-    """Whether `mark` is beyond doubt, as opposed to what most of the first rows show."""
+    """True if `mark` is certain, and False if it is only what most of the first rows show."""
     delimiter: str = ""
 
     @property

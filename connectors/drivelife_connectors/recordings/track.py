@@ -44,7 +44,7 @@ class Source:
 
 
 class Track:
-    """Some sources with the same times."""
+    """Collects the rows of columns that share one time column, and makes a channel of each."""
 
     def __init__(
         self, task: ReadTask, sources: Sequence[Source], change_only: bool = False

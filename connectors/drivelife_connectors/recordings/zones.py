@@ -16,7 +16,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 @dataclass(frozen=True, slots=True)
 class _Change:
-    """The clocks are set: wall-clock times from `start_us` to `end_us` come twice, or never."""
+    """A change of the clocks: wall-clock times from `start_us` to `end_us` come twice, or never."""
 
     start_us: int
     end_us: int
@@ -105,7 +105,8 @@ def _turning_row(spill: Spill, change: _Change, newest_first: bool, zone_name: s
                 turn, widest = row + int(inside[back.argmax()]), int(back.max())
             previous, count = shown[-1], count + len(shown)
         row += len(times)
-    # A small step back is a row out of place; a row an hour shows the same time twice.
+    # A step back of 10 s or less is only a row out of order. Hourly rows show the change as one
+    # time that comes twice.
     if previous is None or widest > 10 * SECOND_US or (widest, count) == (0, 2):
         return turn
     runs_in, runs_out = spill.first_us < change.start_us, spill.last_us >= change.end_us

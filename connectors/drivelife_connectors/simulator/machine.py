@@ -68,7 +68,7 @@ class Machine:
     backlash_mm: float = 0.0
     stiffness_n_per_mm: float = 400e3
     jams: tuple[tuple[int, float], ...] = ()
-    """Moments, each with the factor on the process force of the cycle that holds it."""
+    """Pairs of a time in µs and a factor on the process force of the cycle that runs then."""
     friction_trend: tuple[tuple[int, float], ...] = ((0, 1.0),)
     """Moments with a factor on friction, which is interpolated between them."""
 

@@ -70,7 +70,7 @@ class Contents:
     damaged_bytes: int = 0
     """Unreadable bytes that were once written whole."""
     torn_bytes: int = 0
-    """An unfinished last frame, as a crash leaves it. Nobody was told that it was durable."""
+    """The size of an unfinished last frame, left by a crash. It was never reported as durable."""
 
 
 def encode(batch: Batch) -> bytes:
@@ -193,7 +193,10 @@ def _decode_body(body: bytes) -> Batch:
 
 
 def _damage_gaps(ends_us: dict[tuple[str, str], int], blocks: list[Block]) -> Iterator[Gap]:
-    """Yield a gap for each signal that resumes later than it ended, and forget its end."""
+    """Yield a gap for each signal whose first block after damage starts later than it left off.
+
+    `ends_us` holds where each signal left off before the damage. Signals in `blocks` are removed.
+    """
     for block in blocks:
         end_us = ends_us.pop((block.drive, block.signal), block.start_us)
         if end_us < block.start_us:
