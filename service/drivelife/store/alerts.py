@@ -26,7 +26,7 @@ def lock_raising(conn: Connection) -> bool:
 
 
 def cursor(conn: Connection) -> tuple[datetime | None, int | None]:
-    """Return when events were last looked for, and the fleet version that was routed."""
+    """Return when events were last looked for, and the fleet version whose routes were used."""
     row = conn.execute(_SQL["cursor"]).fetchone()
     return (row[0], row[1]) if row else (None, None)
 
@@ -37,7 +37,10 @@ def move_cursor(conn: Connection, fleet_version: int) -> None:
 
 
 def status_marks(conn: Connection) -> dict[str, str]:
-    """Return, for each drive that is or was unwell, a mark that changes with its status."""
+    """Return a token that changes with the stored status, for each drive that may need an alert.
+
+    Those are the drives whose health is not `good`, or that have an alert in force.
+    """
     return dict(conn.execute(_SQL["status_marks"]).fetchall())
 
 
@@ -56,13 +59,13 @@ def announced(conn: Connection, drives: Collection[str]) -> dict[str, dict[str, 
 
 
 def remember(conn: Connection, drive: str, subject: str, state: Announced) -> None:
-    """Store what has been announced of a subject. Level 0 re-arms it."""
+    """Store what has been announced of a subject. Level 0 deletes it, so it can alert again."""
     query = _SQL["set_state" if state.level else "clear_state"]
     conn.execute(query, {"drive": drive, "subject": subject, **state._asdict()})
 
 
 def new_events(conn: Connection, seen_at: datetime | None) -> list[NewEvent]:
-    """Return the events that are news."""
+    """Return the recent, unacknowledged events that have no alert at their severity yet."""
     parameters = {"seen_at": seen_at, "severities": [*SEVERITIES]}
     return [NewEvent(*row) for row in conn.execute(_SQL["new_events"], parameters)]
 
@@ -90,7 +93,11 @@ def enqueue(conn: Connection, alert_id: int, route: str, not_before: datetime | 
 
 
 def reroute(conn: Connection, routes: Collection[str]) -> dict[int, Alert]:
-    """Forget all routes but these, and return by id the alerts that a new one should hear of."""
+    """Drop the state and outbox of all routes but `routes`. Return the alerts to queue again.
+
+    Those are, by id, the alerts whose state still holds and the event alerts that were waiting for
+    a dropped route.
+    """
     parameters = {"routes": [*routes]}
     rows = conn.execute(_SQL["still_to_tell"], parameters).fetchall()
     conn.execute(_SQL["drop_other_routes"], parameters)

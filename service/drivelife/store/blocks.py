@@ -60,7 +60,7 @@ class StoredBlock(NamedTuple):
 
 
 class BlockSize(NamedTuple):
-    """Where a stored block lies, and how much work it is."""
+    """A stored block's range of time and number of samples."""
 
     start_us: int
     end_us: int
@@ -86,7 +86,10 @@ def cut(block: Block) -> Iterator[Block]:
 def insert(
     conn: Connection, blocks: Iterable[Block], *, fresh: bool = False, import_id: int | None = None
 ) -> None:
-    """Store blocks that overlap nothing stored. Fresh ones are merged later."""
+    """Store blocks that overlap nothing stored.
+
+    `fresh` puts them into `fresh_block`, where a collector's small blocks wait for `merge_fresh`.
+    """
     with conn.cursor() as cursor, cursor.copy(_SQL["copy_fresh" if fresh else "copy"]) as copy:
         copy.set_types(_TYPES)
         for whole in blocks:
@@ -138,7 +141,10 @@ def delete(conn: Connection, block: StoredBlock) -> None:
 def make_room(
     conn: Connection, new: Block, stored: Sequence[StoredBlock], policy: overlap.Policy
 ) -> overlap.Settlement:
-    """Trim the stored blocks where a newcomer wins. The caller stores the settlement's `added`."""
+    """Trim the stored blocks where `policy` lets `new` overwrite them.
+
+    The caller still has to store the parts of `new` in the result's `added`.
+    """
     settlement = overlap.settle(new, [block.decode() for block in stored], policy)
     for index, rest in settlement.changed:
         delete(conn, stored[index])
@@ -164,7 +170,7 @@ def joined(pieces: Iterable[Block]) -> list[Block]:
 
 
 def _goes_on(before: Block, block: Block) -> bool:
-    """Tell whether two blocks say the same when joined."""
+    """Tell whether `block` continues `before`, so that joining the two loses nothing."""
     if block.opens or block.start_us != before.end_us or _kind(block) != _kind(before):
         return False
     held, last = block.held, before.last_value

@@ -89,6 +89,7 @@ def _unpack_series(data: bytes, count: int) -> NDArray[np.int64]:
         numbers *= smallest
         numbers += first
         return numbers
+    # The number of planes, rounded up to a size of integer that numpy has: 1, 2, 4 or 8 bytes.
     size = 1 << (len(planes) // (count - 1) - 1).bit_length()
     numbers = np.empty(count, np.int64)
     numbers[1:] = _from_planes(planes, count - 1, size).view(f"<u{size}").ravel()

@@ -1,4 +1,8 @@
-"""Condition sums as bytes: a header, the tallies' keys, the short sums and the long ones."""
+"""Condition sums as bytes.
+
+In order: a header; each tally's keys as 16-bit offsets from its first key; the short sums as
+float32; and the long ones as float64. All is little-endian.
+"""
 
 import math
 import struct
@@ -16,12 +20,13 @@ from drivelife.errors import DrivelifeError
 _FORMAT = 1
 # The format, the levels of both tallies by position, and each tally's length and first key.
 _HEADER = struct.Struct("<Bbb5H5q")
-# Each tally's number of quantities. The first three are short: 32 bits. From the others a small
-# difference is taken, so they keep all 64, as do the plain sums that follow them.
+# The number of quantities in each tally, in the order of `encode`. The first three tallies are
+# short. Results are small differences between the sums of the other two, so those keep 64 bits, as
+# do the plain sums that follow them.
 _WIDTHS = (3, 2, 4, 4, 4)
 _SHORT = 3
 _PLAIN = ((len(StrokeSums._fields),), friction.SHAPE, backlash.SHAPE)
-# No short sum is negative. One that is divided by must not be rounded to zero.
+# Short sums are never negative. A positive one may be a divisor, so it is not rounded to zero.
 _LEAST, _MOST = float(np.finfo(np.float32).tiny), float(np.finfo(np.float32).max)
 
 

@@ -142,7 +142,10 @@ def moving_hours(
 def unjudged_days(
     conn: Connection, drive_id: str, screw_from_us: int, *, judged_by: str, limit: int
 ) -> list[Period]:
-    """Return those of a screw's latest days whose figures are absent or rest on other grounds."""
+    """Return those of a screw's latest `limit` days that have no figures stored for `judged_by`.
+
+    `judged_by` is the digest of the present baseline.
+    """
     return _periods(
         conn, "unjudged_days", drive=drive_id, screw=screw_from_us, judged_by=judged_by, limit=limit
     )

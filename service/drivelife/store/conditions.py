@@ -24,7 +24,7 @@ def _query(name: str) -> str:
 
 
 def lock(conn: Connection, drive_id: str) -> None:
-    """Keep others from judging a drive until the transaction ends."""
+    """Keep others from storing a drive's daily figures and findings until the transaction ends."""
     conn.execute(_query("lock"), [drive_id])
 
 
@@ -39,7 +39,10 @@ def save_days(
 def latest_days(
     conn: Connection, drive_id: str, screw_from_us: int, *, judged_by: str, limit: int
 ) -> list[Day]:
-    """Return a screw's latest days and as many of its latest with movement, oldest first."""
+    """Return a screw's latest `limit` days and latest `limit` days with movement, oldest first.
+
+    Only days whose figures rest on the baseline with the digest `judged_by` count.
+    """
     parameters = {"drive": drive_id, "screw": screw_from_us, "judged_by": judged_by, "limit": limit}
     with conn.cursor(row_factory=class_row(Day)) as cursor:
         return cursor.execute(_query("days"), parameters).fetchall()

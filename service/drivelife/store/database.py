@@ -107,7 +107,8 @@ class Database:
         try:
             conn.execute("")
         except psycopg.OperationalError:
-            # After a restart all are dead, and the pool would pause longer after finding each.
+            # After a server restart every pooled connection is dead. Check them all now, or the
+            # pool would pause longer after each one that it finds.
             if self._pool is not None:
                 self._pool.check()
             raise

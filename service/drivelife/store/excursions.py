@@ -24,9 +24,10 @@ Mergers = dict[tuple[str, str], Merger]
 def replace(
     conn: Connection, drive_id: str, start_us: int, end_us: int, found: Sequence[Excursion]
 ) -> int | None:
-    """Replace those of a range of minutes, and the hourly ones of the hours that it touches.
+    """Replace a drive's excursions in a range of minutes with `found`.
 
-    Return the earliest time at which there was or is one, or None if there are none.
+    Excursions of hourly quantities are replaced in all the hours that the range touches. Return the
+    earliest start of any deleted or added excursion, or None if there is none.
     """
     parameters = {
         "drive": drive_id,
@@ -58,7 +59,7 @@ def read(conn: Connection, drive_id: str, start_us: int, end_us: int) -> Iterato
 
 
 def load_cursor(conn: Connection, drive_id: str) -> tuple[int, Mergers]:
-    """Return up to when a drive's excursions were merged for good, and what was open then."""
+    """Return the time up to which a drive's events are final, and the mergers' state then."""
     at_us, state = conn.execute(_SQL["load_cursor"], [drive_id]).fetchone() or (0, [])
     return at_us, {
         (run[0], run[1]): Merger(Excursion._make(event) if event else None, Excursion._make(run))

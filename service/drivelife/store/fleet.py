@@ -34,7 +34,7 @@ def _version(from_us: int, description: str, stated: str) -> Version:
 
 
 def as_stored(stated: dict[str, Any]) -> dict[str, Any]:
-    """Return a drive as written in the form in which it comes back from the store."""
+    """Return a drive's settings after a round trip through JSON, to compare with stored ones."""
     return dict(json.loads(_to_json(stated)))
 
 
@@ -139,5 +139,5 @@ def archive(conn: Connection, drive_ids: Sequence[str]) -> None:
 
 
 def add_stand_in(conn: Connection, stand_in: str, drive_id: str) -> None:
-    """Add a drive with no results, like another. Only for a transaction that is rolled back."""
+    """Add an empty scratch drive for a what-if on `drive_id`. Roll the transaction back after."""
     conn.execute(_SQL["add_stand_in"], {"id": stand_in, "like": drive_id})

@@ -1,7 +1,8 @@
 """The list of imports, and undoing one as if it had never been.
 
-Imports lie over one another like layers. What one overwrites is kept hidden, and what it shares
-with an earlier one is noted, so that the right samples remain whichever is taken away.
+Blocks that an import overwrites are kept in `hidden_block`. Time for which it brought the same
+samples as an earlier import is noted in `shared_time`. So imports can be undone in any order, and
+the right samples remain.
 """
 
 from dataclasses import dataclass
@@ -82,7 +83,10 @@ def undo(conn: Connection, import_id: int, *, by: str) -> ImportRecord:
 
 
 def _hand_over_shared(conn: Connection, import_id: int) -> None:
-    """Give each later import its own hidden copy of what it shares with this one."""
+    """Copy the samples that later imports also brought into `hidden_block`, under their ids.
+
+    `_uncover` then restores them, once this import's blocks are deleted.
+    """
     shared = conn.execute(_SQL["take_shared"], {"import": import_id}).fetchall()
     for heir, drive, signal, start_us, end_us in shared:
         where = {"drive": drive, "signal": signal, "start": start_us, "end": end_us}

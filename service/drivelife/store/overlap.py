@@ -1,4 +1,4 @@
-"""Decides who keeps the time that a new block and stored ones both cover."""
+"""Decides whether a new block or the stored ones keep the time that both cover."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -27,7 +27,10 @@ class Settlement:
 
 
 def settle(new: Block, stored: Sequence[Block], policy: Policy) -> Settlement:
-    """Share out time between a newcomer and the stored blocks, in order, that overlap it."""
+    """Return what to store and to trim, given the stored blocks, in order, that overlap `new`.
+
+    Where the data differs, `policy` decides; `refuse` raises ConflictError.
+    """
     result = Settlement()
     cursor_us = new.start_us
     for index, old in enumerate(stored):
@@ -61,7 +64,7 @@ def _same(a: Block, b: Block) -> bool:
 
 
 def _is_tail(whole: Block, part: Block) -> bool:
-    """Tell whether `part` is only the period that a table is taken to last after its last row."""
+    """Tell whether `part` is only the padding of `whole`: the one period after its last sample."""
     return (
         not whole.change_only
         and not len(part.times_us)

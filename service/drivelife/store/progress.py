@@ -108,7 +108,11 @@ def live_drives(conn: Connection) -> list[str]:
 
 
 def drives_with_backlog(conn: Connection, quiet_s: float) -> list[str]:
-    """Return the drives with history to compute or live time to settle, the neglected first."""
+    """Return the drives with history to compute, then those with live time to settle.
+
+    Each group has the longest wait first. Live time is due at its `settle_at`, or once no samples
+    have come for `quiet_s`.
+    """
     return [row[0] for row in conn.execute(_SQL["backlog"], [quiet_s])]
 
 

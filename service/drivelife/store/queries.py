@@ -26,9 +26,9 @@ def load(file: str) -> dict[str, str]:
 
 
 def array(values: Iterable[float | str | None]) -> str:
-    """Return a parameter for an SQL array of numbers, flags, ids or words; not of free text.
+    """Return an SQL array literal of numbers, flags, ids or words; not of free text.
 
-    psycopg takes ten times as long over a list, which tells where a query has one item a drive.
+    psycopg takes ten times as long to adapt a list, which matters with an item for each drive.
     """
     return "{" + json.dumps(list(values), ensure_ascii=False)[1:-1] + "}"
 

@@ -62,9 +62,10 @@ def _add_blocks(conn: Connection, new: Iterable[Block], locked: dict[str, Stream
 
 
 def _spacing_us(block: Block, known_us: int | None) -> int:
-    """Stand in for the interval of a server that reports every change: the median spacing.
+    """Return an interval for a block whose server reports every change: its median spacing.
 
-    The known one is kept while it is near, so that the signal's blocks can be merged.
+    The signal's `known_us` is kept while it is near that, since only blocks with the same interval
+    can be merged.
     """
     if len(block.times_us) < 4:
         return known_us or SECOND_US
@@ -92,7 +93,10 @@ def _unaccounted(locked: dict[str, Stream], items: list[Block | Gap]) -> list[Ga
 
 
 def _within_span(notes: list[Gap], locked: dict[str, Stream]) -> list[Gap]:
-    """Return the notes that can change a result: a machine that stays off makes no work."""
+    """Return the notes that make results stale: of force or motion, before the last sample.
+
+    Later notes change no result, so a machine that stays off causes no recomputing.
+    """
     return [
         note
         for note in notes

@@ -60,9 +60,10 @@ class Staging:
         return blocks.read(self._conn, block.drive, block.start_us, block.end_us, [block.signal])
 
     def finish(self, *, replace: bool = False) -> bool:
-        """Settle overlaps with stored data, mark the new time as stale, and say if there is any.
+        """Resolve overlaps with stored data, and mark the new time as stale.
 
-        Raises ConflictError where the data differs, unless `replace` is given.
+        Return whether the import added any samples. Raises ConflictError where the data differs,
+        unless `replace` is given.
         """
         conn = self._conn
         locked = streams.lock(conn, {drive for drive, _ in self._ends_us})
@@ -101,7 +102,7 @@ class Staging:
             elif old.import_id is not None:
                 part = new.clip(old.start_us, old.end_us)
                 theirs = old.decode().clip(new.start_us, new.end_us)
-                if len(part.values) == len(theirs.values):  # else it is just the new file's tail
+                if len(part.values) == len(theirs.values):  # else they overlap only in padding
                     imports.share(conn, self.id, part, old.import_id)
         blocks.delete(conn, own)
         blocks.insert(conn, settlement.added, import_id=self.id)

@@ -1,4 +1,4 @@
-"""What a what-if's stand-in inherits from its drive, because samples cannot give it again."""
+"""Fills a stand-in, the scratch drive of a what-if, with rows that samples cannot give again."""
 
 from drivelife.store import queries
 from drivelife.store.queries import Connection
@@ -21,7 +21,10 @@ _OWN_VALUES = {"drive_id": "%(stand_in)s", "id": f"id - {2**62}"}
 
 
 def inherit(conn: Connection, stand_in: str, drive_id: str, raw_from_us: int) -> None:
-    """Copy what people did, and the results of the time whose samples retention has dropped."""
+    """Copy a drive's events and baselines, and its results from before `raw_from_us`.
+
+    Retention has dropped the samples before that time, so those results cannot be recomputed.
+    """
     parameters = {"stand_in": stand_in, "drive": drive_id, "raw_from": raw_from_us}
     for table, condition in (_ALWAYS | (_WITHOUT_SAMPLES if raw_from_us else {})).items():
         columns = [name for (name,) in conn.execute(_SQL["columns"], [table])]

@@ -36,11 +36,11 @@ class DataExtent(NamedTuple):
     added_us: int
     """When the drive was first applied."""
     collected: bool
-    """Whether a collector has ever accounted for it."""
+    """Whether a collector has ever delivered samples or gaps for the drive."""
     recomputing: bool
     """Whether an import or a correction is still being computed."""
     reached_on: date | None
-    """Of the stored status, like `due_on`: a good first guess for a date in the past."""
+    """This and `due_on` are the stored status's: a first guess in the search for a past date."""
     due_on: date | None
 
 
@@ -108,12 +108,19 @@ def expire(conn: Connection, drive_id: str) -> None:
 
 
 def take_due(conn: Connection, limit: int) -> list[str]:
-    """Return drives whose status is due, and put them off briefly so that others pass them by."""
+    """Return the drives whose status is missing or due for a refresh.
+
+    The due ones are put off by ten seconds, so that other workers do not take them too.
+    """
     return [row[0] for row in conn.execute(_SQL["take_due"], [limit])]
 
 
 def outdated(conn: Connection, *, few: int, grace_s: float) -> list[str]:
-    """Return the drives whose status is overdue; of a few, those whose status is not brand new."""
+    """Return the drives whose status a list must refresh before showing it.
+
+    Those are the statuses that are missing or over `grace_s` overdue and, in a fleet of at most
+    `few` drives, all that are over half a second old.
+    """
     return [row[0] for row in conn.execute(_SQL["outdated"], {"few": few, "grace": grace_s})]
 
 

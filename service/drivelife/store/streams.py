@@ -83,7 +83,7 @@ def save(conn: Connection, streams: Iterable[Stream]) -> None:
 
 def measure(conn: Connection, stream: Stream) -> None:
     """Set a locked stream's extents from its blocks, after some were deleted."""
-    stream.extents = {  # what retention has dropped has no blocks, and still counts
+    stream.extents = {  # keep the time that retention dropped, which has no blocks
         signal: extent._replace(end_us=min(extent.end_us, stream.raw_from_us))
         for signal, extent in stream.extents.items()
         if extent.start_us < stream.raw_from_us

@@ -78,6 +78,8 @@ def replace(
     if not len(rows):
         return
     name = drive_id.encode()
+    # Build PostgreSQL's binary COPY rows in one array: the number of fields, then each field's size
+    # and value, all big-endian. A timestamp counts microseconds from 2000.
     number = [("size", ">i4"), ("value", ">f8")]
     layout = [("fields", ">i2"), ("at_size", ">i4"), ("at", ">i8"), ("sums", number, len(COLUMNS))]
     data = np.empty(len(rows), [*layout, ("id_size", ">i4"), ("id", f"S{len(name)}")])

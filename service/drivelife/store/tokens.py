@@ -77,7 +77,7 @@ def by_session(conn: Connection, session: str) -> Token | None:
 
 
 def open_session(conn: Connection, secret: str) -> str | None:
-    """Return a new session's secret, or None if the token does not let a person in."""
+    """Return a new session's secret, or None for an invalid token or a calendar's."""
     token = by_secret(conn, secret)
     if token is None or token.role == "calendar":
         return None

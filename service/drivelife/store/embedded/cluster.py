@@ -40,7 +40,7 @@ _LOG_LIMIT_BYTES = 1_000_000
 
 
 class Cluster:
-    """The files under one folder. Callers take turns, by the lock of `server.py`."""
+    """The files under one folder. Callers must hold the `control.lock` of `EmbeddedServer`."""
 
     def __init__(self, folder: Path) -> None:
         self.data = folder / "data"
@@ -118,7 +118,7 @@ class Cluster:
             return None
 
     def _forget_dead_server(self) -> None:
-        """Remove a crashed server's claim, which PostgreSQL honours if its pid is in use again."""
+        """Remove a crashed server's lock files, which block a start if its pid is in use again."""
         if sys.platform != "linux":
             return
         with suppress(OSError):

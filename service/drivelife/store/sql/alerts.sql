@@ -18,8 +18,8 @@ ON CONFLICT (only_row) DO UPDATE SET events_seen_at = now(), fleet_version = exc
 WHERE c.fleet_version <> excluded.fleet_version OR c.events_seen_at < now() - interval '1 minute';
 
 -- name: status_marks
--- For each trustworthy status that may matter, a mark that changes whenever its row does.
--- One whose history is being computed may show a state that it only passes through, and waits.
+-- For each current status that is not good or has an alert in force, a token that changes with its
+-- row. A drive whose history is being recomputed is left out, since its state may be passing.
 SELECT s.drive_id, s.xmin::text || s.as_of::text
 FROM drive_status AS s
 JOIN drive AS d ON d.id = s.drive_id
@@ -42,7 +42,7 @@ ON CONFLICT (drive_id, subject) DO UPDATE
 SET level = excluded.level, cycle = excluded.cycle, alert_id = excluded.alert_id;
 
 -- name: clear_state
--- Re-arm a subject that is well again.
+-- Forget a subject that is well again, so that it can alert anew.
 DELETE FROM alert_state WHERE drive_id = %(drive)s AND subject = %(subject)s;
 
 -- name: end_archived
@@ -63,8 +63,9 @@ UPDATE alert SET ended_at = now() WHERE id = %(id)s;
 DELETE FROM alert_delivery WHERE alert_id = %(id)s AND delivered_at IS NULL;
 
 -- name: new_events
--- Events that were news when they were found, and have not been announced at this severity. The
--- look goes back an hour, for slow transactions and for events that later data has prolonged.
+-- Events that had ended under an hour before they were computed, and have no alert at this
+-- severity. The search goes back an hour, for slow transactions and for events that later data has
+-- prolonged.
 SELECT e.id, e.drive_id, d.name, d.site, d.machine, e.kind, e.severity, e.started_at, e.count,
     e.peak, e."limit", e.unit
 FROM event AS e
@@ -93,7 +94,7 @@ VALUES (%(id)s, %(route)s, coalesce(%(not_before)s, now()))
 ON CONFLICT DO NOTHING;
 
 -- name: still_to_tell
--- Alerts of present states, and those of events that wait for a route which the fleet has lost.
+-- Alerts whose state still holds, and event alerts that wait for a route which has left the fleet.
 SELECT id, drive_id, site, topic, kind, severity, title, body, summary, event_id
 FROM alert
 WHERE id IN (SELECT alert_id FROM alert_state)

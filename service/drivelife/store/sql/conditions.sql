@@ -1,7 +1,7 @@
--- store/conditions.py fills in what stands in braces, from the fields of condition/model.py's Day.
+-- store/conditions.py fills in what stands in braces, from the fields of Day in model/condition.py.
 
 -- name: lock
--- Keep others from judging a drive until the transaction ends.
+-- Keep others from storing the daily figures and findings of a drive until the transaction ends.
 SELECT pg_advisory_xact_lock(hashtext('drivelife.condition'), hashtext(%s))
 
 -- name: save_day

@@ -4,7 +4,7 @@ id, drive_id AS drive, kind, at, until, note, quantity_g, grease, result, reason
 consumed_before, task, limit_kind, up_to, recorded_by, recorded_at, voided_by, voided_at
 
 -- name: in_force
--- The entries that count.
+-- The entries of some drives that are not voided.
 SELECT {columns} FROM entry WHERE drive_id = ANY (%(drives)s::text[]) AND voided_at IS NULL
 ORDER BY at, id
 

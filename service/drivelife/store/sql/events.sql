@@ -1,4 +1,4 @@
--- store/events.py puts the first two where their names stand in braces.
+-- store/events.py puts `columns` and `chosen` where their names stand in braces.
 
 -- name: columns
 -- The fields of an event.
@@ -6,7 +6,7 @@ event.id, drive_id AS drive, kind, severity, started_at, ended_at, count, peak, 
 quantity, computed_at, acknowledged_at, acknowledged_by, acknowledgement_note, superseded_at
 
 -- name: chosen
--- The filter. An archived drive's events are found only by its id or theirs.
+-- The conditions of an EventFilter. Events of an archived drive need a drive id or event ids.
 drive.id = drive_id
 AND (archived_at IS NULL OR %(drive)s::text IS NOT NULL OR %(ids)s::bigint[] IS NOT NULL)
 AND (%(ids)s::bigint[] IS NULL OR event.id = ANY (%(ids)s::bigint[]))

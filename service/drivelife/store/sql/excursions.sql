@@ -1,5 +1,6 @@
 -- name: delete
--- Those of a range of minutes, and the hourly ones of its hours.
+-- Delete the excursions in a range of minutes, and the hourly ones in the hours that it touches.
+-- Gives the earliest start among them.
 WITH gone AS (
     DELETE FROM excursion
     WHERE drive_id = %(drive)s AND start_us >= %(first_hour)s AND start_us < %(last_hour)s

@@ -34,7 +34,8 @@ LOCK TABLE fleet_version IN SHARE ROW EXCLUSIVE MODE
 INSERT INTO fleet_version (applied_by, plant) VALUES (%s, %s::jsonb) RETURNING id
 
 -- name: save_drive
--- Add a drive or bring it up to date. Time without a controller is no collector's outage.
+-- Add a drive or bring it up to date. Without a controller, live_until_us is cleared, so that the
+-- time until it gets one is not noted as collector_down.
 WITH saved AS (
     INSERT INTO drive (id, name, site, machine, controller)
     VALUES (%(id)s, %(name)s, %(site)s, %(machine)s, %(controller)s)

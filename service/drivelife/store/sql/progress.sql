@@ -4,7 +4,7 @@ WITH new AS (SELECT * FROM unnest(%s::text[], %s::bigint[], %s::bigint[]))
 INSERT INTO stale (drive_id, start_us, end_us, kind) SELECT *, %s FROM new
 
 -- name: mark_live
--- The same, but where 50 wait already, as when no worker runs, widen one instead.
+-- Add live marks. Where a drive has 50 already, as when no worker runs, widen one instead.
 WITH new AS MATERIALIZED (
     SELECT *, (
         SELECT id FROM stale WHERE id = (
@@ -90,7 +90,7 @@ SELECT DISTINCT drive_id FROM stale WHERE kind <> 'live'
 SELECT pg_advisory_lock_shared(1818846821, 2003792491)
 
 -- name: worker_runs
--- A row if some worker holds that lock.
+-- A row if some worker holds the lock of `announce`.
 SELECT 1 FROM pg_locks
 WHERE locktype = 'advisory' AND classid = 1818846821 AND objid = 2003792491
     AND database = (SELECT oid FROM pg_database WHERE datname = current_database())

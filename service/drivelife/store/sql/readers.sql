@@ -9,7 +9,7 @@ FROM pg_roles WHERE rolname = %(name)s;
 CREATE ROLE {role};
 
 -- name: set_login
--- Lets a role sign in, and keeps a careless query of its from holding the database up.
+-- Lets a role sign in, read-only and with a time limit on its queries.
 ALTER ROLE {role} LOGIN PASSWORD {verifier};
 ALTER ROLE {role} IN DATABASE {database} SET default_transaction_read_only = on;
 ALTER ROLE {role} IN DATABASE {database} SET statement_timeout = '30s';

@@ -81,7 +81,7 @@ WHERE p.pronamespace = 'drivelife'::regnamespace AND c.relnamespace = p.pronames
 TRUNCATE {table};
 
 -- name: restart_sequence
--- Unlike setval, this is undone if the transaction fails.
+-- Sets the next value of a sequence. Unlike setval, this is undone if the transaction fails.
 ALTER SEQUENCE {sequence} RESTART WITH {value};
 
 -- name: analyse

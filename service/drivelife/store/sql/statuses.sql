@@ -48,7 +48,7 @@ WHERE excluded.as_of >= old.as_of OR old.as_of > now() + interval '1 minute'
 SELECT FROM drive_status WHERE drive_id = ANY (%s::text[]) ORDER BY drive_id FOR UPDATE
 
 -- name: expire
--- Put a status first in line.
+-- Make a status due for a refresh, ahead of all others.
 UPDATE drive_status SET refresh_at = '-infinity' WHERE drive_id = %s
 
 -- name: take_due
@@ -66,14 +66,15 @@ SELECT id FROM drive
 WHERE archived_at IS NULL AND NOT EXISTS (SELECT FROM drive_status WHERE drive_id = id)
 
 -- name: outdated
--- The statuses that a list must not show as they are.
+-- Statuses that are missing or overdue; in a small fleet, also those over half a second old.
 SELECT id FROM drive LEFT JOIN drive_status ON drive_id = id
 WHERE archived_at IS NULL AND (
     as_of IS NULL OR refresh_at < now() - %(grace)s * interval '1 second'
     OR (as_of < now() - interval '0.5 seconds' AND (SELECT count(*) FROM drive_status) <= %(few)s))
 
 -- name: chosen
--- The filter but for health, which store/statuses.py puts where its name stands in braces.
+-- The tables and conditions of a DriveFilter, except health. store/statuses.py puts this where its
+-- name stands in braces.
 drive JOIN drive_status ON drive_id = id
 WHERE archived_at IS NULL
     AND (%(site)s::text IS NULL OR site = %(site)s)
