@@ -1,4 +1,4 @@
-"""Hands a message to Apprise. Only here is a route's URL expanded, and nothing here repeats it."""
+"""Sends a message through Apprise. A route's secrets are expanded only here, and never logged."""
 
 import hashlib
 import logging
@@ -19,7 +19,8 @@ _TYPES = {
 }
 _TIMEOUT_S = 60
 
-# Its lines quote hosts, paths and replies. Its level stays, since they tell why a message failed.
+# Apprise's log lines quote hosts, paths and replies, so they stay out of our log. They are not
+# switched off, because `_notify` reads them to tell why a message failed.
 logging.getLogger("apprise").propagate = False
 
 
@@ -32,7 +33,11 @@ class Outcome(NamedTuple):
 
 
 def send(url: str, message: Message) -> Outcome:
-    """Try once. A mail goes to each recipient apart, so one refusal repeats it for no other."""
+    """Try once to send a message.
+
+    A mail goes to each recipient separately, and skips those in `message.reached`, so that a retry
+    for one recipient sends no copy to the others.
+    """
     try:
         service = _service(expand(url))
     except InputError as error:
@@ -73,7 +78,7 @@ def _service(url: str) -> NotifyBase | None:
 
 
 def _notify(service: NotifyBase, message: Message) -> str | None:
-    """Return the problem in our own words, since Apprise's may hold a part of the URL."""
+    """Send, and return None or what failed: in our own words, as Apprise's may quote the URL."""
     title, body = message.title, message.body
     if is_demo():
         title, body = f"[Simulated] {title}", f"{SIMULATED}.\n{body}"

@@ -27,7 +27,10 @@ class AlertSender:
         self._stop = stop
         self._threads: dict[str, threading.Thread] = {}
         self._unrecorded: dict[str, tuple[int, ...]] = {}
-        """What a route has taken while the database was away, so that it is not sent again."""
+        """By route, the ids of alerts that were sent but are not yet marked as delivered.
+
+        If the database fails in between, this keeps them from being sent again.
+        """
 
     def dispatch(self, conn: Connection, plant: Plant) -> None:
         """Start the deliveries that are due, without waiting for them."""
@@ -72,7 +75,7 @@ class AlertSender:
                 continue
             problem = outcome.problem
             outbox.mark_tried(conn, key, message.alert_ids, outcome.reached)
-            if outcome.reached == message.reached:  # nothing got through, so spare it the rest
+            if outcome.reached == message.reached:  # the route is down: skip its other messages
                 break
         if problem:
             outbox.pause(conn, key, problem, [alert.id for alert in waiting])

@@ -64,7 +64,7 @@ def _gathered(topic: str, group: list[Waiting], plant: Plant) -> Message:
 
 
 def _late(alert: Waiting, text: str, plant: Plant) -> str:
-    """Warn of news that was overtaken while it waited, so that no job is done twice."""
+    """Prefix the text with a note if the alert ended while it waited, so no job is done twice."""
     if alert.ended_at is None:
         return text
     return f"[Over since {local_time(alert.ended_at, plant.timezone)}, no action needed] {text}"

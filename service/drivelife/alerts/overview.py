@@ -1,4 +1,4 @@
-"""What has been alerted, how the routes are doing, and a trial of them."""
+"""Lists past alerts and the state of each route, and sends test messages."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass

@@ -16,7 +16,8 @@ from drivelife.store.queries import Connection
 class AlertEvaluator:
     """Raises alerts, in one transaction with the record of having done so.
 
-    Any number may run: they take turns, and what one remembers only saves it work.
+    Any number may run: a lock lets one work at a time, and what each keeps in memory is only a
+    cache.
     """
 
     def __init__(self) -> None:
@@ -25,7 +26,7 @@ class AlertEvaluator:
         self._marks: dict[str, str] = {}
 
     def run_once(self, conn: Connection) -> None:
-        """Raise everything that is news."""
+        """Raise alerts for the statuses that changed and the new events since the last run."""
         with conn.transaction():
             mine = store.lock_raising(conn)
             version = fleet_version(conn)
@@ -52,7 +53,7 @@ class AlertEvaluator:
             subjects.conditions_of(status)["data"].level and "data" not in announced[status.id]
             for status in statuses
         )
-        if in_outage:  # take along the drives that are about to follow
+        if in_outage:  # judge all drives, so that those about to fall silent share the alert
             statuses, announced = store.statuses(conn, marks), store.announced(conn, marks)
         for status in statuses:
             before = announced[status.id]
@@ -81,7 +82,7 @@ class AlertEvaluator:
             store.remember(conn, status.id, subject, after)
 
     def _reroute(self, conn: Connection) -> None:
-        """Tell a new or corrected route what is wrong at present."""
+        """After a change of the fleet, queue the alerts that still hold for its new routes."""
         store.end_archived(conn)
         keys = {route_key(route) for route in self.plant.alerts}
         for alert_id, alert in store.reroute(conn, keys).items():

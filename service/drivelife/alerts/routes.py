@@ -14,7 +14,7 @@ DIGEST_TIME = time(7)
 
 
 def route_key(route: AlertRoute) -> str:
-    """Return what the outbox knows a route by. Routes with one URL share it, and get one copy."""
+    """Return a route's id in the outbox: a hash of its URL. Routes with one URL get one copy."""
     return hashlib.sha256(route.url.encode()).hexdigest()[:16]
 
 

@@ -1,4 +1,7 @@
-"""How bad each of a drive's subjects is, and when a change in that is news. Pure."""
+"""The alert level of each of a drive's subjects, and when a change calls for an alert. Pure.
+
+The subjects are `lubrication`, `interval`, `life`, `data`, and one for each kind of finding.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -22,19 +25,19 @@ _MARGIN_DAYS = 30
 
 
 class Condition(NamedTuple):
-    """A subject at present."""
+    """The present state of one subject. Levels are `WELL`, `WATCH` and `USED_UP`."""
 
     level: int
     holds: int = WELL
-    """An announced level up to this one is not over yet, though `level` may be lower."""
+    """Hysteresis: a level that was announced stays in force up to this one, even above `level`."""
     cycle: float | None = None
-    """Rises with each job that re-arms the alert."""
+    """Rises when the alert is re-armed: by a relubrication, a new screw, or new data."""
     unbroken: bool = False
-    """Whether this is the announced state still, even if `cycle` has risen."""
+    """Whether the announced state has lasted throughout, so a rise of `cycle` re-arms nothing."""
 
 
 def conditions_of(status: Status, *, in_outage: bool = False) -> dict[str, Condition]:
-    """Return a drive's subjects. One that is absent is well."""
+    """Return the condition of each of a drive's subjects. A subject that is absent is `WELL`."""
     return {
         **_grease(status),
         "life": _life(status),
@@ -44,7 +47,10 @@ def conditions_of(status: Status, *, in_outage: bool = False) -> dict[str, Condi
 
 
 def advance(before: Announced | None, now: Condition) -> tuple[int, bool]:
-    """Return the level to remember, and whether it is news: worse, or bad again after a job."""
+    """Return the level to remember, and whether to raise an alert.
+
+    An alert is due if the level is higher than announced, or is above `WELL` in a new cycle.
+    """
     if before is None or (_rose(before.cycle, now.cycle) and not now.unbroken):
         return now.level, now.level > WELL
     return max(now.level, min(before.level, now.holds)), now.level > before.level
@@ -55,7 +61,10 @@ def _rose(before: float | None, now: float | None) -> bool:
 
 
 def _grease(status: Status) -> dict[str, Condition]:
-    """Tell grease that runs out from a default interval that does not suit the load."""
+    """Return two subjects: `lubrication` for grease running out, `interval` for an unfit default.
+
+    Both show as `watch` in the status. A default interval is unfit if the load is too high for it.
+    """
     grease = status.lubrication
     level, used = _LEVELS.get(status.states.lubrication, WELL), grease.used or 0
     deferred = grease.deferred_until is not None
@@ -83,7 +92,7 @@ def _life(status: Status) -> Condition:
     if days_left is not None and lead_days and days_left <= lead_days + _MARGIN_DAYS:
         holds = max(holds, WATCH)
     nearing = used >= WATCH_FROM or (days_left is not None and days_left <= (lead_days or 0))
-    if level == WATCH and (excused or not nearing):  # someone's decision, or a finding's doing
+    if level == WATCH and (excused or not nearing):  # `watch` only by a logged entry or a finding
         level = WELL
     return Condition(level, holds, screw.number)
 
@@ -95,7 +104,10 @@ def _holds(used: float, *, excused: bool) -> int:
 
 
 def _silence(status: Status, early_s: float) -> Condition:
-    """Judge a controller's drive. One that is fed by files is expected to be silent."""
+    """Return the `data` condition, with the limit on silence shortened by `early_s`.
+
+    A drive without a controller is fed by files, so its silence is normal.
+    """
     data = status.data
     if data.controller is None or data.silent_s is None:
         return Condition(WELL)

@@ -17,7 +17,7 @@ _CLOSING_S = 2  # how long a connection that has just been closed may still be l
 
 
 def restore_backup(conn: Connection, path: Path, *, by: str, replace: bool = False) -> Manifest:
-    """Load a backup into the schema of its time, then migrate that to today's."""
+    """Load a backup into the schema that it was made with, then apply the later migrations."""
     migrations = known_migrations()
     with open_backup(path) as (archive, manifest):
         of_its_time = [each for each in migrations if each.number in manifest.migrations]

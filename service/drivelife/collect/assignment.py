@@ -26,7 +26,10 @@ class ControllerSubscription:
 
 @dataclass(frozen=True)
 class Assignment:
-    """What to read from now on. The rest says where newly assigned controllers carry on."""
+    """The controllers to read from now on.
+
+    `checkpoints` and `resume_us` say where newly assigned controllers carry on.
+    """
 
     subscriptions: dict[str, ControllerSubscription]
     checkpoints: dict[str, bytes] = field(default_factory=dict)
@@ -63,5 +66,5 @@ def recall(folder: Path) -> dict[str, ControllerSubscription]:
 
 
 def can_start_without_database() -> bool:
-    """Return whether a collector of this home has left controllers to carry on with."""
+    """Return whether any spool of this home holds a saved list of controllers."""
     return any(recall(file.parent) for file in spool_root().glob(f"*/{_FILE}"))

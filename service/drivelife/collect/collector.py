@@ -79,7 +79,7 @@ class _Collector:
         return report, self._links.reports()
 
     def _keep_losses(self) -> None:
-        """Spool the reasons for what was lost. If that fails, the time reads as collector down."""
+        """At shutdown, spool the gaps of lost samples. Without them, they read `collector_down`."""
         if gaps := self._writer.losses.take():
             with suppress(SpoolFullError):
                 self._spool.append(Batch(gaps=gaps), past_limit=True)

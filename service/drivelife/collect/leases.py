@@ -25,12 +25,15 @@ _PERIOD_S = 1.0
 _OVERLAP = timedelta(seconds=3)
 """How long both collectors read a controller that changes hands, so that no time is missed."""
 _SHORTEST_HANDOVER_S = 5.0
-"""Time to fetch what the server queued for a collector that was away when its lease ran out."""
+"""The least time that a collector reads on after losing a lease, to empty the server's queue."""
 _LONGEST_HANDOVER_S = 20.0
 
 
 class LeaseKeeper(PeriodicTask):
-    """Calls `assign` when the controllers to read change. Without the database, they never do."""
+    """Renews and takes leases, and calls `assign` when the controllers to read change.
+
+    While the database is unreachable, the assignment stays as it is.
+    """
 
     def __init__(
         self,
@@ -58,7 +61,7 @@ class LeaseKeeper(PeriodicTask):
         collectors.renew(connection, self._id, spool_report, LEASE_S)
         self._follow_fleet(connection)
         states = collectors.controller_states(connection)
-        # Mostly there is nothing to change, and then the others are not locked out.
+        # Take the lock on the leases only if there is something to change, which is rare.
         if self._wanted(connection, states) or states.keys() - self._fleet.keys():
             self._share_out(connection)
             states = collectors.controller_states(connection)
@@ -97,7 +100,7 @@ class LeaseKeeper(PeriodicTask):
         wanted = to_take(self._id, self._fleet, holders, living)
         if time.monotonic() < self._wary_until:
             wanted = [name for name in wanted if name not in holders or holders[name] in living]
-        if self._assigned is None:  # taking our own again clears what our last process reported
+        if self._assigned is None:  # at the start, retake our leases to reset their reported state
             wanted += [name for name in self._fleet if holders.get(name) == self._id]
         return wanted
 

@@ -55,7 +55,7 @@ class Links:
         return {name: link.state for name, link in self._links.copy().items()} | self._refused
 
     async def close(self, patience_s: float) -> None:
-        """Stop every client, leaving its subscription for whoever comes next."""
+        """Stop every client. The servers keep the subscriptions for the next collector."""
         self._closed = True
         for link in self._links.values():
             link.stop(keep=True)

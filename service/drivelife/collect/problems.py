@@ -5,7 +5,8 @@ import time
 
 log = logging.getLogger(__name__)
 
-# A spool fills while the database is down and nobody can be told, so problems outlast their cause.
+# Problems stay on show after their cause has ended: a spool fills while the database is down, which
+# is when no report can be stored.
 SHOWN_FOR_S = 3600.0
 
 

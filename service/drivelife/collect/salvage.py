@@ -43,7 +43,7 @@ def _try(connection: Connection, batch: Batch) -> str | None:
 
 
 def _is_fault_of_data(error: Exception) -> bool:
-    """Tell what will fail whenever it is tried from what ends with an outage or a repair."""
+    """Tell whether the data itself is at fault, so that a retry after an outage would fail too."""
     if isinstance(error, psycopg.Error):
         too_large = psycopg.errors.ProgramLimitExceeded
         return isinstance(error, psycopg.DataError | psycopg.IntegrityError | too_large)

@@ -7,9 +7,11 @@ from collections.abc import Collection, Mapping
 def to_take(
     me: str, controllers: Collection[str], holders: Mapping[str, str], living: Collection[str]
 ) -> list[str]:
-    """Return free controllers up to a full share, then those of whoever holds two more than `me`.
+    """Return the controllers that the collector `me` should take.
 
-    Nobody gives a controller up; it is taken. So it is never without a collector on the way.
+    First come those without a living holder, up to an even share. Then come those of any collector
+    that holds at least two more than `me`. Controllers are only ever taken, never given up, so none
+    is without a collector while it changes hands.
     """
     held: dict[str | None, list[str]] = defaultdict(list)
     for controller in sorted(controllers):

@@ -30,7 +30,7 @@ def collector_id(spool: Spool) -> str:
 def resign(connection: Connection, spool: Spool, checkpoints: dict[str, bytes]) -> None:
     """End the leases of a spool's collector, and pass its checkpoints to whoever comes next."""
     collectors.resign(connection, collector_id(spool), checkpoints)
-    if checkpoints:  # used here again, they would take the next holder's session away
+    if checkpoints:  # withdraw them: resuming from here would steal the next holder's session
         with suppress(SpoolFullError):
             spool.append(Batch(checkpoints=dict.fromkeys(checkpoints, b"")), past_limit=True)
 
@@ -59,7 +59,7 @@ class Shipper(PeriodicTask):
                 orphan.close(remove_if_empty=True)
 
     def finish(self, connection: Connection) -> None:
-        # Losses go first, or the store would take their time for that of a stopped collector.
+        # Store the gaps of lost samples first, or their time would be noted as `collector_down`.
         if lost := self._losses.take():
             try:
                 self._store(connection, Batch(gaps=lost))
@@ -72,7 +72,7 @@ class Shipper(PeriodicTask):
         self._problems.note("stuck", f"{sentence} Samples wait in the spool meanwhile.")
 
     def _adopt(self, connection: Connection, orphan: Spool) -> None:
-        """Finish the work of a collector whose free lock proves that it has ended."""
+        """Store the spool of a collector that has ended, and release its leases."""
         if orphan.size_bytes:
             log.info("Storing what an ended collector left in %s.", orphan.folder)
         resign(connection, orphan, orphan.read_checkpoints())

@@ -39,10 +39,10 @@ _ROLE_BY_NAME: dict[str, Role] = {
 
 
 def with_security(source: Source, stated: str | None) -> Source:
-    """Return the settings for looking at a bare endpoint.
+    """Return `source` with the security to browse it with.
 
-    Unless it is stated, the strongest security is taken. An anonymous look at a server that is not
-    trusted yet is unsecured if the server allows that; a password never is.
+    Unless one is stated, the strongest on offer is taken. The exception is an anonymous user at a
+    server that is not trusted yet and offers `none`: then that is taken.
     """
     if stated is not None:
         if stated not in get_args(Security):

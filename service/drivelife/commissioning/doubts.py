@@ -138,9 +138,11 @@ def _slow_sampling(drive: Drive, curves: dict[Role, Curve]) -> Iterator[str]:
 
 
 def _run_lengths(curve: Curve, kinds: Values, weights: Values) -> float | None:
-    """Return how many samples a typical whole run of one nonzero kind spans, if there are any.
+    """Return the mean length in samples of the runs over which `kinds` is constant and not zero.
 
-    Runs count by their weight, so that noise at standstill does not pass for short strokes.
+    The first and the last run may be cut off, and are left out. The others count by the sum of
+    their `weights`, so that noise at standstill does not pass for short strokes. None if they hold
+    under a quarter of the weight.
     """
     edges = np.flatnonzero(np.diff(kinds[:-1])) + 1
     interval_us = curve.blocks[-1].interval_us

@@ -37,7 +37,10 @@ class Reference:
 
     @cached_property
     def digest(self) -> str:
-        """What changes whenever a day's figures against this baseline could."""
+        """A hash of the baseline's sums and settings, stored with a day's figures as `judged_by`.
+
+        A day with another digest has to be judged again.
+        """
         settings = (self.since_us, self.drive.friction_rise, self.drive.screw.nut_length_mm)
         return hashlib.sha256(encode(self.sums) + repr(settings).encode()).hexdigest()[:16]
 

@@ -10,7 +10,7 @@ from drivelife.text.wording import number, percent
 
 DAYS_LOOKED_AT = 30
 UNDECIDED_DAYS = 7
-"""For how many days that cannot be judged the last result stands."""
+"""A result stands through at most this many later days with too little data to judge."""
 SHORT_STROKE_SHARE = 0.5
 OSCILLATING_SHARE = 0.1
 BACKLASH_RISE = 0.5
@@ -19,7 +19,7 @@ BACKLASH_RISE_UM = 10.0
 PROCESS_LOAD = "A heavier process load can look the same."
 
 DayResult = str | bool | None
-"""A day's finding in words, False for none, and None where the day cannot tell."""
+"""A day's finding in words, False for none, and None if there is too little data to judge."""
 
 
 def sightings(days: Sequence[Day], baseline: Baseline, drive: Drive) -> Iterator[Sighting]:
@@ -39,9 +39,10 @@ def sightings(days: Sequence[Day], baseline: Baseline, drive: Drive) -> Iterator
 
 
 def _lasting(kind: FindingKind, newest_first: list[tuple[Day, DayResult]]) -> Sighting | None:
-    """Return the finding of the latest day that can tell, and since when it has lasted.
+    """Return the finding of the latest day that can be judged, and since when it has lasted.
 
-    The first minutes of a day seldom can, and must not clear a finding each midnight.
+    Days without a result are skipped. A day that has just begun seldom has one, and would otherwise
+    clear every finding at midnight.
     """
     if all(result is None for _, result in newest_first[: UNDECIDED_DAYS + 1]):
         return None

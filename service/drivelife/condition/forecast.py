@@ -34,7 +34,10 @@ class _Recent:
     missed_s: Values
 
     def weeks(self, use: list[float], origin: date) -> Values:
-        """Return each day's use with its estimate for missed time, in weeks from one weekday."""
+        """Return each day's use plus an estimate for missed time, a row for each week.
+
+        The columns are rotated to start on the weekday of `origin`.
+        """
         observed_s = sum(day.observed_s for day in self.days)
         daily: Values = np.array(use) + self.missed_s * (
             sum(use) / observed_s if observed_s else 0.0
@@ -102,7 +105,8 @@ def _recent(conn: Connection, status: Status) -> _Recent:
 def _life_days(status: Status, drive: Drive, recent: _Recent, origin: date) -> Days | None:
     if status.life.consumed_total is None:
         return None
-    # The flanks combine last, so the days share out what they consumed together.
+    # Consumed life does not add up by day, since the flanks combine last. So compute it for all
+    # days together, and share it out by each day's damage.
     parts = [day.damage_a + day.damage_b for day in recent.days]
     factor = consumed(total(recent.days), drive) / (sum(parts) or 1.0)
     weeks = recent.weeks([part * factor for part in parts], origin)
@@ -131,7 +135,11 @@ def _grease_days(status: Status, drive: Drive, recent: _Recent, origin: date) ->
 
 
 def _dates(days: Days | None, expected_on: date | None, origin: date, today: date) -> DateRange:
-    """Return days from `origin` as dates, none in the past, that span the status's own."""
+    """Turn the earliest and latest day, counted from `origin`, into dates around `expected_on`.
+
+    The range is widened to include `expected_on`, and does not start before today. If `expected_on`
+    has passed, it is the whole range.
+    """
     if days is None:
         return DateRange(expected_on=expected_on)
     if expected_on is not None and expected_on < today:

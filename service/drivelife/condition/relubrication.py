@@ -22,7 +22,7 @@ from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, floor_us, from_us
 MOST_JOBS = 12
 HOURS_COMPARED = 24
 RUN_IN_S = 30 * 60
-"""Of movement, or a day from the first movement if that is sooner."""
+"""Seconds of movement in which fresh grease runs in. It also counts as run in after a day."""
 LEAST_CHANGE = 0.02
 
 

@@ -157,7 +157,7 @@ def _accuracy(
     days: Sequence[Day],
     missing: Missing,
 ) -> Accuracy:
-    """Return what scale and encoder show on the latest day that shows anything."""
+    """Return lost motion and lead deviation of the latest day on which they could be fitted."""
     shown = [day for day in days if day.lost_motion_um is not None]
     moving = [day for day in days if day.mean_force_n is not None]
     lacking = [f"signals.{r}" for r in ("position", "scale_position") if r not in drive.signals]

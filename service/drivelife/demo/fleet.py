@@ -21,7 +21,7 @@ def plant_settings(machines: Sequence[Machine], endpoint: str) -> Settings:
 
 
 def replay_settings(feed: Feed, endpoint: str) -> Settings:
-    """Return the start of a fleet for a recording. The user knows the rest."""
+    """Return a fleet for a replayed recording, with placeholders for the user to fill in."""
     signals = {f"ROLE of {variable.name}": _signal(variable) for variable in feed.variables}
     screw = {"type": "ball", "lead": "LEAD", "dynamic_rating": "C", "static_rating": "C0"}
     return {
@@ -53,7 +53,7 @@ def _drive(machine: Machine, described: Settings) -> Settings:
         "screw": described["screw"] | {"lead": f"{machine.lead_mm:g} mm"},
         "signals": {variable.name: _signal(variable) for variable in variables_of(machine)},
     }
-    if "position" in machine.sensors:  # a simulator that was kept waiting makes a jump
+    if "position" in machine.sensors:  # the position jumps if the simulator is held up
         drive["signals"]["position"]["max_velocity"] = "400 mm/s"
     if "force" not in machine.sensors:
         drive["drivetrain"] = {

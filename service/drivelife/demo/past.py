@@ -22,7 +22,7 @@ _BUSY_BEFORE_START_US = 20 * MINUTE_US
 
 
 def story_so_far(connection: Connection, now_us: int) -> Story:
-    """Return the story that the stored history belongs to, or else one that begins now."""
+    """Return the `Story` with the start time of the stored history, or one that begins now."""
     known = load_histories(connection, [PRESS.id])
     extents = streams.read(connection, PRESS.id).extents if known else {}
     return Story(min((extent[0] + HISTORY_US for extent in extents.values()), default=now_us))

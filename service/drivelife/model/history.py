@@ -23,7 +23,7 @@ def effective_us(entry: Entry) -> int:
 
 @dataclass(frozen=True)
 class Version:
-    """A description, resolved and as written, and the time from which it holds."""
+    """A drive's description from `from_us` on: resolved in `drive`, and as written in `stated`."""
 
     from_us: int
     drive: Drive
@@ -50,7 +50,7 @@ class Era:
 
 @dataclass(frozen=True)
 class History:
-    """A drive's descriptions and the entries in force, both in order of time."""
+    """A drive's descriptions, and its service record without voided entries, in order of time."""
 
     id: str
     archived: bool

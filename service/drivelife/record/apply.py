@@ -96,6 +96,7 @@ def _new_line(
     since: datetime | None,
     correct: bool,
 ) -> list[Version]:
+    """Return a drive's versions, in order of time, as they are to be after applying `drive`."""
     refuse_future_dates(drive)
     stated = store.as_stored(fleet.stated[drive.id])
     if history is None:
@@ -129,7 +130,7 @@ def save_line(
     fleet_version: int,
     since: datetime | None = None,
 ) -> DriveChange:
-    """Store a drive's descriptions, and mark as stale the time whose sums they change."""
+    """Store `line` as all of a drive's versions, and mark as stale the time whose sums change."""
     drive_id = line[-1].drive.id
     store.save_drive(conn, drive_id, line, fleet_version)
     if history is None:

@@ -44,7 +44,10 @@ def add_entries(
     new_fleet: Fleet | None = None,
     places: Sequence[str] = (),
 ) -> list[Logged]:
-    """Log entries for any drives, all or none. An error starts with its entry's place, if given."""
+    """Log entries for any drives, all or none.
+
+    `places` says where each entry came from, such as a file's row, for the start of an error.
+    """
     logged = []
     with conn.transaction():
         fleet.lock(conn)
@@ -148,7 +151,10 @@ def _add(
 
 
 def _twin(history: History, new: NewEntry) -> Entry | None:
-    """Return the entry that says the same of the same minute, if there is one."""
+    """Return the entry on record that equals `new`, if there is one.
+
+    The times need only lie in the same minute, except for an exclusion or a baseline.
+    """
     exact = new.kind in ("excluded", "baseline")
     for entry in history.of_kind(new.kind):
         same_minute = new.at and floor_us(to_us(new.at), MINUTE_US) == effective_us(entry)

@@ -1,4 +1,7 @@
-"""The description that comes with a new screw. The old screw keeps its own."""
+"""Changes a drive's description when a replacement is logged, voided or moved in time.
+
+The time before the replacement keeps the old screw's description.
+"""
 
 from dataclasses import replace
 
@@ -13,7 +16,7 @@ from drivelife.store.queries import Connection
 
 
 def describe(conn: Connection, history: History, entry: Entry, new: Fleet, by: str) -> list[str]:
-    """Take one drive's description from a fleet file, from its replacement on; return warnings."""
+    """Store the drive's description in `new` as valid from the replacement on. Return warnings."""
     drive = new.drives.get(history.id)
     if drive is None:
         raise InputError(f"The fleet file has no drive {history.id}, so it cannot describe it.")
@@ -46,7 +49,7 @@ def take_back(conn: Connection, history: History, entry: Entry, by: str) -> None
 
 
 def move(conn: Connection, history: History, old: Entry, new: Entry, by: str) -> None:
-    """Let the description that came with a replacement follow it to its corrected time."""
+    """Move the start of the new screw's description from the time of `old` to that of `new`."""
     old_us, new_us = effective_us(old), effective_us(new)
     if all(version.from_us != old_us for version in history.versions):
         return

@@ -18,7 +18,7 @@ MOST_ROWS = 50_000
 
 
 def import_maintenance(conn: Connection, path: Path, *, by: str) -> list[Logged]:
-    """Log every row of a CSV or XLSX file, or none. Rows that are on record already are passed."""
+    """Log every row of a CSV or XLSX file, or none. Rows already on record are not logged twice."""
     rows = [(n, row) for n, row in enumerate(read_table(path).rows, start=1) if any(row)]
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path} has over {MOST_ROWS} rows.")

@@ -1,4 +1,4 @@
-"""An entry as people type it."""
+"""Reads an entry of the service record from the text of a command, a form or a table."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,11 +24,11 @@ FIELD_OF = {name: name for name in NewEntry.__dataclass_fields__} | {
     "notes": "note",
     "quantity": "quantity_g",
 }
-"""The field that each name for it stands for."""
+"""The field of `NewEntry` for each name that a user may type."""
 
 
 def typed_entry(timezone: str, lead_mm: float = 1.0, /, **texts: str | None) -> NewEntry:
-    """Read an entry's fields from text. `lead_mm` serves a speed level typed as a velocity."""
+    """Read an entry's fields from text. `lead_mm` converts a level between mm/s and rpm."""
     return NewEntry(**_values({k: v for k, v in texts.items() if v is not None}, timezone, lead_mm))
 
 

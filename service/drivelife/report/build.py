@@ -164,7 +164,7 @@ def _replaced(
 
 
 def _model_name(screw: Screw) -> str:
-    """Name a screw without a model by what a buyer would ask for, so that like ones add up."""
+    """Return a screw's model, or else its type, size and rating, by which spares are grouped."""
     if screw.model:
         return screw.model
     lead = f"{screw.lead_mm:g} mm"

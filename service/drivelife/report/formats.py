@@ -33,7 +33,7 @@ def _xlsx(report: Report) -> bytes:
 
 
 def _csv(report: Report) -> bytes:
-    """One row a drive. Each carries the stamp, so that files can be joined and still traced."""
+    """Return a row for each drive. Each repeats the `Stamp`, so joined files can be traced."""
     stamped = [field.name for field in fields(Stamp) if field.name != "site"]
     stamp = [getattr(report.stamp, name) for name in stamped]
     header = [*(field.name for field in fields(DriveLine)), *stamped]

@@ -8,7 +8,11 @@ from drivelife.model.status import Health
 
 @dataclass(frozen=True, kw_only=True)
 class DriveLine:
-    """One drive. What is not `period_` or a count is the installed screw's at the period's end."""
+    """One drive's row of the report.
+
+    The `period_` fields and the counts cover the period. The other figures describe the screw that
+    was installed at the period's end.
+    """
 
     drive: str
     name: str
@@ -38,7 +42,7 @@ class DriveLine:
     equivalent_load_n: float | None
     l10_h: float | None
     events_critical: int | None
-    """Like the next two, unknown if nothing was observed in the period."""
+    """All three counts of events are None if nothing was observed in the period."""
     events_warning: int | None
     events_notice: int | None
     relubricated_on_time: int

@@ -1,4 +1,4 @@
-"""What the drives' lines add up to: the worst, replacements by quarter, spares by model. Pure."""
+"""Fleet tables from the drives' rows: worst ten, replacements by quarter, spares by model. Pure."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -47,7 +47,10 @@ def by_model(lines: Sequence[DriveLine], last_day: date) -> list[Spares]:
 
 
 def spares_to_cover(probabilities: Sequence[float]) -> int:
-    """Return the fewest spares that independent failures exceed in at most one year of twenty."""
+    """Return the fewest spares that cover a year's failures with `SPARES_CONFIDENCE`.
+
+    `probabilities` holds each screw's chance of failing. Failures are taken as independent.
+    """
     chance_of_count = np.ones(1)
     for probability in probabilities:
         chance_of_count = np.convolve(chance_of_count, (1 - probability, probability))

@@ -17,7 +17,7 @@ class Period:
     start: datetime
     end: datetime
     closed_at: datetime | None
-    """Its end, or None while it is running: the moment to ask a status for."""
+    """The `at` for the period's statuses: its end, or None (now) if it is not over yet."""
 
     def holds(self, moment_us: int) -> bool:
         """Tell whether a moment lies within it."""

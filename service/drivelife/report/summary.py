@@ -12,7 +12,7 @@ _LOW_COVERAGE = 0.9
 
 
 class KeyFigure(NamedTuple):
-    """A headline figure, and what it is a part of."""
+    """A headline figure, with a line of context such as "of 12 drives"."""
 
     label: str
     value: str
@@ -20,7 +20,7 @@ class KeyFigure(NamedTuple):
 
 
 def key_figures(report: Report) -> list[KeyFigure]:
-    """Return what a manager asks first."""
+    """Return the headline figures: health, replacements, failures, greasing, events, coverage."""
     drives = report.drives
     on_time = sum(line.relubricated_on_time for line in drives)
     judged = on_time + sum(line.relubricated_late for line in drives)
@@ -64,7 +64,7 @@ def key_figures(report: Report) -> list[KeyFigure]:
 
 
 def conclusions(report: Report) -> list[str]:
-    """Return what calls for a decision, and where the figures are weak; the weightiest first."""
+    """Return sentences on what is overdue and where the data is weak, the most urgent first."""
     drives, today = report.drives, report.stamp.last_day
     upcoming = sorted(
         (line.replace_on, line.name)
@@ -118,7 +118,7 @@ def is_lower_bound(line: DriveLine) -> bool:
 
 
 def failure_count(expected: float | None) -> str:
-    """Return an expected number of failures, no finer than it deserves."""
+    """Format an expected number of failures: to two decimals below 1, and else to one."""
     if expected is None:
         return UNKNOWN
     return "< 0.01" if 0 < expected < 0.01 else number(round(expected, 2 if expected < 1 else 1))
@@ -133,7 +133,7 @@ def _known(values: Iterable[float | None]) -> list[float]:
 
 
 def _some(lines: list[DriveLine]) -> str:
-    """Name the three most worn."""
+    """Return the names of the three most worn drives, with the count if there are more."""
     named = sorted(lines, key=lambda line: -(line.consumed_total or 0))[:3]
     names = ", ".join(line.name for line in named)
     return names if len(lines) <= 3 else f"{counted(len(lines), 'drive')}, among them {names}"

@@ -34,7 +34,7 @@ def swaps_within(history: History, period: Period) -> list[Entry]:
 def screws_within(
     conn: Connection, histories: Sequence[History], period: Period, now: datetime
 ) -> dict[str, list[DriveAtTime]]:
-    """Return by drive each of the period's screws, as it was taken out or as the period ended."""
+    """Return by drive a `DriveAtTime` for each screw of the period, at its removal or the end."""
     ends: list[tuple[History, datetime | None]] = []
     for history in histories:
         ends += [(history.before(effective_us(s)), s.at) for s in swaps_within(history, period)]

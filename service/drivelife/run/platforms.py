@@ -1,4 +1,4 @@
-"""Where the long-running roles work."""
+"""Checks that the operating system can run the long-running roles."""
 
 import sys
 

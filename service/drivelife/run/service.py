@@ -34,10 +34,10 @@ def run_service(
     with Supervisor(commands, environment) as supervisor:
         while True:
             for role, code in supervisor.tend().items():
-                if code == _WRONG_INPUT and not ready:  # it has said why, and would say so again
+                if code == _WRONG_INPUT and not ready:  # it printed why; a restart cannot help
                     raise SystemExit(code)
                 if role == "serve" and not ready:
-                    listen(host, port).close()  # another program may have taken it meanwhile
+                    listen(host, port).close()  # raises if another program has taken the port
                 ending = f"by signal {-code}" if code < 0 else f"with exit code {code}"
                 log.warning("`drivelife %s` ended %s, and is started again.", role, ending)
             if not ready and (ready := _answers(local_host, port)):

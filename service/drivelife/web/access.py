@@ -57,7 +57,11 @@ def identify(conn: Connection, request: Request) -> Visitor:
 
 
 def _is_local(request: Request) -> bool:
-    """A proxy on this machine connects over loopback, but names the client that it serves."""
+    """Tell whether both the server and the client are on loopback.
+
+    A proxy on this machine connects over loopback too, but its `X-Forwarded-For` replaces the
+    client's address.
+    """
     try:
         client = ipaddress.ip_address(request.client.host if request.client else "")
     except ValueError:
@@ -79,7 +83,7 @@ def _presented_token(conn: Connection, request: Request) -> Token | None:
 
 
 def visitor_of(request: Request) -> Visitor | None:
-    """Return who the gate let in; None on a route that is open to all."""
+    """Return the visitor that `Gate` identified; None on a route that is open to all."""
     return getattr(request.state, "visitor", None)
 
 

@@ -64,7 +64,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
 
 
 def _declare_tokens(app: FastAPI) -> None:
-    """Put into the schema what the gate checks, which no route's signature shows."""
+    """Add the bearer token to the OpenAPI schema. `Gate` checks it, so no route declares it."""
     generate = app.openapi
 
     @cache

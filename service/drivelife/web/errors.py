@@ -91,7 +91,7 @@ def respond_to(request: Request, error: Exception) -> Response:
 
 
 def _is_download_by_a_person(request: Request) -> bool:
-    """The pages' download buttons lead to the API, and a browser would show its JSON raw."""
+    """Tell whether a browser asks for a download of the API, and so needs errors as a page."""
     wants_page = request.headers.get("accept", "").startswith("text/html")
     return wants_page and request.scope["path"].startswith(_DOWNLOADS)
 

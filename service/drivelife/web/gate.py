@@ -38,7 +38,7 @@ _HEADERS = {
 
 
 class Gate:
-    """Checks the host, the origin, the token and the size, and answers for whatever fails."""
+    """Checks the host, the origin, the token and the size, and turns any error into a response."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -104,7 +104,10 @@ def _host_name(url: str) -> str:
 
 
 def _is_cross_site(request: Request) -> bool:
-    """Browsers say where a request comes from. A script says nothing, and is no such danger."""
+    """Tell whether a browser marks the request as coming from another origin.
+
+    Scripts send neither header and pass: cross-site request forgery needs a browser.
+    """
     if site := request.headers.get("sec-fetch-site"):
         return site not in ("same-origin", "none")
     origin = request.headers.get("origin")

@@ -18,7 +18,7 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def storable(text: str) -> str:
-    """Refuse what is no text to PostgreSQL."""
+    """Refuse text that PostgreSQL cannot store: a NUL character, or half a surrogate pair."""
     if _UNSTORABLE.search(text):
         raise ValueError("it holds a NUL character or half a surrogate pair")
     return text
@@ -67,7 +67,7 @@ class Parameters(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _without_blanks(cls, values: dict[str, object]) -> dict[str, object]:
-        """A form sends the fields that were left empty, too."""
+        """Drop empty values, which a form sends for the fields that were left blank."""
         return {key: value for key, value in values.items() if value not in ("", [""])}
 
 

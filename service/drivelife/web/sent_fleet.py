@@ -14,8 +14,9 @@ _ADVICE = "which a fleet sent over HTTP can keep, but not add or change: use `dr
 def read_sent_fleet(conn: Connection, text: str) -> Fleet:
     """Return the fleet that `text` describes.
 
-    Secrets and certificates are read later, by the collector and the worker, and go to the address
-    beside them. So a sent fleet may name one only together with the address that it has now.
+    The collector and the worker later read the secrets and certificates that a fleet names, and use
+    them with the endpoint or URL that it gives. So a sent fleet may name one only with the address
+    that is stored for it already; otherwise it could send a secret to any host.
     """
     fleet = parse_fleet(text, source="The fleet", folder=None, environ={})
     stored = load_plant(conn) or Plant()

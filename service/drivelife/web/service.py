@@ -67,8 +67,8 @@ class Service:
         try:
             return self._pool.getconn(_POOL_WAIT_S), self._pool.putconn
         except PoolTimeout:
-            # The pool pauses between its attempts, and keeps the cause to itself. A connection of
-            # our own names the cause at once, or succeeds the moment the database is back.
+            # The pool pauses between its attempts, and does not say why they fail. A direct
+            # connection raises the cause at once, or succeeds the moment the database is back.
             return self.database.connect(), Connection.close
 
 

@@ -48,7 +48,7 @@ def register() -> None:
 
 
 def markup(text: str, font: str = REGULAR) -> str:
-    """Return a text as a paragraph's markup, in which nothing of the text is markup itself."""
+    """Return text as ReportLab paragraph markup: escaped, and with a font for each character."""
     text = unicodedata.normalize("NFC", one_line(text))
     if text.isascii():
         return escape(text)
@@ -77,7 +77,7 @@ def _font_for(character: str, preferred: str) -> str | None:
 
 
 def _has(font: str, character: str) -> bool:
-    """ReportLab writes a wrong text mapping for what lies beyond the basic plane."""
+    """Tell whether a font has a character. Never beyond U+FFFF, which ReportLab maps wrongly."""
     return ord(character) <= 0xFFFF and ord(character) in pdfmetrics.getFont(font).face.charToGlyph
 
 

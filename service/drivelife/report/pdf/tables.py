@@ -18,7 +18,7 @@ _LIFE_COLUMNS = (
     Column("Consumed in all", 7.6),
 )
 _LONGEST_BAR = 2.0
-"""In L10. One screw that is far beyond it must not shrink the others to nothing."""
+"""The most that a bar shows, in multiples of L10, so one outlier does not shrink the others."""
 
 
 def worst_table(lines: list[DriveLine]) -> Any:

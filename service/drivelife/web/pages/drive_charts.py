@@ -31,11 +31,11 @@ _MOST_HINTS = 400
 _PAST_MOMENTS = 24
 _MOST_JOBS = 6
 _FORESIGHT = 20
-"""How many times the past's length a chart looks ahead at most."""
+"""A chart draws a forecast only if it ends within this many times the length of its past."""
 
 
 def fitting_span(status: Status) -> ChartRange:
-    """Return the length of time that suits how much data there is, up to a week."""
+    """Return the shortest range of a chart that holds all of the drive's data; a week at most."""
     first, last = status.data.first_sample_at, status.last_sample_at
     if not first or not last or last - first > _DAY:
         return "7d"
@@ -43,7 +43,10 @@ def fitting_span(status: Status) -> ChartRange:
 
 
 def load_plot(conn: Connection, status: Status, span: ChartRange) -> Plot | None:
-    """Return equivalent and peak load, up to now or else to a last sample that is older."""
+    """Return equivalent and peak load over `span`.
+
+    The chart ends now, or at the last sample if that is more than half the span ago.
+    """
     length, resolution, step = SPANS[span]
     last = status.last_sample_at or status.as_of
     end = last if status.as_of - last > length / 2 else status.as_of
@@ -114,7 +117,7 @@ def grease_plot(conn: Connection, history: History, status: Status) -> Plot | No
     elif status.screw.number == 1:
         earlier = (history.latest.lubrication.last_on, *done)
         origin = max((at for at in earlier if at and at < first), default=None)
-    if origin:  # that interval rests on an estimate which moves from day to day: draw its last
+    if origin:  # that interval began before monitoring: its estimate drifts, so draw only its end
         start = jobs[0] - _MINUTE if jobs else now
     moments = {start + (now - start) * n / _PAST_MOMENTS for n in range(_PAST_MOMENTS)}
     moments |= {job + side for job in jobs for side in (-_MINUTE, 0 * _MINUTE)}
@@ -135,7 +138,11 @@ def _towards_full(
     full_on: date | None,
     full: str,
 ) -> Plot:
-    """Return a fraction from 0 at `origin`, through its course, to 100 % if that is in sight."""
+    """Return a chart of a used fraction: its estimated start, its `course`, and a forecast.
+
+    A dashed line leads from 0 at `origin`, if given, to the course. Another leads on to 100 % at
+    `full_on`, if that is within `_FORESIGHT`. `full` labels the 100 % line.
+    """
     start, (now, latest) = origin or course[0][0], course[-1]
     ahead = datetime.combine(full_on, time.max, ZoneInfo(status.timezone)) if full_on else now
     end = ahead if latest < 1 and now < ahead < now + _FORESIGHT * (now - start) else now

@@ -133,7 +133,7 @@ class Plot:
             self.marks.append(Label(self.x.percent(value), text))
 
     def span(self, left: float, right: float, text: str) -> Band:
-        """Return a stretch, for `hints`."""
+        """Return a `Band` between two x values, with its tooltip, to add to `hints`."""
         start = self.x.percent(left)
         return Band(start, round(self.x.percent(right) - start, 2), text)
 
