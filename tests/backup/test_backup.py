@@ -170,3 +170,23 @@ def test_a_backup_overwrites_neither_another_file_nor_a_good_backup_with_nothing
     assert "no folder" in cli("backup", tmp_path / "absent" / "new.zip").stderr
     assert good.read_bytes() == kept
     assert sorted(path.name for path in tmp_path.iterdir()) == ["fleet.yaml", "good.zip"]
+
+
+def test_a_backup_of_a_restored_database_keeps_its_next_ids(original, database, cli, tmp_path):
+    assert cli("restore", original["file"]).code == 0
+    assert cli("backup", tmp_path / "again.zip").code == 0
+    first, again = (
+        json.loads(zipfile.Path(file, MANIFEST).read_text())["sequences"]
+        for file in (original["file"], tmp_path / "again.zip")
+    )
+    assert first["entry_id_seq"] > 1
+    assert again == first | {"audit_id_seq": first["audit_id_seq"] + 1}
+
+
+def test_ids_go_on_after_restoring_a_backup_that_forgot_them(original, database, cli, tmp_path):
+    names = json.loads(zipfile.Path(original["file"], MANIFEST).read_text())["sequences"]
+    forgotten = with_manifest(sequences=dict.fromkeys(names, 1))
+    assert cli("restore", rewritten(original, tmp_path / "old.zip", forgotten)).code == 0
+    drive = original["statuses"][0]["id"]
+    before = max(entry["id"] for entry in cli("record", "list", "--json").json)
+    assert cli("log", drive, "inspected", "--json").json[0]["entry"]["id"] == before + 1

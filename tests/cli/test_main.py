@@ -8,6 +8,7 @@ import pytest
 import typer
 
 from drivelife.cli import main
+from drivelife.cli.help import TASKS
 from drivelife.errors import DatabaseUnavailableError, InputError
 from tests.support.commands import DRIVELIFE
 
@@ -72,3 +73,9 @@ def test_a_terminal_without_our_characters_gets_escapes():
     result = subprocess.run([*DRIVELIFE, "models"], env=environment, capture_output=True)
     assert (result.returncode, result.stderr) == (0, b"")
     assert b"\\x" in result.stdout or b"\\u" in result.stdout
+
+
+def test_help_lists_every_command_once_under_its_task(cli):
+    grouped = [name for names in TASKS.values() for name in names]
+    assert sorted(grouped) == sorted(typer.main.get_command(main.build_app()).commands)
+    assert "Plan and report:\n  plan " in cli("--help").stdout

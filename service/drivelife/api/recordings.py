@@ -56,7 +56,7 @@ def _plain(value: Any) -> Any:
 @contextmanager
 def as_files(data: Data) -> Iterator[list[File]]:
     """Yield a file for each recording. That of a DataFrame lasts as long as the block."""
-    parts = list(data) if isinstance(data, list | tuple) else [data]
+    parts: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
     if not parts or not all(isinstance(part, pd.DataFrame | str | os.PathLike) for part in parts):
         raise InputError("The data must be a DataFrame, a path, or a list of them.")
     with TemporaryDirectory(prefix="drivelife-") as folder:

@@ -30,10 +30,10 @@ _PLAIN = ((len(StrokeSums._fields),), friction.SHAPE, backlash.SHAPE)
 _LEAST, _MOST = float(np.finfo(np.float32).tiny), float(np.finfo(np.float32).max)
 
 
-def encode(sums: ConditionSums) -> bytes:
+def encode(detail: ConditionSums) -> bytes:
     """Return the sums as bytes."""
-    effort, scale = sums.effort, sums.scale
-    tallies = (sums.spectrum, sums.wear.tally, effort.bins, effort.strokes, scale.places.tally)
+    effort, scale = detail.effort, detail.scale
+    tallies = (detail.spectrum, detail.wear.tally, effort.bins, effort.strokes, scale.places.tally)
     lengths = [tally.keys.size for tally in tallies]
     firsts = [int(tally.keys[0]) if tally.keys.size else 0 for tally in tallies]
     keys = np.concatenate(
@@ -42,9 +42,9 @@ def encode(sums: ConditionSums) -> bytes:
     flat = [tally.sums.ravel() for tally in tallies]
     short = np.concatenate(flat[:_SHORT])
     short = np.minimum(np.maximum(short, _LEAST * (short > 0)), _MOST)
-    plain = (sums.strokes, sums.friction.ravel(), scale.products.ravel())
+    plain = (detail.strokes, detail.friction.ravel(), scale.products.ravel())
     long = np.concatenate([*flat[_SHORT:], *plain], dtype="<f8")
-    header = _HEADER.pack(_FORMAT, sums.wear.level, scale.places.level, *lengths, *firsts)
+    header = _HEADER.pack(_FORMAT, detail.wear.level, scale.places.level, *lengths, *firsts)
     return b"".join((header, keys.astype("<u2").data, short.astype("<f4").data, long.data))
 
 

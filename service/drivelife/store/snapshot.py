@@ -37,7 +37,8 @@ def layout(conn: Connection) -> Layout:
 
 def sequences(conn: Connection) -> dict[str, int]:
     """Return the next value of each sequence."""
-    return dict(conn.execute(_SQL["sequences"]).fetchall())
+    names = [name for name, _, _ in conn.execute(_SQL["sequences"])]
+    return {name: conn.execute(_statement("next_value", name)).fetchall()[0][0] for name in names}
 
 
 def copy_out(conn: Connection, table: str, columns: Iterable[str], file: IO[bytes]) -> int:
@@ -78,8 +79,16 @@ def unguarded(conn: Connection) -> Iterator[None]:
 
 
 def restart_sequences(conn: Connection, values: dict[str, int]) -> None:
-    """Set the next value of each sequence."""
-    for name, value in values.items():
+    """Set the next value of each sequence, and never to an id that is taken.
+
+    Release 198f7bc wrote 1 for the sequences of a database that had itself been restored.
+    """
+    for name, table, column in conn.execute(_SQL["sequences"]).fetchall():
+        value = values[name]
+        if table:
+            value = max(
+                value, conn.execute(_statement("next_id", table, [column])).fetchall()[0][0]
+            )
         sequence = sql.Identifier("drivelife", name)
         conn.execute(sql.SQL(_SQL["restart_sequence"]).format(sequence=sequence, value=value))
 

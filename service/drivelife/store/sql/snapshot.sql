@@ -25,9 +25,22 @@ GROUP BY c.relname
 ORDER BY c.relname;
 
 -- name: sequences
--- The next value of every sequence.
-SELECT sequencename::text, coalesce(last_value + increment_by, start_value)
-FROM pg_sequences WHERE schemaname = 'drivelife';
+-- Every sequence, with the table and column that it numbers, if any.
+SELECT s.relname::text, t.relname::text, a.attname::text
+FROM pg_class AS s
+LEFT JOIN pg_depend AS d ON d.classid = 'pg_class'::regclass AND d.objid = s.oid
+    AND d.refclassid = 'pg_class'::regclass AND d.deptype IN ('a', 'i')
+LEFT JOIN pg_class AS t ON t.oid = d.refobjid
+LEFT JOIN pg_attribute AS a ON a.attrelid = d.refobjid AND a.attnum = d.refobjsubid
+WHERE s.relkind = 'S' AND s.relnamespace = to_regnamespace('drivelife');
+
+-- name: next_value
+-- A sequence's next value. pg_sequences has none for one that was restarted and not used since.
+SELECT last_value + is_called::integer FROM {table};
+
+-- name: next_id
+-- The lowest id above all that a column holds.
+SELECT coalesce(max({columns}), 0) + 1 FROM {table};
 
 -- name: copy_out
 -- A table's rows. Through a query, because a hypertable's own storage is empty.
