@@ -88,3 +88,7 @@ def test_a_maker_takes_one_file(engineering, run, tmp_path):
     assert status["limits"]["static_overload"]["limit"] == pytest.approx(20_000 / 3)
     assert status["limits"]["limit_speed"]["source"] == "Acme: limiting speed of the nut"
     assert status["lubrication"]["criteria"] == {"travel_km": pytest.approx(0.0005 / 250)}
+
+    (engineering / "makers" / "acme.py").unlink()  # as in a release that lacks it
+    criteria = json.loads(run("status", "axis", "--json"))["lubrication"]["criteria"]
+    assert criteria == status["lubrication"]["criteria"]

@@ -136,7 +136,6 @@ RENAMED: dict[str, old_names.Successors] = {
     "web.pages.plot": {"Span": "Band"},
     "worker.condition_sums": {"Details": "HourlyConditionSums"},
     "worker.slices": {"Job": "Recompute"},
-    "drivelife_connectors.recordings.track": {"Job": "ReadTask"},
 }
 """For each of today's modules, the names that it has lost."""
 

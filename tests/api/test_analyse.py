@@ -47,6 +47,10 @@ def test_the_result_equals_the_commands_json(frame, cli, tmp_path, home):
         lambda f: f.set_index(TIMES - TIMES[0]),
         lambda f: f.set_index(np.arange(200) / 10),
         lambda f: f.set_index(TIMES)[::-1],
+        lambda f: f.set_index(TIMES.astype(object)),
+        lambda f: f.set_index(TIMES.to_period("ms")),
+        lambda f: f.assign(band=pd.cut(f["F"], 2), extra=[{}] * 200, z=1j).set_index(TIMES),
+        lambda f: [f.set_index(TIMES)[:150], f.set_index(TIMES)[50:]],
         lambda f: f.assign(when=TIMES),
         lambda f: f.assign(time=TIMES).set_index("time", drop=False),
         lambda f: f.assign(time=TIMES.astype(str)),
@@ -59,6 +63,24 @@ def test_the_result_equals_the_commands_json(frame, cli, tmp_path, home):
 def test_a_frame_may_hold_its_time_and_numbers_in_any_usual_way(frame, timed):
     expected = analyse(frame, DRIVE, period="100ms").to_dict()["usage"]
     assert analyse(timed(frame), DRIVE).to_dict()["usage"] == pytest.approx(expected)
+
+
+def test_time_that_two_recordings_cover_counts_once_and_is_noted(frame):
+    timed = frame.set_index(TIMES)
+    twice = analyse([timed, timed], DRIVE)
+    assert twice.usage == analyse(timed, DRIVE).usage
+    assert (
+        "An earlier file covers 20 seconds of its time, which is left out." in twice.files[1].notes
+    )
+
+
+def test_the_command_takes_a_list_after_set_as_python_does(frame, cli, tmp_path):
+    frame.assign(T=-20).to_csv(path := tmp_path / "trace.csv", index=False)
+    keys = ("signals.temperature={column: T, unit: °C}", "limits.temperature=[-10 °C, 80 °C]")
+    settings = [word for key in keys for word in ("--set", key)]
+    columns = ("--force", "F:kN", "--velocity", "v:mm/s", "--period", "1s", "--no-plot", "--json")
+    limit = cli("analyse", path, *OPTIONS, *columns, *settings).json["limits"]["temperature"]
+    assert (limit["limit"], limit["peak"], limit["exceeded"]) == (-10, -20, True)
 
 
 def test_times_without_a_zone_are_read_in_the_drives(frame):

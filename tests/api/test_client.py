@@ -3,6 +3,7 @@
 import io
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -74,11 +75,14 @@ def test_history_and_trace_are_those_of_the_http_api(fleet, database):
     history, trace = fleet.history("ram", "minute"), fleet.trace("ram", RECORDED_AT, AT)
     with serving(database) as client:
         served = client.get("/api/v1/drives/ram/history", params={"resolution": "minute"})
-        assert_holds(history, served.json()["items"])
+        assert_holds(history.reset_index(), served.json()["items"])
         span = {"from": RECORDED_AT.isoformat(), "to": AT.isoformat()}
-        assert_holds(trace, client.get("/api/v1/drives/ram/trace", params=span).json()["items"])
+        assert_holds(
+            trace.reset_index(), client.get("/api/v1/drives/ram/trace", params=span).json()["items"]
+        )
     assert history.index[0] == trace.index[0] == RECORDED_AT
     assert str(history.index.tz) == "Asia/Tokyo"
+    assert history.resample("h").sum()["revolutions"].tolist() == pytest.approx([899.5])
 
 
 def test_tables_without_rows_keep_their_columns_and_types(empty):
@@ -93,7 +97,9 @@ def test_a_logged_job_takes_effect_once_and_is_audited(fleet, cli):
     assert (logged["entry"]["quantity_g"], logged["repeated"]) == (2, False)
     assert "partial top-up" in logged["warnings"][0]
     assert fleet.log("feed", "relubricated", at=AT, quantity="2 g")["repeated"]
-    fleet.log("feed", "inspected", result="sound", next=date(2099, 1, 1))
+    empty_cells = {"note": float("nan"), "grease": pd.NA, "quantity": np.float32("nan")}
+    inspected = fleet.log("feed", "inspected", result="sound", next=date(2099, 1, 1), **empty_cells)
+    assert inspected["entry"]["note"] is None
     status = fleet.statuses().loc["feed"]
     assert status["lubrication.since"] == AT
     assert status["screw.inspect_on"].date() == date(2099, 1, 1)
@@ -121,6 +127,10 @@ def test_wrong_input_raises_the_public_errors(fleet):
         lambda: fleet.statuses(at="soon"),
         lambda: fleet.events(kind="overload"),
         lambda: fleet.plan("-3d"),
+        lambda: fleet.events(["ram", "feed"]),
+        lambda: fleet.history(None),
+        lambda: fleet.apply({"drives": {}}),
+        lambda: fleet.log("ram", "inspected", at=pd.NaT),
         lambda: fleet.log("ram", "greased"),
         lambda: fleet.log("ram", "inspected", result="fine"),
         lambda: fleet.apply("nowhere.yaml"),

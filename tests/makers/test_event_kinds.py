@@ -7,6 +7,7 @@ import pytest
 from drivelife.alerts.overview import recent_alerts
 from drivelife.alerts.raising import AlertEvaluator
 from drivelife.engineering.event_kinds import EVENT_KINDS
+from drivelife.fleet.resolve import parse_level
 from drivelife.web.pages.filters import label
 from tests.support.needs import REPOSITORY
 from tests.support.planning import ago, run_drive, store_fleet
@@ -17,6 +18,12 @@ from tests.support.web import serving
 def test_a_kinds_name_is_its_code_in_words_as_grafana_shows_it(code, kind):
     assert re.sub("[ -]", "_", kind.name.lower()) == code
     assert label(code) == kind.name
+
+
+@pytest.mark.parametrize("kind", EVENT_KINDS.values(), ids=EVENT_KINDS)
+def test_a_level_can_be_accepted_in_a_kinds_unit(kind):
+    typed = "50 %" if kind.unit == "fraction" else f"0.5 {kind.unit}"
+    assert parse_level(typed, kind.unit, lead_mm=5) == pytest.approx(0.5)
 
 
 def test_the_manual_lists_every_kind_with_its_severity():

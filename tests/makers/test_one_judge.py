@@ -47,6 +47,12 @@ CASES = {
         {"temperature": (-10, -15, True)},
         "static safety",
     ),
+    "far too cold, and a little too hot": (
+        RANGE,
+        {"force": 100, "speed": 100, "temperature": cycles(-40, 61)},
+        {"temperature": (-10, -40, True)},
+        "The nut reached 61 °C",
+    ),
     "too hot": (
         RANGE,
         {"force": 100, "speed": 100, "temperature": cycles(0, 85)},
@@ -118,6 +124,15 @@ def test_the_page_marks_a_limit_that_has_no_ratio_as_exceeded(bench, database):
     bench.record("axis", force=100, speed=100, temperature=cycles(-15, 30))
     with serving(database) as client:
         assert "beyond the limit, 1 open event" in client.get("/drives/axis").text
+
+
+def test_the_load_chart_draws_the_lower_of_two_force_limits(bench, database):
+    bench.apply(axis=TWO_FORCES)
+    bench.record("axis", force=cycles(7000, 4000), speed=cycles(0, 100))
+    with serving(database) as client:
+        page = client.get("/drives/axis").text.replace("\u00a0", " ")
+    assert "Limit 6 kN" in page
+    assert "of 7.1 kN" in page
 
 
 @given(

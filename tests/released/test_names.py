@@ -12,7 +12,7 @@ from tests.support.makers import drive
 
 
 def module(name):
-    return importlib.import_module(name if name.startswith("drivelife") else f"drivelife.{name}")
+    return importlib.import_module(f"drivelife.{name}")
 
 
 def test_no_released_name_is_broken(shared):
@@ -44,6 +44,7 @@ def test_a_lost_name_is_served_by_the_table_alone(name):
 
 def test_retired_names_give_what_they_gave():
     from drivelife.engineering.condition.detail import Detail, Hour
+    from drivelife.store.details import Period
     from drivelife.wording import EVENT_NAMES
 
     from drivelife.engineering.accuracy import CLASSES
@@ -52,6 +53,7 @@ def test_retired_names_give_what_they_gave():
     assert CLASSES == ("G1", "G3", "G5", "G9")
     assert (UNITS["power"], EVENT_NAMES["peak_force"]) == ("W", "Peak force exceeded")
     assert Hour(0, 1, 2, detail=(sums := Detail())).detail is sums
+    assert Period(0, 0, 1, 2, detail=sums).sums is sums
     assert drive("screw.model: PWG09x0.75").screw.is_pwg
     assert not drive().screw.is_pwg
     assert pickle.loads(b"cdrivelife.worker.span\nSpan\n(I1\nI2\nI3\ntR.").final_us == 3
@@ -63,7 +65,6 @@ def test_retired_names_give_what_they_gave():
         "import drivelife.fleet.apply; drivelife.fleet.apply.apply_fleet",
         "from drivelife import wording; wording.EVENT_NAMES",
         "from drivelife.store import details; details.total",
-        "from drivelife_connectors.recordings import track; import drivelife; track.Job",
     ],
 )
 def test_an_old_name_works_as_a_programs_first_import(script):

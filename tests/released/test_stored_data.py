@@ -18,6 +18,7 @@ from drivelife.collect.assignment import recall
 from drivelife.collect.problems import Problems
 from drivelife.collect.shipper import Shipper
 from drivelife.collect.sources import items_by_controller, source_of
+from drivelife.engineering.event_kinds import EVENT_KINDS
 from drivelife.store import alerts, progress
 from drivelife.store.database import open_database
 from drivelife.store.fleet import load_fleet
@@ -87,8 +88,12 @@ def release(request):
 
 
 @pytest.fixture
-def recorded(release):
-    return json.loads((release / "recorded.json").read_text(encoding="utf-8"))
+def recorded(release, monkeypatch):
+    """What the release answered. Event kinds that came later are switched off."""
+    text = (release / "recorded.json").read_text(encoding="utf-8")
+    for code in [code for code in EVENT_KINDS if f'"{code}"' not in text]:
+        monkeypatch.delitem(EVENT_KINDS, code)
+    return json.loads(text)
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from drivelife_connectors.recordings.numerals import read_numeral
 from drivelife_connectors.recordings.recording import Recording
 from drivelife_connectors.recordings.spill import Spill
 from drivelife_connectors.recordings.table import Batch, Table, Types, cells_of
-from drivelife_connectors.recordings.track import ReadTask, Source, Track, on_one_scale
+from drivelife_connectors.recordings.track import Job, Source, Track, on_one_scale
 from drivelife_connectors.samples import Times
 
 _TAG = re.compile(
@@ -52,14 +52,14 @@ class LogColumns:
     unit: int | None = None
 
 
-def find_log_columns(table: Table, task: ReadTask) -> LogColumns | None:
+def find_log_columns(table: Table, job: Job) -> LogColumns | None:
     """Return the columns of a table that is a log, going by its headings or else its cells."""
     names = [letters(split_unit(heading.name)[0]) for heading in table.headings]
 
     def called(pattern: re.Pattern[str]) -> int | None:
         return next((column for column, name in enumerate(names) if pattern.fullmatch(name)), None)
 
-    tag = _column_with_tags(table, task)
+    tag = _column_with_tags(table, job)
     tag = called(_TAG) if tag is None else tag
     if tag is None and len(names) == 3 and table.headings[0].name == "#1":
         tag = next((c for c in (1, 0) if not any(map(is_value, cells_of(table, c)))), None)
@@ -82,33 +82,33 @@ def _holds_numbers(cells: list[str]) -> bool:
     return any(map(read_numeral, cells)) and not any(map(time_kind, cells[:10]))
 
 
-def _column_with_tags(table: Table, task: ReadTask) -> int | None:
-    wanted = {letters(name) for name in task.wanted}
+def _column_with_tags(table: Table, job: Job) -> int | None:
+    wanted = {letters(name) for name in job.wanted}
     for column in range(min(len(table.headings), 20)):
         if any(letters(cell) in wanted for cell in set(cells_of(table, column))):
             return column
     return None
 
 
-def read_log(table: Table, columns: LogColumns, task: ReadTask) -> Recording:
+def read_log(table: Table, columns: LogColumns, job: Job) -> Recording:
     """Read the wanted tags."""
-    options = task.options
+    options = job.options
     if not options.time_column:  # a log's rows are not evenly spaced
         options = replace(options, period_us=None)
-    clock = RowTimes(table, (columns.tag, columns.value), options, task.findings)
-    reader = _TagReader(table, columns, task)
+    clock = RowTimes(table, (columns.tag, columns.value), options, job.findings)
+    reader = _TagReader(table, columns, job)
 
     def types() -> Types:
         used = (columns.tag, columns.value, columns.quality, columns.unit)
         return {column: pa.utf8() for column in used if column is not None} | clock.types()
 
-    all_times = Spill(task.scratch, 0)
+    all_times = Spill(job.scratch, 0)
     for batch in table.batches(types):
         times, valid = clock.read(batch)
         all_times.append(times[valid], [])
         reader.add(batch, times, valid)
     clock.finish()
-    task.findings.dialect.append("a log of changes")
+    job.findings.dialect.append("a log of changes")
     end_us = on_one_scale(all_times, clock.base, options.timezone).last_us
     tags = reader.best_tags()
     channels = {
@@ -125,12 +125,12 @@ def read_log(table: Table, columns: LogColumns, task: ReadTask) -> Recording:
 class _TagReader:
     """Keeps a track for each tag that a wanted name could mean."""
 
-    def __init__(self, table: Table, columns: LogColumns, task: ReadTask) -> None:
+    def __init__(self, table: Table, columns: LogColumns, job: Job) -> None:
         self.tracks: dict[str, Track] = {}
         self.seen: dict[str, None] = {}
         self._table = table
         self._columns = columns
-        self._job = task
+        self._job = job
         qualities = [] if columns.quality is None else cells_of(table, columns.quality)
         self._uses_classic = str(_OPC_CLASSIC_GOOD) in qualities  # else 0 means good, as in OPC UA
 

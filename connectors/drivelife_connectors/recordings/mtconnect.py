@@ -9,7 +9,7 @@ from drivelife_connectors.recordings.names import Heading
 from drivelife_connectors.recordings.recording import Recording
 from drivelife_connectors.recordings.table import Batch, DecimalHint, Row, Types, text_batches
 from drivelife_connectors.recordings.text import LINE, TextFile
-from drivelife_connectors.recordings.track import ReadTask
+from drivelife_connectors.recordings.track import Job
 
 
 def is_mtconnect(lines: Sequence[str]) -> bool:
@@ -19,10 +19,10 @@ def is_mtconnect(lines: Sequence[str]) -> bool:
     return len(cells) >= 3 and time_kind(cells[0]) == "stamp" and not is_value(cells[1])
 
 
-def read_mtconnect(file: TextFile, lines: Sequence[str], task: ReadTask) -> Recording:
+def read_mtconnect(file: TextFile, lines: Sequence[str], job: Job) -> Recording:
     """Read the wanted data items."""
-    task.findings.dialect.append("MTConnect")
-    return read_log(_Pairs(file, lines, task), LogColumns(tag=1, value=2), task)
+    job.findings.dialect.append("MTConnect")
+    return read_log(_Pairs(file, lines, job), LogColumns(tag=1, value=2), job)
 
 
 def _rows_of(line: str) -> list[Row]:
@@ -34,12 +34,12 @@ def _rows_of(line: str) -> list[Row]:
 class _Pairs:
     """The stream as a table with a row for each pair."""
 
-    def __init__(self, file: TextFile, lines: Sequence[str], task: ReadTask) -> None:
+    def __init__(self, file: TextFile, lines: Sequence[str], job: Job) -> None:
         self.headings = [Heading("time"), Heading("tag"), Heading("value")]
         self.head = [row for line in lines for row in _rows_of(line)]
-        self.decimal = DecimalHint(task.options.decimal or ".", stated=True)
+        self.decimal = DecimalHint(job.options.decimal or ".", stated=True)
         self._file = file
-        self._findings = task.findings
+        self._findings = job.findings
 
     def batches(self, types: Callable[[], Types]) -> Iterator[Batch]:
         return text_batches(self._rows(), list(types()))

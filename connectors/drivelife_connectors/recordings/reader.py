@@ -22,7 +22,7 @@ from drivelife_connectors.recordings.spill import open_scratch
 from drivelife_connectors.recordings.stamps import MonthComesFirstError
 from drivelife_connectors.recordings.table import Table
 from drivelife_connectors.recordings.text import Progress, TextFile, open_text
-from drivelife_connectors.recordings.track import ReadTask
+from drivelife_connectors.recordings.track import Job
 from drivelife_connectors.recordings.twincat import read_twincat, twincat_delimiter
 from drivelife_connectors.recordings.wide import read_wide
 from drivelife_connectors.recordings.zones import find_zone
@@ -46,15 +46,15 @@ def read_recordings(
         folder = Path(temporary)
         for part, file, packing in _unpacked(path, name, folder):
             with open_scratch() as scratch:
-                task = ReadTask(wanted, options, scratch, Findings(dialect=[*packing]))
+                job = Job(wanted, options, scratch, Findings(dialect=[*packing]))
                 with _naming(part):
                     try:
-                        recording = _read(file, folder, task, progress)
+                        recording = _read(file, folder, job, progress)
                     except MonthComesFirstError:
                         again = replace(options, date_order="mdy")
-                        task = ReadTask(wanted, again, scratch, Findings(dialect=[*packing]))
-                        recording = _read(file, folder, task, progress)
-                recording.name, recording.findings = part, task.findings
+                        job = Job(wanted, again, scratch, Findings(dialect=[*packing]))
+                        recording = _read(file, folder, job, progress)
+                recording.name, recording.findings = part, job.findings
                 yield recording
 
 
@@ -93,55 +93,53 @@ def _unpacked(path: Path, name: str, folder: Path) -> Iterator[tuple[str, Path, 
             yield name, path, []
 
 
-def _read(path: Path, folder: Path, task: ReadTask, progress: Progress) -> Recording:
+def _read(path: Path, folder: Path, job: Job, progress: Progress) -> Recording:
     kind = unpack.kind_of(path)
     if kind == "parquet":
         from drivelife_connectors.recordings.parquet import ParquetTable
 
-        task.findings.dialect.append("Parquet")
-        return _read_table(ParquetTable(path, task.options.decimal, progress), task)
+        job.findings.dialect.append("Parquet")
+        return _read_table(ParquetTable(path, job.options.decimal, progress), job)
     if kind == "xlsx":
-        return _read_workbook(path, folder, task, progress)
+        return _read_workbook(path, folder, job, progress)
     if kind != "text":
         raise BadInputError("The file is packed twice: unpack it first.")
-    file = open_text(path, task.wanted, task.options.encoding, progress)
+    file = open_text(path, job.wanted, job.options.encoding, progress)
     if is_json(file):
-        return read_sinumerik(file, task)
+        return read_sinumerik(file, job)
     lines = file.first_lines(HEAD_LINES)
     if is_mtconnect(lines):
-        return read_mtconnect(file, lines, task)
+        return read_mtconnect(file, lines, job)
     if delimiter := twincat_delimiter(lines):
-        return read_twincat(file, lines, delimiter, task)
-    table = DelimitedTable(
-        file, find_layout(lines, task.wanted), task.options.decimal, task.findings
-    )
-    task.findings.dialect += table.describe()
-    return _read_table(table, task)
+        return read_twincat(file, lines, delimiter, job)
+    table = DelimitedTable(file, find_layout(lines, job.wanted), job.options.decimal, job.findings)
+    job.findings.dialect += table.describe()
+    return _read_table(table, job)
 
 
-def _read_table(table: Table, task: ReadTask) -> Recording:
+def _read_table(table: Table, job: Job) -> Recording:
     if not table.head:
         raise BadInputError("The file has no rows of data.")
-    if columns := find_columns(task.wanted, table.headings):
-        return read_wide(table, columns, task)
-    if log := find_log_columns(table, task):
-        return read_log(table, log, task)
+    if columns := find_columns(job.wanted, table.headings):
+        return read_wide(table, columns, job)
+    if log := find_log_columns(table, job):
+        return read_log(table, log, job)
     return Recording(channels={}, names=[h.name for h in table.headings], absolute=False)
 
 
-def _read_workbook(path: Path, folder: Path, task: ReadTask, progress: Progress) -> Recording:
+def _read_workbook(path: Path, folder: Path, job: Job, progress: Progress) -> Recording:
     """Read the one sheet that has the wanted columns."""
     from drivelife_connectors.recordings.workbook import write_sheets
 
     found: list[tuple[int, str, TextFile]] = []
-    for sheet, copy in write_sheets(path, task.options, folder):
+    for sheet, copy in write_sheets(path, job.options, folder):
         file = TextFile(copy, "utf-8", progress)
         try:
-            table = _sheet_table(file, task, Findings())
+            table = _sheet_table(file, job, Findings())
         except BadInputError:
             continue  # a cover sheet, or one with a chart
-        columns = len(find_columns(task.wanted, table.headings))
-        found.append((columns or bool(find_log_columns(table, task)), sheet, file))
+        columns = len(find_columns(job.wanted, table.headings))
+        found.append((columns or bool(find_log_columns(table, job)), sheet, file))
     if not found:
         raise BadInputError("No sheet has rows of data.")
     most = max(columns for columns, _, _ in found)
@@ -152,10 +150,10 @@ def _read_workbook(path: Path, folder: Path, task: ReadTask, progress: Progress)
             "name one with --sheet."
         )
     sheet, file = best[0]
-    task.findings.dialect += ["XLSX", f"sheet {quote(sheet)}"]
-    return _read_table(_sheet_table(file, task, task.findings), task)
+    job.findings.dialect += ["XLSX", f"sheet {quote(sheet)}"]
+    return _read_table(_sheet_table(file, job, job.findings), job)
 
 
-def _sheet_table(file: TextFile, task: ReadTask, findings: Findings) -> Table:
-    layout = find_layout(file.first_lines(HEAD_LINES), task.wanted, delimiter="\t")
-    return DelimitedTable(file, layout, task.options.decimal, findings)
+def _sheet_table(file: TextFile, job: Job, findings: Findings) -> Table:
+    layout = find_layout(file.first_lines(HEAD_LINES), job.wanted, delimiter="\t")
+    return DelimitedTable(file, layout, job.options.decimal, findings)

@@ -16,7 +16,7 @@ from drivelife_connectors.recordings.numbers import NumberColumn
 from drivelife_connectors.recordings.recording import Recording
 from drivelife_connectors.recordings.table import DecimalHint
 from drivelife_connectors.recordings.text import TextFile
-from drivelife_connectors.recordings.track import END_OF_TIME_US, ReadTask, Source, Track
+from drivelife_connectors.recordings.track import END_OF_TIME_US, Job, Source, Track
 
 _NOT_A_CAPTURE = (
     "The file is JSON, but not a whole SINUMERIK Edge capture: export other data as a table."
@@ -81,10 +81,10 @@ class _Json:
 class _Capture:
     """The header's signals, and the track that their rows go to."""
 
-    def __init__(self, header: dict[str, Any], task: ReadTask) -> None:
+    def __init__(self, header: dict[str, Any], job: Job) -> None:
         signals = header["SignalListHFData"]
         self.names = [str(signal["Address"]) for signal in signals]
-        self.columns = find_columns(task.wanted, [Heading(name) for name in self.names])
+        self.columns = find_columns(job.wanted, [Heading(name) for name in self.names])
         self.cycle_us = float(header["CycleTimeMs"]) * 1000
         if not 1 <= self.cycle_us < END_OF_TIME_US:
             raise ValueError("no cycle time")
@@ -95,8 +95,8 @@ class _Capture:
         self._start_us = since // timedelta(microseconds=1)
         self._first_count = float(initial["HFProbeCounter"])
         numbers = (NumberColumn(self.names[c], DecimalHint()) for c in self.columns.values())
-        self.track = Track(task, [Source(column, []) for column in numbers])
-        self._findings = task.findings
+        self.track = Track(job, [Source(column, []) for column in numbers])
+        self._findings = job.findings
 
     def read(self, text: _Json) -> None:
         rows: list[list[Any]] = []
@@ -141,17 +141,17 @@ def _member(file: TextFile, name: str) -> _Json:
     raise BadInputError(_NOT_A_CAPTURE)
 
 
-def read_sinumerik(file: TextFile, task: ReadTask) -> Recording:
+def read_sinumerik(file: TextFile, job: Job) -> Recording:
     """Read the wanted signals. Time is the cycle counter's, so a jump in it is a pause."""
     try:
-        capture = _Capture(_member(file, "Header").value(), task)
+        capture = _Capture(_member(file, "Header").value(), job)
         capture.read(_member(file, "Payload"))
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError):
         raise BadInputError(_NOT_A_CAPTURE) from None
     if not capture.track.rows:
         raise BadInputError("The capture has no rows of HFData.")
-    task.findings.dialect.append("SINUMERIK Edge capture")
-    task.findings.time = "the cycle counter"
+    job.findings.dialect.append("SINUMERIK Edge capture")
+    job.findings.time = "the cycle counter"
     channels = capture.track.finish("utc", capture.cycle_us)
     return Recording(
         channels=dict(zip(capture.columns, channels, strict=True)),

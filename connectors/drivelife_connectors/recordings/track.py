@@ -25,7 +25,7 @@ _NO_MEASUREMENT = 1e30
 
 
 @dataclass(frozen=True, slots=True)
-class ReadTask:
+class Job:
     """What every reader of a file needs."""
 
     wanted: Sequence[str]
@@ -46,13 +46,11 @@ class Source:
 class Track:
     """Collects the rows of columns that share one time column, and makes a channel of each."""
 
-    def __init__(
-        self, task: ReadTask, sources: Sequence[Source], change_only: bool = False
-    ) -> None:
+    def __init__(self, job: Job, sources: Sequence[Source], change_only: bool = False) -> None:
         self.sources = sources
-        self._job = task
+        self._job = job
         self._change_only = change_only
-        self._spill = Spill(task.scratch, len(sources))
+        self._spill = Spill(job.scratch, len(sources))
 
     @property
     def rows(self) -> int:

@@ -16,7 +16,7 @@ from drivelife_connectors.recordings.recording import Channel, Recording
 from drivelife_connectors.recordings.stamps import Base
 from drivelife_connectors.recordings.table import Row, Types
 from drivelife_connectors.recordings.text import TextFile
-from drivelife_connectors.recordings.track import END_OF_TIME_US, ReadTask, Track
+from drivelife_connectors.recordings.track import END_OF_TIME_US, Job, Track
 from drivelife_connectors.recordings.wide import source_of
 
 _TIME_HEADING = "Name"
@@ -32,14 +32,14 @@ def twincat_delimiter(lines: Sequence[str]) -> str | None:
     return starts[-1][2] if _TIME_HEADING in keys and len(keys) > 1 else None
 
 
-def read_twincat(file: TextFile, lines: Sequence[str], delimiter: str, task: ReadTask) -> Recording:
+def read_twincat(file: TextFile, lines: Sequence[str], delimiter: str, job: Job) -> Recording:
     """Read the wanted channels, each by the time column to its left."""
     layout, properties = _layout_of(lines, delimiter)
-    decimal = task.options.decimal or ("," if delimiter != "," and _has_commas(layout) else ".")
-    table = DelimitedTable(file, layout, decimal, task.findings)
+    decimal = job.options.decimal or ("," if delimiter != "," and _has_commas(layout) else ".")
+    table = DelimitedTable(file, layout, decimal, job.findings)
     table.decimal = replace(table.decimal, stated=False)  # the first time can be 0.0 regardless
-    task.findings.dialect += ["TwinCAT Scope", *table.describe()]
-    columns = _find_channels(task.wanted, layout.headings, properties.get("SymbolName", []))
+    job.findings.dialect += ["TwinCAT Scope", *table.describe()]
+    columns = _find_channels(job.wanted, layout.headings, properties.get("SymbolName", []))
     time_columns = [c for c, heading in enumerate(layout.headings) if heading.name == _TIME_HEADING]
     groups: dict[int, list[int]] = {}
     for column in dict.fromkeys(columns.values()):
@@ -47,7 +47,7 @@ def read_twincat(file: TextFile, lines: Sequence[str], delimiter: str, task: Rea
     clocks = {
         c: NumberClock(c, source_of(table, c).numbers, _unit(layout, c), True) for c in groups
     }
-    tracks = {c: Track(task, [source_of(table, member) for member in groups[c]]) for c in groups}
+    tracks = {c: Track(job, [source_of(table, member) for member in groups[c]]) for c in groups}
     start_us = _start_us(properties.get(_START, []))
 
     def types() -> Types:
@@ -58,7 +58,7 @@ def read_twincat(file: TextFile, lines: Sequence[str], delimiter: str, task: Rea
         return wanted
 
     for batch in table.batches(types) if groups else ():
-        task.findings.rows += len(batch.lines)
+        job.findings.rows += len(batch.lines)
         for c, track in tracks.items():
             times, valid = clocks[c].read(batch)  # a short channel's rows end early
             if clocks[c].base == "relative":
@@ -69,7 +69,7 @@ def read_twincat(file: TextFile, lines: Sequence[str], delimiter: str, task: Rea
             track.add(times[rows], [column[rows] for column in values])
     absolute = start_us is not None or any(clock.base != "relative" for clock in clocks.values())
     base: Base = "utc" if absolute else "relative"
-    task.findings.time = "a column for each group of channels"
+    job.findings.time = "a column for each group of channels"
     channels: dict[int, Channel] = {}
     for c, track in tracks.items():
         channels.update(zip(groups[c], track.finish(base), strict=True))

@@ -11,7 +11,7 @@ from drivelife_connectors.recordings.numbers import NumberColumn
 from drivelife_connectors.recordings.recording import Channel, Recording
 from drivelife_connectors.recordings.spill import Spill
 from drivelife_connectors.recordings.table import Table, Types, cells_of
-from drivelife_connectors.recordings.track import ReadTask, Source, Track, on_one_scale
+from drivelife_connectors.recordings.track import Job, Source, Track, on_one_scale
 
 
 def source_of(table: Table, column: int) -> Source:
@@ -21,18 +21,18 @@ def source_of(table: Table, column: int) -> Source:
     return Source(numbers, heading.units)
 
 
-def read_wide(table: Table, columns: Mapping[str, int], task: ReadTask) -> Recording:
+def read_wide(table: Table, columns: Mapping[str, int], job: Job) -> Recording:
     """Read the columns of the wanted names."""
     sources = {column: source_of(table, column) for column in columns.values()}
-    clock = RowTimes(table, sources, task.options, task.findings)
+    clock = RowTimes(table, sources, job.options, job.findings)
 
     def types() -> Types:
         return {column: source.numbers.type for column, source in sources.items()} | clock.types()
 
-    sparse = task.options.change_only
+    sparse = job.options.change_only
     groups = [[column] for column in sources] if sparse else [list(sources)]
-    tracks = [Track(task, [sources[column] for column in group], sparse) for group in groups]
-    all_times = Spill(task.scratch, 0)
+    tracks = [Track(job, [sources[column] for column in group], sparse) for group in groups]
+    all_times = Spill(job.scratch, 0)
     for batch in table.batches(types):
         times, valid = clock.read(batch)
         if sparse:
@@ -47,7 +47,7 @@ def read_wide(table: Table, columns: Mapping[str, int], task: ReadTask) -> Recor
             else:
                 track.add(times[keep], [column[keep] for column in values])
     clock.finish()
-    end_us = on_one_scale(all_times, clock.base, task.options.timezone).last_us if sparse else None
+    end_us = on_one_scale(all_times, clock.base, job.options.timezone).last_us if sparse else None
     channels: dict[int, Channel] = {}
     for group, track in zip(groups, tracks, strict=True):
         channels.update(zip(group, track.finish(clock.base, log_end_us=end_us), strict=True))

@@ -1,11 +1,16 @@
 """Python values as the text that the commands take, and the commands' errors in Python's terms."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from datetime import date, datetime, timedelta
+from numbers import Integral
+from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from drivelife.errors import InputError
 from drivelife.fleet.problems import unknown
@@ -22,17 +27,33 @@ _KEYWORDS = _OPTIONS | {"since": False, "correct": True}
 
 
 def as_text(value: object) -> str | None:
-    """Return a value as it would be typed after an option."""
+    """Return a value as it would be typed after an option; None for NaN, NA and NaT too."""
+    if pd.isna(value) is True:  # for a list it is an array
+        return None
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, timedelta):
         return f"{value / timedelta(seconds=1):.9f} s"
-    return None if value is None else str(value)
+    return str(value)
 
 
 def moment_of(value: Moment, timezone: str) -> datetime:
     """Return a moment in UTC."""
-    return parse_time(as_text(value) or "", timezone)
+    return parse_time(as_text(value) or str(value), timezone)
+
+
+def id_of(value: object) -> str:
+    """Return a drive's id. One that pandas has read as a number is taken as its digits."""
+    if not isinstance(value, str | Integral):
+        raise InputError(f"Expected one drive's id, not {value!r:.60}.")
+    return str(value)
+
+
+def path_of(value: object) -> Path:
+    """Return the path of a fleet file."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"Expected the path of a fleet file, not {value!r:.60}.")
+    return Path(value)
 
 
 def import_options(options: Mapping[str, object]) -> ImportOptions:

@@ -5,13 +5,20 @@ import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
-from pathlib import Path
 from typing import Any, Self, get_args
 
 import pandas as pd
 import psycopg
 
-from drivelife.api.arguments import Moment, as_text, import_options, moment_of, python_errors
+from drivelife.api.arguments import (
+    Moment,
+    as_text,
+    id_of,
+    import_options,
+    moment_of,
+    path_of,
+    python_errors,
+)
 from drivelife.api.frames import frame_of
 from drivelife.api.recordings import Data, as_files
 from drivelife.engineering.event_kinds import EVENT_KINDS
@@ -86,20 +93,22 @@ class Client:
 
         By default it covers the day, 30 days or year up to the last sample.
         """
+        id = id_of(id)
         _check_word("resolution", resolution, get_args(Resolution))
         with self._reading(id) as (conn, zone):
             since, until = (None if at is None else moment_of(at, zone) for at in (start, end))
             found = history_of(conn, id, resolution, since, until)
-        return _by_time(frame_of(Point, found, zone), "start")
+        return frame_of(Point, found, zone).set_index("start")
 
     def trace(self, id: str, start: Moment, end: Moment, points: int = 800) -> pd.DataFrame:
         """Return up to an hour of force and speed, thinned to about `points` with every peak kept.
 
         Each row holds until the next, and one without values begins a gap.
         """
+        id = id_of(id)
         with self._reading(id) as (conn, zone):
             found = trace_of(conn, id, moment_of(start, zone), moment_of(end, zone), points)
-        return _by_time(frame_of(TracePoint, found, zone), "at")
+        return frame_of(TracePoint, found, zone).set_index("at")
 
     def events(
         self,
@@ -114,6 +123,7 @@ class Client:
         `open` keeps those that are not acknowledged. `superseded` adds those that a correction
         removed.
         """
+        id = None if id is None else id_of(id)
         if kind is not None:
             _check_word("kind", kind, list(EVENT_KINDS))
         with self._reading(id) as (conn, zone):
@@ -147,7 +157,7 @@ class Client:
         by: str | None = None,
     ) -> dict[str, Any]:
         """Check and store a fleet file, and return what `drivelife apply --json` prints."""
-        fleet = read_fleet(Path(path))
+        fleet = read_fleet(path_of(path))
         start = None if since is None else moment_of(since, fleet.plant.timezone)
         with self._connection() as conn:
             return as_plain(apply_fleet(conn, fleet, by=actor(by), since=start, correct=correct))
@@ -156,7 +166,8 @@ class Client:
         self, id: str | Sequence[str], data: Data, *, by: str | None = None, **options: object
     ) -> dict[str, Any]:
         """Store DataFrames or files for some drives, and return what `import --json` prints."""
-        ids = [one.strip() for one in id.split(",")] if isinstance(id, str) else list(id)
+        named = id if pd.api.types.is_list_like(id) else id_of(id).split(",")
+        ids = [id_of(one).strip() for one in named]
         if not ids:
             raise InputError("Name the drive that the recording is of.")
         with self._connection() as conn, as_files(data) as files:
@@ -184,10 +195,10 @@ class Client:
         A `quantity` without a unit is in grams, and such a `consumed_before` is a fraction of L10.
         """
         _check_word("kind", kind, get_args(MaintenanceKind))
-        described = None if fleet is None else read_fleet(Path(fleet))
+        described = None if fleet is None else read_fleet(path_of(fleet))
         given = {
             "kind": kind,
-            "at": at,
+            "at": None if at is None else as_text(at) or str(at),  # NaT must not pass for now
             "until": next,
             "note": note,
             "quantity_g": quantity,
@@ -199,7 +210,7 @@ class Client:
         }
         with self._connection() as conn:
             new = typed_entry(timezone_of(conn), **{k: as_text(v) for k, v in given.items()})
-            return as_plain(add_entry(conn, id, new, by=actor(by), new_fleet=described))
+            return as_plain(add_entry(conn, id_of(id), new, by=actor(by), new_fleet=described))
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
@@ -230,7 +241,3 @@ def _database_errors() -> Iterator[None]:
 def _check_word(noun: str, word: str, known: Sequence[str]) -> None:
     if word not in known:
         raise InputError(unknown(noun, str(word), known, count=3))
-
-
-def _by_time(frame: pd.DataFrame, column: str) -> pd.DataFrame:
-    return frame.set_index(column, drop=False).rename_axis(None)

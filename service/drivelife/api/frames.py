@@ -1,4 +1,4 @@
-"""Dataclasses as DataFrames. Columns and their types follow the fields, even without any row."""
+"""Dataclasses as DataFrames. Columns and types follow the fields, and the keys of mappings."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass

@@ -6,7 +6,7 @@ and gaps just as it does a file's.
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from drivelife.api.arguments import import_options, python_errors
+from drivelife.api.arguments import as_text, import_options, python_errors
 from drivelife.errors import InputError
 from drivelife.importing import analysis
 from drivelife.importing.analysis import Analysis
@@ -79,21 +79,25 @@ def _table(frame: pd.DataFrame) -> pa.Table:
         raise InputError(f"The DataFrame has several columns named {twice[:60]!r}: rename them.")
     columns = {name: frame.iloc[:, place] for place, name in enumerate(names)}
     for level in range(frame.index.nlevels):
-        index = frame.index.get_level_values(level)
+        index = frame.index.get_level_values(level).infer_objects()
+        if isinstance(index, pd.PeriodIndex):
+            index = index.to_timestamp()
         if index.name is not None:
             columns.setdefault(str(index.name), index)
-        elif index.dtype.kind in "Mmf":  # dates, durations or seconds; integers only count rows
+        elif index.dtype.kind in "Mmf" or index.inferred_type == "datetime":  # not a row number
             columns.setdefault("time" if "time" not in columns else "index", index)
     return pa.table({name: _array(values) for name, values in columns.items()})
 
 
 def _array(values: Any) -> pa.Array:
-    try:
+    """Return a column as numbers or times where it holds such, and anything else as text."""
+    with suppress(pa.ArrowException, OverflowError, TypeError, ValueError):
         array = pa.array(values, from_pandas=True)
-    except (pa.ArrowException, OverflowError):  # numbers mixed with text, as a spreadsheet gives
-        return pa.array([None if value is None else str(value) for value in values], pa.utf8())
-    if pa.types.is_dictionary(array.type):
-        return array.cast(array.type.value_type)
-    if pa.types.is_timestamp(array.type):
-        return array.cast(pa.timestamp("us", array.type.tz and "UTC"), safe=False)
-    return array
+        if pa.types.is_dictionary(array.type):
+            array = array.cast(array.type.value_type)
+        if pa.types.is_timestamp(array.type):
+            return array.cast(pa.timestamp("us", array.type.tz and "UTC"), safe=False)
+        if pa.types.is_primitive(array.type):
+            return array
+        return array.cast(pa.utf8())
+    return pa.array([as_text(value) for value in values], pa.utf8())

@@ -71,12 +71,15 @@ def show_status(status: Status) -> None:
     )
     print(f"Grease: {'for life' if grease.mode == 'for_life' else due}\n")
     print_table(
-        ["Limit", "At", "Closest", "Source"],
+        ["Limit", "Code", "At", "Closest", "Source"],
         [
             [
                 kind_of_event(kind).name,
+                kind,
                 "" if limit.limit is None else number(limit.limit, limit.unit),
-                "" if limit.peak is None else number(limit.peak, limit.unit),
+                ""
+                if limit.peak is None
+                else number(limit.peak, limit.unit) + " (exceeded)" * bool(limit.exceeded),
                 limit.source,
             ]
             for kind, limit in status.limits.items()
@@ -126,6 +129,7 @@ def show_events(events: Sequence[Event], zone: str) -> None:
             event.drive,
             local_time(event.started_at, zone),
             kind_of_event(event.kind).name,
+            event.kind,
             event.severity,
             number(event.peak, event.unit),
             number(event.limit, event.unit),
@@ -135,7 +139,19 @@ def show_events(events: Sequence[Event], zone: str) -> None:
         for event in events
     ]
     print_table(
-        ["Id", "Drive", "Began", "Kind", "Severity", "Peak", "Limit", "Count", "Acknowledged"], rows
+        [
+            "Id",
+            "Drive",
+            "Began",
+            "Kind",
+            "Code",
+            "Severity",
+            "Peak",
+            "Limit",
+            "Count",
+            "Acknowledged",
+        ],
+        rows,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from drivelife.engineering import grease, shaft
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
-from drivelife.engineering.makers import GENERIC, GREASE_RULES, maker_of
+from drivelife.engineering.makers import GENERIC, maker_of
 from drivelife.engineering.makers.rules import Doubts
 from drivelife.engineering.sums import Sums, counts_strokes, equivalent_load_n
 
@@ -141,7 +141,7 @@ def _about_grease(drive: Drive, load_share: float, hottest_c: float | None) -> I
         has_own = maker.grease and maker.grease.hourly
         advice = f": state lubrication.base_interval for {maker.name}'s" if has_own else ""
         yield f"The generic relubrication rule is our own (ours), not a maker's{advice}."
-    rules = GREASE_RULES[lubrication.rule]
+    rules = grease.rules_of(lubrication.rule)
     most = rules.up_to_load_share or (lubrication.by_default and grease.HEAVY_LOAD_SHARE)
     if most and load_share > most:
         yield (

@@ -19,7 +19,7 @@ StepQuantity = Literal[
 HourQuantity = Literal[
     "hour_load_n",  # equivalent load of a clock hour
     "hour_velocity_mm_s",  # travel over observed time
-    "hour_fast_share",  # share of operating time above the continuous velocity
+    "hour_fast_share",  # share of operating time above the continuous velocity; 0 without one
 ]
 Quantity = StepQuantity | HourQuantity
 HOUR_QUANTITIES: tuple[HourQuantity, ...] = get_args(HourQuantity)
@@ -31,6 +31,7 @@ class Check:
 
     quantity: Quantity
     threshold: float
+    """In the quantity's own unit."""
     severity: Severity = "warning"
     """`limits` sets it from the kind's record."""
     critical: float | None = None
@@ -80,7 +81,8 @@ def judge_limit(limit: Limit, peaks: Mapping[str, float]) -> LimitReading:
     """Return the reading of the check that came closest to its threshold, or went furthest past.
 
     `peaks` holds the highest value of each quantity; one that is absent or −inf was not observed.
-    An exceeded check comes before any that is not. After that the higher ratio decides.
+    An exceeded check comes before any that is not. After that the higher ratio decides. Of a range
+    of temperature, that is the upper end; with both ends exceeded, the one passed by more kelvin.
     """
     readings = [
         _reading(limit, check, peak)
@@ -91,7 +93,10 @@ def judge_limit(limit: Limit, peaks: Mapping[str, float]) -> LimitReading:
         return LimitReading(
             limit=limit.limit, unit=limit.unit, source=limit.source, needs=limit.needs
         )
-    return max(readings, key=lambda reading: (reading.exceeded, reading.ratio or 0.0))
+    candidates = [reading for reading in readings if reading.exceeded] or readings
+    if all(reading.exceeded for reading in readings) and any(r.ratio is None for r in readings):
+        return max(readings, key=lambda reading: abs((reading.peak or 0) - (reading.limit or 0)))
+    return max(candidates, key=lambda reading: reading.ratio or 0.0)
 
 
 def _reading(limit: Limit, check: Check, peak: float) -> LimitReading:

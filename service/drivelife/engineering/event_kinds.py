@@ -15,6 +15,7 @@ class KindOfEvent:
     breach: str = "exceeded"
     """Follows the name in an event's headline."""
     unit: str
+    """Of its limit and peak: one that the fleet file knows, or `fraction`."""
     severity: Severity = "warning"
     """Of its events. A rule may add a second threshold, above which they are critical."""
     advice: str

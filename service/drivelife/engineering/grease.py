@@ -9,6 +9,7 @@ from drivelife.engineering.makers.rules import (
     MONTH_DAYS,
     Doubts,
     Floats,
+    GreaseRules,
     HourlyIntervals,
     HourlyRule,
 )
@@ -28,6 +29,11 @@ CRITERION_KEYS = {
 }
 
 
+def rules_of(rule: GreaseRule) -> GreaseRules:
+    """Return a rule's record. One that only another release knew keeps its stored criteria."""
+    return GREASE_RULES.get(rule) or GREASE_RULES[GENERIC.key]
+
+
 def rule_name(rule: GreaseRule) -> str:
     """Return the name of the maker behind a rule."""
     return MAKERS.get(rule, GENERIC).name
@@ -35,12 +41,15 @@ def rule_name(rule: GreaseRule) -> str:
 
 def rule_criteria(rule: GreaseRule, diameter_mm: float | None) -> dict[str, float]:
     """Return a rule's own criteria for a nominal diameter, before anything that the user states."""
-    return GREASE_RULES[rule].criteria(diameter_mm)
+    amounts = rules_of(rule).criteria(diameter_mm)
+    if unknown := amounts.keys() - CRITERION_KEYS.keys():
+        raise LookupError(f"The grease rule {rule} has criteria that do not exist: {unknown}")
+    return amounts
 
 
 def hourly_rule(drive: Drive) -> HourlyRule | None:
     """Return the part of a drive's rule that is worked out for each hour, if it has one."""
-    return GREASE_RULES[drive.lubrication.rule].hourly
+    return rules_of(drive.lubrication.rule).hourly
 
 
 def criteria(drive: Drive, *, correction_missing: bool = False) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """A first look at recordings: load, life and limits, with no fleet file and no database.
 
-The figures come from the same functions as those of a status, so the two cannot disagree.
+The figures come from the same functions as those of a status.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from drivelife.engineering import ranges
 from drivelife.engineering.caveats import caveats_of_use
 from drivelife.engineering.checks import LimitReading, judge_limit
 from drivelife.engineering.drive import Drive, Role
@@ -34,6 +35,7 @@ from drivelife.model.status import Life, Usage
 from drivelife.status.life import measured_life
 from drivelife.status.usage import usage_of
 from drivelife.text.plain import as_plain
+from drivelife.text.wording import duration
 from drivelife.times import HOUR_US
 from drivelife_connectors.recordings.options import ReadOptions
 from drivelife_connectors.recordings.recording import Recording
@@ -104,6 +106,13 @@ def analyse(
     return totals.result(summaries)
 
 
+def _time_of(steps: Steps) -> ranges.Ranges:
+    """Return the unbroken stretches that some steps cover."""
+    apart = steps.start_us[1:] != steps.end_us[:-1]
+    firsts, lasts = np.append(True, apart), np.append(apart, True)
+    return np.column_stack((steps.start_us[firsts], steps.end_us[lasts]))
+
+
 class _Totals:
     """The sums of each clock hour, and the course of force and speed."""
 
@@ -113,6 +122,7 @@ class _Totals:
         self._rows: list[Rows] = []
         self._envelope = Envelope()
         self._direction = 0
+        self._counted = ranges.NOTHING
         # Excursions are looked for only to count the accepted ones; a first look makes no events.
         limits = limits_of(target.drive)
         self._accepted = [limits[level.kind] for level in target.drive.accept]
@@ -121,13 +131,22 @@ class _Totals:
         drive = self._target.drive
         feeds = self._target.feeds(recording, partial=partial)
         observer = Observer(recording, drive, feeds)
-        for start_us, steps in steps_of(drive, samples_of(recording, drive.id, feeds)):
+        span = ranges.union([(recording.start_us, recording.end_us)])
+        repeated, _ = ranges.split(self._counted, span)
+        counted = [self._counted]
+        for start_us, steps in steps_of(drive, samples_of(recording, drive.id, feeds), repeated):
             own = steps.since(start_us)
             if len(own):
                 observer.add(own)
                 self._envelope.add(own)
                 self._sum(steps, start_us)
-        return summarise_file(recording, [observer.summary], options)
+                counted.append(_time_of(own))
+        self._counted = ranges.union(np.vstack(counted))
+        summary = summarise_file(recording, [observer.summary], options)
+        if len(repeated):
+            length = duration(ranges.length_us(repeated) / 1e6)
+            summary.notes.append(f"An earlier file covers {length} of its time, which is left out.")
+        return summary
 
     def result(self, files: list[FileSummary]) -> Analysis:
         drive, starts_us = self._target.drive, np.concatenate(self.starts_us)

@@ -66,6 +66,6 @@ def _rows(analysis: "Analysis") -> list[tuple[str, str]]:
 def _describe_limit(reading: LimitReading) -> str:
     limit = f"{number(reading.limit, reading.unit)} ({reading.source})"
     if reading.peak is None:
-        return f"not judged: the recording does not show it; limit {limit}"
+        return f"not judged: the recording is too short, or lacks the signal; limit {limit}"
     word = "EXCEEDED" if reading.exceeded else "within"
     return f"{word}: {number(reading.peak, reading.unit)} against {limit}"

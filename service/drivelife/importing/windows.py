@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from drivelife.engineering.drive import Drive
+from drivelife.engineering.ranges import NOTHING, Ranges
 from drivelife.engineering.steps import Steps, observe, reach_us
 from drivelife.times import DAY_US
 from drivelife_connectors.samples import Block, Gap
@@ -11,8 +12,13 @@ _SAMPLES = 1 << 16
 _LONGEST_US = 30 * DAY_US
 
 
-def steps_of(drive: Drive, samples: Iterable[Block | Gap]) -> Iterator[tuple[int, Steps]]:
-    """Yield the start and the steps of each stretch, for blocks that come by their start."""
+def steps_of(
+    drive: Drive, samples: Iterable[Block | Gap], left_out: Ranges = NOTHING
+) -> Iterator[tuple[int, Steps]]:
+    """Yield the start and the steps of each stretch, for blocks that come by their start.
+
+    The time in `left_out` gets no steps.
+    """
     held: list[Block] = []
     done_us = reach = count = 0
     for block in samples:
@@ -23,18 +29,20 @@ def steps_of(drive: Drive, samples: Iterable[Block | Gap]) -> Iterator[tuple[int
         if not held:
             done_us = known_us
         elif count > _SAMPLES and known_us > done_us:
-            yield from _stretches(drive, held, done_us, known_us, reach)
+            yield from _stretches(drive, held, done_us, known_us, reach, left_out)
             done_us, count = known_us, 0
             keep_us = done_us - reach
             held = [old.clip(keep_us, old.end_us) for old in held if old.end_us > keep_us]
         held.append(block)
         count += len(block.values) + 100
     if held:
-        yield from _stretches(drive, held, done_us, max(b.end_us for b in held) + reach, reach)
+        yield from _stretches(
+            drive, held, done_us, max(b.end_us for b in held) + reach, reach, left_out
+        )
 
 
 def _stretches(
-    drive: Drive, blocks: list[Block], first_us: int, last_us: int, reach: int
+    drive: Drive, blocks: list[Block], first_us: int, last_us: int, reach: int, left_out: Ranges
 ) -> Iterator[tuple[int, Steps]]:
     for start_us in range(first_us, last_us, _LONGEST_US):
         end_us = min(start_us + _LONGEST_US, last_us)
@@ -45,4 +53,4 @@ def _stretches(
                     block.clip(start_us - reach, end_us + reach)
                 )
         if near:
-            yield start_us, observe(drive, near, start_us, end_us).steps
+            yield start_us, observe(drive, near, start_us, end_us, left_out).steps

@@ -73,7 +73,7 @@ class Life:
 class Grease:
     """The state of lubrication. It is due when `used` reaches 1."""
 
-    rule: GreaseRule
+    rule: GreaseRule | str
     mode: Literal["manual", "automatic", "for_life"]
     since: datetime | None = None
     used: float | None = None

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import partial, wraps
 from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
@@ -26,12 +26,10 @@ def install(moved: Mapping[str, str], renamed: Mapping[str, Successors]) -> None
         {_absolute(module): successors for module, successors in renamed.items()},
     )
     sys.meta_path[:] = [finder, *(one for one in sys.meta_path if not isinstance(one, _Finder))]
-    for name in finder.renamed.keys() & sys.modules.keys():
-        _add_old_names(sys.modules[name], finder.renamed[name])
 
 
 def _absolute(module: str) -> str:
-    return module if module.startswith("drivelife") else f"drivelife.{module}"
+    return f"drivelife.{module}"
 
 
 class _Finder:
@@ -86,9 +84,24 @@ def _add_old_names(module: ModuleType, successors: Successors) -> None:
     vars(module)["__getattr__"] = partial(_successor, module, successors)
     for old, new in successors.items():
         owner, _, attribute = old.rpartition(".")
-        if owner:
-            read = attrgetter(new) if isinstance(new, str) else new
-            setattr(getattr(module, owner), attribute, property(read))
+        if owner and isinstance(new, str):
+            _rename_field(getattr(module, owner), attribute, new)
+        elif owner and callable(new):
+            setattr(getattr(module, owner), attribute, property(new))
+
+
+def _rename_field(kind: Any, old: str, new: str) -> None:
+    """Let a dataclass's field be read, and be given to its constructor, by its old name too."""
+    construct = kind.__init__
+
+    @wraps(construct)
+    def with_old_keyword(*arguments: Any, **keywords: Any) -> None:
+        if old in keywords:
+            keywords[new] = keywords.pop(old)
+        construct(*arguments, **keywords)
+
+    kind.__init__ = with_old_keyword
+    setattr(kind, old, property(attrgetter(new)))
 
 
 def _successor(module: ModuleType, successors: Successors, old: str) -> object:

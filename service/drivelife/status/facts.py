@@ -1,4 +1,4 @@
-"""Reads, for many drives at once, the few rows that a status is worked out from."""
+"""A drive at one moment, with its use over ranges of time, read for many drives at once."""
 
 import math
 from collections.abc import Sequence
@@ -73,7 +73,7 @@ class DriveAtTime:
 
     @cached_property
     def first_us(self) -> int | None:
-        """The installed screw's first sample, be it excluded or implausible."""
+        """When the installed screw's samples begin. Excluded and implausible ones count too."""
         first_us = self.extent.first_us
         if first_us is not None and self.era.screw_from_us <= first_us < self.as_of_us:
             return first_us

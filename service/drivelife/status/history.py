@@ -98,7 +98,10 @@ def _points(
 def _era_points(
     drive: Drive, starts_us: Times, rows: Rows, earlier: Sums, unit_us: int
 ) -> Iterator[Point]:
-    """`earlier` holds the screw's sums up to the end of the first row."""
+    """Yield a point for each row of one era, with the life consumed up to its end.
+
+    That running total starts from `earlier`: the screw's sums up to the end of the first row.
+    """
     damage = rows[:, [COLUMN["damage_a"], COLUMN["damage_b"]]]
     damage[0] = earlier.damage_a, earlier.damage_b
     lives, strokes = has_life(drive), counts_strokes(drive)

@@ -54,7 +54,10 @@ def whole_usage(drive_at: DriveAtTime) -> Usage:
 
 
 def window_usage(drive_at: DriveAtTime, window: Stretch) -> Usage:
-    """Return the usage over a window, whose coverage is of all of it but a schedule's off time."""
+    """Return the usage in a rolling window.
+
+    Its coverage is the observed time over the whole window; with a schedule, over its shifts.
+    """
     start_us, end_us, sums, missed_s = window
     schedule = drive_at.drive.schedule
     if schedule is None:

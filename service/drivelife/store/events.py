@@ -42,7 +42,7 @@ class Event:
 
 @dataclass(frozen=True, kw_only=True)
 class EventFilter:
-    """Which events are meant. None lets all through."""
+    """Selects events. A field that is None does not narrow the choice."""
 
     ids: list[int] | None = None
     drive: str | None = None

@@ -54,7 +54,7 @@ class OpenEvents(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class DriveFilter:
-    """Which drives are meant. None lets all through."""
+    """Selects drives. A field that is None does not narrow the choice."""
 
     search: str | None = None
     """Text within the id, name, site or machine, in any letter case."""

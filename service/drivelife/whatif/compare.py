@@ -1,7 +1,7 @@
 """What a change would buy: the recorded duty, or a typed one, under other settings."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any
 
@@ -12,11 +12,11 @@ from drivelife.engineering.duty import DutyResult, assess, tabulated
 from drivelife.engineering.event_kinds import EventKind
 from drivelife.errors import InputError
 from drivelife.fleet import values
-from drivelife.fleet.document import load_document
 from drivelife.fleet.layers import nested, overlay
 from drivelife.fleet.numbers import quoted
 from drivelife.fleet.problems import under
 from drivelife.fleet.resolve import resolve_drive
+from drivelife.fleet.typed import typed_value
 from drivelife.fleet.versions import revise
 from drivelife.model.fleet import Plant
 from drivelife.model.history import History, Version
@@ -57,7 +57,7 @@ class DutyWhatIf:
     life_ratio: float | None
     result: DutyResult
     today: DutyResult
-    caveats: list[str]
+    caveats: list[str] = field(default_factory=list)
     """Of `result`."""
 
 
@@ -105,7 +105,7 @@ def what_if(
     status = replayed_status(conn, history, versions, at)
     today = status_of(conn, drive_id, at)
     return WhatIf(
-        **{field.name: getattr(status, field.name) for field in fields(status)},
+        **{one.name: getattr(status, one.name) for one in fields(status)},
         changes=dict(changes),
         life_ratio=_ratio(status.life.l10_h, today.life.l10_h),
         exceeded=exceeded_limits(status),
@@ -156,7 +156,7 @@ def _change(history: History, plant: Plant, changes: Mapping[str, str]) -> _Chan
         raise InputError(
             f"A what-if takes at most {MOST_CHANGES} keys of at most {_LONGEST_KEY} characters."
         )
-    settings = {_SHORT_KEYS.get(key, key): _value(key, text) for key, text in changes.items()}
+    settings = {_SHORT_KEYS.get(key, key): typed_value(key, text) for key, text in changes.items()}
     scales = []
     for key in ("force_scale", "speed_scale"):
         with under(key):
@@ -165,15 +165,6 @@ def _change(history: History, plant: Plant, changes: Mapping[str, str]) -> _Chan
     drive = resolve_drive(history.id, stated, plant)
     refuse_future_dates(drive)
     return _Changed(drive, stated, *scales)
-
-
-def _value(key: str, text: str) -> Any:
-    """Return a value as the fleet file would hold it. An empty one removes the key."""
-    with under(key):
-        text = values.text(text)
-        return (
-            load_document(text, "The value").data if text.startswith(("[", "{")) else text or None
-        )
 
 
 def _versions(

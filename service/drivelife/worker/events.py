@@ -15,8 +15,9 @@ from drivelife.times import END_OF_TIME_US, HOUR_US, floor_us, from_us, to_us
 def merge_events(conn: Connection, drive_id: str, changed_us: int, last_us: int) -> None:
     """Bring the events up to date after excursions changed from `changed_us` on.
 
-    A cursor marks up to when excursions were merged for good, and keeps the events that were open
-    there. Merging resumes at it, or starts from the beginning if the change lies before it.
+    The event cursor is a stored moment before which live samples change no excursion, kept with
+    the events that were still open then. Merging resumes there, or starts from the beginning if
+    the change lies before it.
     """
     cursor_us, mergers = excursions.load_cursor(conn, drive_id)
     if changed_us < cursor_us:
@@ -53,8 +54,8 @@ def _reconcile(
 ) -> None:
     """Store merged events, each with the id and acknowledgement of its match among the stored.
 
-    That is the oldest of its kind that it overlaps. Stored events without a match are superseded.
-    A superseded one comes back with its id when the correction that removed it is undone.
+    An event's match is the oldest stored event of its kind that overlaps it in time. Stored events
+    without a match are superseded, and get their id back if the correction is undone.
     """
     current = EventMatcher(event for event in stored if not event.superseded_at)
     removed = EventMatcher(event for event in stored if event.superseded_at)

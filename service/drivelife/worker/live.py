@@ -1,4 +1,4 @@
-"""Keeps up with collectors: new steps are added to the open sums of many drives at once.
+"""Keeps up with collectors: new steps are added to the stored sums of many drives at once.
 
 That shortcut is taken only where it gives what computing the minute anew would: the samples follow
 on from the last ones, and hold neither a gap nor an excursion.
@@ -31,7 +31,7 @@ class Histories:
         self._known: dict[str, History] = {}
 
     def of(self, conn: Connection, claims: Sequence[Claim]) -> dict[str, History]:
-        """Return a mapping that holds at least the claimed drives."""
+        """Return histories by drive id, among them the current one of each claimed drive."""
         outdated = [
             claim.drive
             for claim in claims
@@ -70,7 +70,8 @@ def recompute(conn: Connection, drive_id: str, histories: Histories) -> None:
 def _extension(claim: Claim, history: History) -> SampleSpan | None:
     """Return the time to add, from the end of the sums to that of the samples.
 
-    Return None if the new samples do not simply follow on, or reach too far, or into another era.
+    Return None if the new samples do not simply follow on, span over five minutes, or lie
+    within a minute of a new era.
     """
     span = span_of(history, claim.stream)
     if span is None:

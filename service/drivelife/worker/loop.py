@@ -1,4 +1,4 @@
-"""The worker's round: live samples first, then a bounded share of everything else."""
+"""The worker's round: live samples first, then backlog, statuses and retention in short turns."""
 
 import logging
 import threading

@@ -22,11 +22,12 @@ Settling
 
 A drive is in these states, and may be in several at once:
 
-    State      It has                        Left by
-    live       marks of the kind `live`      `live.extend`, else `follow`; then it is unsettled
-    unsettled  a `settle_at`                 `advance`, once that is due or the stream is `QUIET`
-    backlog    marks of any other kind       `advance`, a slice at a time
-    current    neither marks nor settle_at   a new mark
+    State      It has                     It ends when
+    live       marks of the kind `live`   `live.extend` adds the samples to the sums, or, where it
+                                          cannot, `follow` computes them; then it is unsettled
+    unsettled  a `settle_at`              `advance` settles it, at that time or after `QUIET`
+    backlog    marks of any other kind    `advance` has computed the last slice
+    current    none of those              a new mark is made
 """
 
 import zlib
@@ -70,7 +71,7 @@ def catch_up(conn: Connection, drive_ids: Sequence[str] | None = None) -> None:
 def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:
     """Do a slice of a drive's backlog in one transaction, and tell whether more is left.
 
-    With `finish`, wait for the drive, and take its stream to have ended where it now ends.
+    With `finish`, wait if another worker has the drive, and settle up to the very last sample.
     """
     with conn.transaction():
         claims = progress.claim(conn, [drive_id], wait=finish)
@@ -136,7 +137,7 @@ def _settle(job: Recompute, now: datetime, margin_us: int, *, ended: bool) -> No
 
 
 def _stale(job: Recompute, marks: Sequence[Mark], *, ended: bool) -> list[tuple[int, int]]:
-    """Return the time to compute: that of the marks, and that by which the span has changed.
+    """Return the time to compute: the marks', and any that the span has gained or lost.
 
     The claim's span becomes that of the samples now stored. Unless the stream has `ended`, it
     stops short of the last steps, which samples still to come may change.

@@ -47,8 +47,8 @@ def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool)
 
     With `detailed`, the condition sums are replaced too, and the range must be whole hours.
 
-    If the slice now ends moving the other way, the next movement after it may gain or lose a
-    stroke. Return that movement's minute, which must be computed again; otherwise None.
+    If the slice's last movement now has another direction than was stored, the next movement may
+    gain or lose a stroke. Return that movement's minute, to be computed again; otherwise None.
     """
     conn, claim = job.conn, job.claim
     edges = ((0, start_us), (0, end_us), (end_us, END_OF_TIME_US))
@@ -142,7 +142,10 @@ def _store_sums(
 
 
 def _judge(history: History, hours_us: Times, rows: Rows) -> tuple[Rows, list[Excursion]]:
-    """Fill in the hours' own quantities, each by the era in which it ends."""
+    """Apply the hourly rules to `rows` in place, each hour by the description at its end.
+
+    Return the share of the grease interval that a second uses in each, and the hours' excursions.
+    """
     per_s, found = np.zeros(len(rows)), []
     eras = [history.era_at(int(last_us) - 1) for last_us in rows[:, COLUMN["last_us"]]]
     for _, members in groupby(range(len(rows)), key=lambda index: eras[index].from_us):

@@ -1,7 +1,7 @@
 """`analyse`: a first look at a recording, with no fleet file and no database."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -83,7 +83,7 @@ def analyse(
     target = None if no_plot else _plot_path(plot, files[0])
     names = (force, torque, current, speed, velocity, position)
     columns = {r: name for r, name in zip(FORCE_ROLES + SPEED_ROLES, names, strict=True) if name}
-    options = ImportOptions.among(context.params).for_reading(stated.get("timezone", "UTC"))
+    options = ImportOptions.among(context.params).for_reading(str(stated.get("timezone") or "UTC"))
     with reading.progress_bar() as bar:
         result = analysis.analyse([File.at(path) for path in files], stated, columns, options, bar)
     if target:
@@ -94,12 +94,14 @@ def analyse(
         print(printable(str(result) + f"\nThe plot is in {target}." * bool(target)))
 
 
-def _pairs(settings: list[str]) -> dict[str, str]:
+def _pairs(settings: list[str]) -> dict[str, Any]:
+    from drivelife.fleet.typed import typed_value
+
     pairs = [setting.partition("=") for setting in settings]
     for key, equals, _ in pairs:
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, such as stroke=400mm, not {key[:60]!r}.")
-    return {key.strip(): value.strip() for key, _, value in pairs}
+    return {key.strip(): typed_value(key.strip(), value) for key, _, value in pairs}
 
 
 def _plot_path(plot: Path | None, first: Path) -> Path:

@@ -176,7 +176,8 @@ class GreaseRules:
     """When a maker says to relubricate. Any drive can choose it by `lubrication.rule`."""
 
     criteria: Callable[[float | None], dict[str, float]]
-    """Gives for a nominal diameter in mm the amounts, by the keys of `grease.CRITERION_KEYS`."""
+    """Gives for a nominal diameter in mm the amounts at the first of which grease is due: any of
+    `travel_km`, `revolutions`, `operating_h` and `interval_days`."""
     default_for: tuple[ScrewType, ...] = ()
     """The types of screw, of any maker, that follow it unless another is stated."""
     up_to_load_share: float | None = None
@@ -226,3 +227,9 @@ class Maker:
     """For each class, the permitted lead deviation in µm over a length in mm, if there is one."""
     read_order_code: Callable[[str, Collection[str]], OrderCode | None] | None = None
     """Is given a code in lower case with `-` between its parts, and the built-in models' names."""
+
+    def __post_init__(self) -> None:
+        if not (self.key.isalnum() and self.key.islower()):
+            raise ValueError(
+                f"a maker's key must be one word of its name, in lower case: {self.key}"
+            )

@@ -11,9 +11,10 @@ from drivelife.status.compute import grease_used_at
 from drivelife.status.history import Resolution, history_of
 from drivelife.status.trace import TracePoint, trace_of
 from drivelife.store.events import Event
+from drivelife.store.fleet import get_history
 from drivelife.store.queries import Connection
 from drivelife.text.wording import local_time
-from drivelife.times import EPOCH
+from drivelife.times import EPOCH, to_us
 from drivelife.web.pages.filters import quantity
 from drivelife.web.pages.plot import Axis, Plot, Point, force_unit
 
@@ -55,7 +56,9 @@ def load_plot(conn: Connection, status: Status, span: ChartRange) -> Plot | None
         return None
     unit, size_n = force_unit(p.peak_load_n for p in points)
     highest_n = max(max(p.peak_load_n, p.equivalent_load_n or 0) for p in points)
-    limits = (status.limits[kind].limit for kind in ("static_overload", "peak_force", "buckling"))
+    # The lowest threshold of each. A status shows the one that the peaks came closest to.
+    in_force = get_history(conn, status.id).era_at(to_us(status.as_of)).limits
+    limits = (in_force[kind].limit for kind in ("static_overload", "peak_force", "buckling"))
     near_n = min((n for n in limits if n and n < 1.5 * highest_n), default=None)
     x = Axis.of_time(end - length, end, status.timezone)
     y = Axis.around([highest_n / size_n, near_n and near_n / size_n])
