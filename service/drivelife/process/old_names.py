@@ -1,15 +1,17 @@
-"""The import hook that serves old paths and names. `drivelife.compat` has the table of them."""
+"""The import hook that serves old paths and names. `drivelife.compat` has the table of them.
+
+Its classes follow the protocols of `importlib.abc` without importing that, which is slow.
+"""
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial, wraps
 from importlib import import_module
-from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from operator import attrgetter
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 Successors = Mapping[str, str | Callable[..., object]]
 """By a module's old name: `name` in the same module, `module:name`, or a function that stands in.
@@ -40,21 +42,24 @@ class _Finder:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         if name in self.moved:
-            return ModuleSpec(name, _AliasLoader(self.moved[name]))
+            return ModuleSpec(name, cast("Any", _AliasLoader(self.moved[name])))
         if name not in self.renamed:
             return None
         others = (one for one in sys.meta_path if not isinstance(one, _Finder))
         spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
         if spec and spec.loader:
-            spec.loader = _RenamingLoader(spec.loader, self.renamed[name])
+            spec.loader = cast("Any", _RenamingLoader(spec.loader, self.renamed[name]))
         return spec
 
 
-class _AliasLoader(Loader):
+class _AliasLoader:
     """Makes an old path give the very module that it has become."""
 
     def __init__(self, new_name: str) -> None:
         self._new_name = new_name
+
+    def create_module(self, _spec: ModuleSpec) -> None:
+        """Leave it to Python to make the empty module that `exec_module` replaces."""
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(self._new_name)
@@ -66,10 +71,10 @@ class _AliasLoader(Loader):
         return code
 
 
-class _RenamingLoader(Loader):
+class _RenamingLoader:
     """Loads a module as usual, and then lets it answer to the names that it has lost."""
 
-    def __init__(self, loader: Loader, successors: Successors) -> None:
+    def __init__(self, loader: Any, successors: Successors) -> None:
         self._loader, self._successors = loader, successors
 
     def __getattr__(self, name: str) -> Any:
