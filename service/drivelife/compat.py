@@ -68,12 +68,6 @@ def _is_pwg(screw: Any) -> bool:
     return maker_of(screw).key == "schaeffler"
 
 
-def _doubts(greasing: Any) -> object:
-    from drivelife.engineering.grease import doubts_of
-
-    return doubts_of(greasing.rates.drive_at.drive, greasing.duty)
-
-
 def _in(module: str, names: str) -> dict[str, str]:
     return {name: f"{module}:{name}" for name in names.split()}
 
@@ -127,7 +121,7 @@ RENAMED: dict[str, old_names.Successors] = {
         "DriveAtTime.standing": "extent",
     },
     "status.health": {"Verdict": "Judgement"},
-    "status.lubrication": {"Job": "GreaseJob", "Greasing.schaeffler": _doubts},
+    "status.lubrication": {"Job": "GreaseJob", "Greasing.schaeffler": lambda self: self.doubts},
     "status.rates": {"Rates.subject": "drive_at"},
     "store.condition_sums": {"Period.detail": "sums"},
     "store.statuses": {"Standing": "DataExtent", "standings": "data_extents"},

@@ -13,10 +13,10 @@ _FEW_SAMPLES_A_STROKE = 6
 _FEW_SAMPLES_A_PEAK = 4
 
 
-def caveats_of_use(drive: Drive, sums: Sums, since_greased: Sums | None = None) -> list[str]:
+def caveats_of_use(drive: Drive, sums: Sums, doubts: Doubts | None) -> list[str]:
     """Return every caveat that follows from a drive's settings and its observed use.
 
-    An hourly grease rule is judged on `since_greased` where that is given, else on all the use.
+    `doubts` are those of `grease.doubts_of`, which may be for a part of that use.
     """
     strokes = sums.strokes if counts_strokes(drive) else 0
     return [
@@ -26,7 +26,7 @@ def caveats_of_use(drive: Drive, sums: Sums, since_greased: Sums | None = None) 
             equivalent_load_n=equivalent_load_n(sums, drive),
             mean_stroke_mm=sums.travel_mm / strokes if strokes else None,
             max_temperature_c=sums.highest_temperature_c,
-            schaeffler=grease.doubts_of(drive, since_greased or sums),
+            schaeffler=doubts,
         ),
     ]
 

@@ -93,10 +93,10 @@ def judge_limit(limit: Limit, peaks: Mapping[str, float]) -> LimitReading:
         return LimitReading(
             limit=limit.limit, unit=limit.unit, source=limit.source, needs=limit.needs
         )
-    candidates = [reading for reading in readings if reading.exceeded] or readings
-    if all(reading.exceeded for reading in readings) and any(r.ratio is None for r in readings):
-        return max(readings, key=lambda reading: abs((reading.peak or 0) - (reading.limit or 0)))
-    return max(candidates, key=lambda reading: reading.ratio or 0.0)
+    exceeded = [reading for reading in readings if reading.exceeded]
+    if any(reading.ratio is None for reading in exceeded):
+        return max(exceeded, key=lambda reading: abs((reading.peak or 0) - (reading.limit or 0)))
+    return max(exceeded or readings, key=lambda reading: reading.ratio or 0.0)
 
 
 def _reading(limit: Limit, check: Check, peak: float) -> LimitReading:

@@ -15,6 +15,7 @@ from drivelife.engineering.caveats import caveats_of_use
 from drivelife.engineering.checks import LimitReading, judge_limit
 from drivelife.engineering.drive import Drive, Role
 from drivelife.engineering.event_kinds import EventKind
+from drivelife.engineering.grease import doubts_of
 from drivelife.engineering.hours import judge_hours
 from drivelife.engineering.limits import limits_of
 from drivelife.engineering.minutes import summarise
@@ -106,13 +107,6 @@ def analyse(
     return totals.result(summaries)
 
 
-def _time_of(steps: Steps) -> ranges.Ranges:
-    """Return the unbroken stretches that some steps cover."""
-    apart = steps.start_us[1:] != steps.end_us[:-1]
-    firsts, lasts = np.append(True, apart), np.append(apart, True)
-    return np.column_stack((steps.start_us[firsts], steps.end_us[lasts]))
-
-
 class _Totals:
     """The sums of each clock hour, and the course of force and speed."""
 
@@ -123,9 +117,9 @@ class _Totals:
         self._envelope = Envelope()
         self._direction = 0
         self._counted = ranges.NOTHING
+        self._limits = limits_of(target.drive)
         # Excursions are looked for only to count the accepted ones; a first look makes no events.
-        limits = limits_of(target.drive)
-        self._accepted = [limits[level.kind] for level in target.drive.accept]
+        self._accepted = [self._limits[level.kind] for level in target.drive.accept]
 
     def add(self, recording: Recording, options: ReadOptions, *, partial: bool) -> FileSummary:
         drive = self._target.drive
@@ -140,7 +134,7 @@ class _Totals:
                 observer.add(own)
                 self._envelope.add(own)
                 self._sum(steps, start_us)
-                counted.append(_time_of(own))
+                counted.append(ranges.union(np.column_stack((own.start_us, own.end_us))))
         self._counted = ranges.union(np.vstack(counted))
         summary = summarise_file(recording, [observer.summary], options)
         if len(repeated):
@@ -157,8 +151,8 @@ class _Totals:
         return Analysis(
             usage=usage_of(sums, drive, coverage=None, missed_s=0.0),
             life=measured_life(sums, drive),
-            limits={kind: judge_limit(limit, peaks) for kind, limit in limits_of(drive).items()},
-            caveats=caveats_of_use(drive, sums),
+            limits={kind: judge_limit(limit, peaks) for kind, limit in self._limits.items()},
+            caveats=caveats_of_use(drive, sums, doubts_of(drive, sums)),
             files=files,
             drive=drive,
             sums=sums,

@@ -132,7 +132,7 @@ def _status(
         caveats=[
             *data_caveats(drive_at, usage, data, state),
             *_record_caveats(greasing, life, grease),
-            *caveats_of_use(drive_at.drive, drive_at.whole.sums, greasing.duty),
+            *caveats_of_use(drive_at.drive, drive_at.whole.sums, greasing.doubts),
         ],
         usage=usage,
         rolling={name: window_usage(drive_at, w) for name, w in zip(WINDOWS, windows, strict=True)},

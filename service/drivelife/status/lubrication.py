@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from drivelife.engineering import grease
 from drivelife.engineering.makers import GREASE_RULES, maker_of
-from drivelife.engineering.sums import Sums, total
+from drivelife.engineering.makers.rules import Doubts
+from drivelife.engineering.sums import total
 from drivelife.model.history import effective_us
 from drivelife.model.status import Grease
 from drivelife.status.facts import DriveAtTime, Stretch
@@ -79,17 +80,19 @@ class Greasing:
     after: Sequence[Stretch]
 
     @cached_property
-    def duty(self) -> Sums:
-        """The use since the last full job, or all of the screw's if it has not run since."""
+    def doubts(self) -> Doubts | None:
+        """What an hourly rule lacks since the last full job, or ever if it has not run since."""
+        drive_at = self.rates.drive_at
+        if grease.hourly_rule(drive_at.drive) is None:
+            return None
         sums = total(stretch.sums for stretch in self.after)
-        return sums if sums.operating_s else self.rates.drive_at.whole.sums
+        return grease.doubts_of(drive_at.drive, sums if sums.operating_s else drive_at.whole.sums)
 
     @cached_property
     def criteria(self) -> dict[str, float]:
         """The amounts at the first of which grease is due. Without any sample, only time counts."""
         drive_at = self.rates.drive_at
-        doubts = grease.doubts_of(drive_at.drive, self.duty)
-        missing = bool(doubts and doubts.missing)
+        missing = bool(self.doubts and self.doubts.missing)
         found = grease.criteria(drive_at.drive, correction_missing=missing)
         if drive_at.extent.first_us is None or drive_at.extent.first_us >= drive_at.as_of_us:
             return {name: amount for name, amount in found.items() if name == CALENDAR}

@@ -110,8 +110,8 @@ def _sum(
     era = history.eras[-1]
     seen = observe(era.drive, fresh, span.first_us, span.final_us, history.excluded)
     needed_us = span.first_us - (claim.last_us is not None)
-    unbroken = any(a <= needed_us and b == span.final_us for a, b in seen.observed[:1].tolist())
-    if span.first_us < span.final_us and not unbroken:
+    unbroken = len(seen.observed) == 1 and seen.observed[0, 0] <= needed_us
+    if span.first_us < span.final_us and not (unbroken and seen.observed[0, 1] == span.final_us):
         return None
     minutes = summarise(
         seen.steps,
