@@ -1,8 +1,12 @@
 import functools
 import operator
+from dataclasses import replace
 
 import numpy as np
 import pytest
+
+from drivelife.explain.inputs import screw_section
+from tests.support.duty import drive_of
 
 AT = "--at", "2026-01-05T09:00:00Z"
 DRIVES = {
@@ -73,3 +77,9 @@ def test_a_setting_that_changed_midway_is_not_passed_off_as_one_formula(bench):
 def test_an_unknown_drive_is_refused(bench, cli):
     bench.apply(ball="")
     assert cli("explain", "bal").code == 2
+
+
+def test_a_preload_that_no_makers_rule_gave_is_shown_without_one():
+    lines = screw_section(replace(drive_of(), preload_n=300.0, origins={})).lines
+    preload = next(line for line in lines if line.name == "Preload Fv")
+    assert (preload.value, preload.formula) == (300.0, None)

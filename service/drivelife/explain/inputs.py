@@ -60,7 +60,7 @@ def screw_section(drive: Drive) -> Section:
         ("Standstill up to", "standstill", drive.standstill_rpm, "rpm"),
     ]
     lines = [found for row in rows for found in given(drive, *row)]
-    if drive.preload_n and "preload" not in drive.origins:
+    if drive.preload_n and maker.preload_share and "preload" not in drive.origins:
         rule = f"Fv = {maker.preload_share:g} · C, as {maker.name} preloads split and double nuts"
     lines += given(drive, "Preload Fv", "preload", drive.preload_n, "N", rule)
     if drive.stroke_mm and (ep_um := lead_tolerance_um(screw.accuracy_class, drive.stroke_mm)):
