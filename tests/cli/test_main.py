@@ -1,5 +1,6 @@
 """How the command ends when something goes wrong."""
 
+import json
 import os
 import subprocess
 
@@ -73,6 +74,17 @@ def test_a_terminal_without_our_characters_gets_escapes():
     result = subprocess.run([*DRIVELIFE, "models"], env=environment, capture_output=True)
     assert (result.returncode, result.stderr) == (0, b"")
     assert b"\\x" in result.stdout or b"\\u" in result.stdout
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
+def test_json_stays_valid_in_any_output_encoding(tmp_path, encoding):
+    recording = tmp_path / "Zoë 轴 🔧.csv"
+    recording.write_text("time_s,force_N,speed_rpm\n0,100,60\n1,100,60\n2,100,60\n")
+    screw = ["--dynamic-rating", "10kN", "--lead", "5mm"]
+    command = [*DRIVELIFE, "analyse", recording, *screw, "--no-plot", "--json"]
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    result = subprocess.run(command, env=environment, capture_output=True, check=True)
+    assert recording.name in json.dumps(json.loads(result.stdout), ensure_ascii=False)
 
 
 def test_help_lists_every_command_once_under_its_task(cli):

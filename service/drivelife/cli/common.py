@@ -1,5 +1,6 @@
 """Options and output that commands share."""
 
+import json
 import sys
 from itertools import zip_longest
 from typing import Annotated
@@ -25,7 +26,10 @@ def print_json(value: object) -> None:
     """Print dataclasses, lists and plain values as JSON, as the API would serve them."""
     from pydantic_core import to_json
 
-    print(to_json(value, indent=2, inf_nan_mode="null").decode())
+    text = to_json(value, indent=2, inf_nan_mode="null").decode()
+    if sys.stdout.encoding != "utf-8":  # JSON is read as UTF-8, and its own escapes are ASCII
+        text = json.dumps(json.loads(text), indent=2)
+    print(text)
 
 
 def print_table(headers: list[str], rows: list[list[str]]) -> None:
