@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drivelife.engineering.drive import Schedule
+from drivelife.engineering.ranges import contain, union
 from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US, from_us
 
 Ints = NDArray[np.int64]
@@ -36,7 +37,7 @@ def on_ranges(schedule: Schedule, start_us: int, end_us: int) -> Ints:
         return np.empty((0, 2), np.int64)
     chunks = range(start_us // _CHUNK_US, (end_us - 1) // _CHUNK_US + 1)
     ranges = np.concatenate([_chunk(schedule, index)[0] for index in chunks])
-    return _joined(np.clip(ranges, start_us, end_us))
+    return union(np.clip(ranges, start_us, end_us))
 
 
 def seconds_between(schedule: Schedule, start_us: int, end_us: int) -> float:
@@ -50,9 +51,7 @@ def seconds_between(schedule: Schedule, start_us: int, end_us: int) -> float:
 
 def contains(schedule: Schedule, at_us: int) -> bool:
     """Tell whether a moment lies in a shift."""
-    # Starts and ends alternate, so an odd number of edges up to a moment puts it inside a shift.
-    edges = _chunk(schedule, at_us // _CHUNK_US)[0].ravel()
-    return bool(edges.searchsorted(at_us, "right") % 2)
+    return bool(contain(_chunk(schedule, at_us // _CHUNK_US)[0], np.array(at_us)))
 
 
 def time_after(schedule: Schedule, start_us: int, seconds: float) -> int | None:
@@ -144,7 +143,7 @@ def _chunk(schedule: Schedule, index: int) -> tuple[Ints, Ints]:
     day, shift = np.nonzero((days[:, None] + _FIRST_WEEKDAY) % 7 == weekdays)
     minutes = shifts[shift] + ((days[day] - weekdays[shift]) * DAY_MINUTES)[:, None]
     ranges = _to_utc(minutes[np.argsort(minutes[:, 0])] * MINUTE_US, schedule.timezone, index)
-    ranges = _joined(np.clip(ranges, index * _CHUNK_US, (index + 1) * _CHUNK_US))
+    ranges = union(np.clip(ranges, index * _CHUNK_US, (index + 1) * _CHUNK_US))
     return ranges, np.concatenate([[0], np.cumsum(ranges[:, 1] - ranges[:, 0])])
 
 
@@ -196,12 +195,3 @@ def _clock_changes(timezone: str, index: int) -> tuple[int, list[tuple[int, int]
             low_s, high_s = (middle_s, high_s) if unchanged else (low_s, middle_s)
         changes.append((high_s * SECOND_US, offset_us(high_s)))
     return offset_us(first_s), changes
-
-
-def _joined(ranges: Ints) -> Ints:
-    """Drop the empty ones of some sorted ranges, and merge those that touch."""
-    ranges = ranges[ranges[:, 1] > ranges[:, 0]]
-    if not ranges.size:
-        return ranges
-    apart = ranges[1:, 0] > ranges[:-1, 1]
-    return np.column_stack([ranges[np.r_[True, apart], 0], ranges[np.r_[apart, True], 1]])
