@@ -137,7 +137,8 @@ class Recorder(Recording):
         if self._thread.is_alive():
             self.open.set()
             self._loop.call_soon_threadsafe(lambda: self._client.stop(keep=keep))
-            self._thread.join()
+            self._thread.join(30)
+            assert not self._thread.is_alive(), "The client did not stop."
         if not self._task.cancelled():
             self._task.result()
 

@@ -24,6 +24,7 @@ from drivelife_connectors.opcua.state import ClientState, SinkError
 logger = logging.getLogger(__name__)
 
 _GOODBYE_S = 1.0
+_CANCEL_AGAIN_S = 0.1
 
 
 class ControllerClient:
@@ -155,6 +156,11 @@ class ControllerClient:
 
 
 async def _cancel(tasks: list[asyncio.Future[Any]]) -> None:
-    for task in tasks:
-        task.cancel()
+    """Cancel tasks until they have ended.
+
+    Once is not enough: before Python 3.12, the `wait_for` with which asyncua connects swallows a
+    cancellation that comes just as the socket opens.
+    """
+    while running := [task for task in tasks if task.cancel()]:
+        await asyncio.wait(running, timeout=_CANCEL_AGAIN_S)
     await asyncio.gather(*tasks, return_exceptions=True)

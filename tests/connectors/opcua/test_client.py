@@ -1,4 +1,5 @@
 import asyncio
+import contextlib
 import time
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import pytest
 from drivelife_connectors.opcua import clock
 from drivelife_connectors.opcua.client import ControllerClient
 from drivelife_connectors.opcua.contract import Item
+from drivelife_connectors.opcua.link import Link
 from tests.support.node_server import node_id
 from tests.support.recorder import source_for
 from tests.support.waiting import wait_until
@@ -217,3 +219,21 @@ def test_what_the_sink_raises_ends_the_client(server):
 
     with pytest.raises(OSError, match="disk"):
         asyncio.run(ControllerClient(source_for(server.endpoint, "force"), Broken()).run())
+
+
+def test_a_stop_ends_the_client_even_if_the_library_swallows_the_cancellation(
+    server, record, monkeypatch
+):
+    opened, waiting = Link.open, []
+
+    async def deaf_once(link):
+        with contextlib.suppress(asyncio.CancelledError):
+            waiting.append(link)
+            await asyncio.Event().wait()
+        await opened(link)
+
+    monkeypatch.setattr(Link, "open", deaf_once)
+    recorder = record(wait=False)
+    wait_until(lambda: waiting)
+    recorder.stop()
+    assert len(waiting) == 1
