@@ -53,6 +53,27 @@ def test_time_that_no_collector_accounted_for_is_missed_and_an_unreachable_one_i
     assert connection.execute("SELECT count(*) FROM gap_note").fetchone() == (2,)
 
 
+@pytest.mark.parametrize("one_batch", [False, True])
+@pytest.mark.parametrize("lagging", ["force", "velocity"])
+def test_a_dead_collectors_gap_begins_where_its_lagging_signal_ends(connection, lagging, one_batch):
+    apply(connection, LIVE)
+    before = [b.clip(T0, T0 + M - S) if b.signal == lagging else b for b in as_live(steady(T0, M))]
+    after = as_live(steady(T0 + 2 * M, M))
+    for batch in [before + after] if one_batch else [before, after]:
+        write_live(connection, batch)
+        catch_up(connection)
+    assert reasons(connection) == [("collector_down", 61, True)]
+
+
+def test_a_signal_that_ended_long_ago_does_not_lengthen_a_dead_collectors_gap(connection):
+    apply(connection, LIVE)
+    write_live(connection, as_live(table(T0, 60, temperature=[20])))
+    write_live(connection, as_live(steady(T0, 5 * M)))
+    write_live(connection, as_live(steady(T0 + 6 * M, M)))
+    noted = connection.execute("SELECT start_us, end_us FROM gap_note").fetchall()
+    assert noted == [(T0 + 5 * M, T0 + 6 * M)]
+
+
 def test_a_later_reason_and_later_samples_overrule_a_provisional_gap(connection):
     apply(connection, LIVE)
     blocks = as_live([*steady(T0, M), *steady(T0 + 4 * M, M)])

@@ -12,6 +12,9 @@ from drivelife.store.streams import LOAD_ROLES, Stream
 from drivelife.times import SECOND_US
 from drivelife_connectors.samples import Block, Gap
 
+_LONGEST_LAG_US = 10 * SECOND_US
+"""A signal that ends further behind its drive's others had stopped for a reason of its own."""
+
 
 def write_live(conn: Connection, blocks: Sequence[Block], gaps: Sequence[Gap] = ()) -> None:
     """Store what collectors delivered, and mark its time as stale, in one transaction.
@@ -74,21 +77,31 @@ def _spacing_us(block: Block, known_us: int | None) -> int:
 
 
 def _unaccounted(locked: dict[str, Stream], items: list[Block | Gap]) -> list[Gap]:
+    """Return the time before `items` that no collector accounted for, and move `live_until_us` on.
+
+    A drive's signals are not delivered equally far, so a hole begins where the first of them ends.
+    """
     holes = []
+    ends_us = {
+        drive: {signal: extent.end_us for signal, extent in stream.extents.items()}
+        for drive, stream in locked.items()
+    }
     for item in sorted(items, key=lambda item: item.start_us):
-        stream = locked[item.drive]
+        stream, ends = locked[item.drive], ends_us[item.drive]
         until_us = stream.live_until_us or item.start_us
         if item.start_us > until_us:
+            lagging = [end_us for end_us in ends.values() if until_us - end_us <= _LONGEST_LAG_US]
             holes.append(
                 Gap(
                     drive=item.drive,
                     signal=gap_notes.ALL_SIGNALS,
-                    start_us=until_us,
+                    start_us=min([until_us, *lagging]),
                     end_us=item.start_us,
                     reason="collector_down",
                 )
             )
         stream.live_until_us = max(until_us, item.end_us)
+        ends[item.signal] = max(ends.get(item.signal, 0), item.end_us)
     return holes
 
 
