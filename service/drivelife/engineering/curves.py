@@ -46,6 +46,12 @@ class Curve:
         starts_us = np.array([block.start_us - self.delay_us for block in self.blocks[1:]])
         return np.array(facts, np.float64)[starts_us.searchsorted(moments_us, side="right")]
 
+    def at(self, moments_us: Times) -> Values:
+        """Return the value that holds at each moment."""
+        if len(moments_us) == len(self.times_us) and (moments_us == self.times_us).all():
+            return self.values
+        return self.values[self.times_us.searchsorted(moments_us, "right") - 1]
+
     def with_values(self, values: Values) -> Self:
         """Return a curve with the same times."""
         return type(self)(self.times_us, values, self.blocks, self.delay_us, self.implausible)
@@ -61,6 +67,8 @@ def curve_of(blocks: Sequence[Block], signal: Signal) -> Curve:
     times_us, values = _points(blocks)
     if delay_us:
         times_us -= delay_us
+    if signal.bits:
+        values[values >= 2.0 ** (signal.bits - 1)] -= 2.0**signal.bits
     if signal.gain != 1:
         with np.errstate(over="ignore"):
             values *= signal.gain
@@ -109,7 +117,7 @@ def without_noise(curve: Curve, noise: float) -> Curve:
     return curve.with_values(np.where(np.abs(curve.values) <= noise, 0.0, curve.values))
 
 
-def _ends_recording(curve: Curve) -> NDArray[np.bool_]:
+def ends_recording(curve: Curve) -> NDArray[np.bool_]:
     """Tell for each step whether a gap or another recording follows it."""
     ends = np.isnan(curve.values[1:])
     for block in curve.blocks[1:]:
@@ -118,17 +126,21 @@ def _ends_recording(curve: Curve) -> NDArray[np.bool_]:
     return ends
 
 
-def rate_of(curve: Curve, *, noise: float = 0.0, highest: float | None = None) -> Curve:
+def rate_of(
+    curve: Curve, *, noise: float = 0.0, highest: float | None = None, modulo: float | None = None
+) -> Curve:
     """Return the change per second: (x[i+1] − x[i]) / (t[i+1] − t[i]), holding from t[i] on.
 
     It is zero on the last sample before a gap or a recording's end. In a change-only stream, a
     change after a silence falls in the last sampling interval. A change within `noise`, in the
     curve's unit, counts as none; a rate above `highest` is implausible. Movement that reverses
-    between two samples is missed.
+    between two samples is missed. With a `modulo`, each change goes the shorter way round.
     """
     times_us = curve.times_us
     change = np.append(curve.values[1:] - curve.values[:-1], math.nan)
-    ends = _ends_recording(curve).nonzero()[0]
+    if modulo:
+        change -= modulo * np.rint(change / modulo)
+    ends = ends_recording(curve).nonzero()[0]
     change[ends] = curve.values[ends] * 0.0  # unknown stays unknown
     if noise:
         change[np.abs(change) <= noise * (1 + 1e-9)] = 0.0
@@ -161,7 +173,7 @@ def acceleration_from_speed(speed: Curve) -> Curve:
     A recording's last sample has no successor, and takes the acceleration before it.
     """
     rate = rate_of(speed)
-    return _bridged(rate, np.where(np.append(_ends_recording(rate), True), math.nan, rate.values))
+    return _bridged(rate, np.where(np.append(ends_recording(rate), True), math.nan, rate.values))
 
 
 def _bridged(curve: Curve, values: Values) -> Curve:
@@ -194,7 +206,7 @@ def acceleration_from_position(velocity: Curve) -> Curve:
         velocity.change_only(velocity.times_us[:-1]) > 0
     )
     spacing_us = np.where(silent, interval_us, spacing_us)
-    measured = np.where(_ends_recording(velocity), math.nan, velocity.values[:-1])
+    measured = np.where(ends_recording(velocity), math.nan, velocity.values[:-1])
     result = np.full(len(velocity.values), math.nan)
     result[1:-1] = (measured[1:] - measured[:-1]) / ((spacing_us[1:] + spacing_us[:-1]) * 0.5e-6)
     result[:-1][silent] = 0.0

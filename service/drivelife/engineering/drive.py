@@ -27,6 +27,7 @@ Method = Literal["iso3408", "rollvis", "thk", "magnitude"]
 Mounting = Literal["fixed-free", "supported-supported", "fixed-supported", "fixed-fixed"]
 ScrewType = Literal["ball", "roller", "planetary", "lead"]
 SensorPlace = Literal["nut", "tool", "motor"]
+BrakeSense = Literal["applied", "released"]
 Origin = Literal["stated", "catalogue", "default"]
 Points = tuple[tuple[float, float], ...]
 
@@ -39,8 +40,8 @@ class Signal:
     """Where a signal comes from, and how its raw values become `raw * gain + bias`.
 
     That result is in N (force), N·m at the motor (torque and current alike), rpm at the motor
-    (speed), mm/s (velocity), mm (both positions) or °C. A brake is on when it is not zero.
-    `range` and `noise` are in the same unit.
+    (speed), mm/s (velocity), mm (both positions) or °C. `range`, `noise` and `modulo` are in the
+    same unit.
     """
 
     node: str | None = None
@@ -59,6 +60,12 @@ class Signal:
     period_s: float | None = None
     counter: str | int | None = None
     """An array buffer's counter: an index into the array (negative from its end), or a node."""
+    modulo: float | None = None
+    """The length after which a position starts again."""
+    bits: int | None = None
+    """The width of a signed integer that arrives as an unsigned one."""
+    means: BrakeSense = "applied"
+    """What a brake's signal says when it is not zero."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,6 +246,8 @@ class Drive:
     rated_in_inch_units: bool = False
     """Whether rating and lead are stated in pounds and inches, with no word on the basis."""
     catalogue: CatalogueEntry | None = None
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """By key, the ends of each value that is stated as a range. Its own field has the middle."""
     origins: dict[str, Origin] = field(default_factory=dict)
     """Where each value came from, by its key in the fleet file, such as `screw.lead`.
 

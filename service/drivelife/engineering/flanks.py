@@ -49,6 +49,30 @@ def flank_loads_n(load_n: Values, method: Method, preload_n: float) -> tuple[Val
     return loaded_n, None if method == "magnitude" else loaded_n - load_n
 
 
+def flank_parts(
+    force_n: Values, revolutions: Values, method: Method, preload_n: float
+) -> tuple[Values, Values]:
+    """Return each step's load³ · revolutions on flank A, which positive force loads, and on B."""
+    loaded_n, relieved_n = flank_loads_n(np.abs(force_n), method, preload_n)
+    loaded, positive = _cubed(loaded_n, revolutions), force_n >= 0
+    if relieved_n is None:
+        on_a = loaded * positive
+        return on_a, np.subtract(loaded, on_a, out=loaded)
+    relieved = _cubed(relieved_n, revolutions)
+    loaded -= relieved
+    on_a = loaded * positive
+    loaded -= on_a
+    on_a += relieved
+    return on_a, np.add(loaded, relieved, out=loaded)
+
+
+def _cubed(load_n: Values, weight: Values) -> Values:
+    cubed = load_n * load_n
+    cubed *= load_n
+    cubed *= weight
+    return cubed
+
+
 def combine(a: float, b: float, method: Method, preload_n: float) -> float:
     """Combine the flanks' Σ load³ · revolutions, or anything in proportion to it, in the same unit.
 

@@ -87,18 +87,8 @@ def flank_cubes(
     force_n: Values, revolutions: Values, method: Method, preload_n: float
 ) -> tuple[float, float]:
     """Return each flank's Σ load³ · revolutions in N³. Unlike S, these add up over time."""
-    positive = force_n >= 0
-    on_a = on_b = 0.0
-    loads_n = flanks.flank_loads_n(np.abs(force_n), method, preload_n)
-    for load_n, is_on_a in zip(loads_n, (positive, ~positive), strict=True):
-        if load_n is not None:
-            cubed = load_n * load_n
-            cubed *= load_n
-            cubed *= revolutions
-            part = cubed * is_on_a
-            on_a += float(part.sum())
-            on_b += float(np.subtract(cubed, part, out=part).sum())
-    return on_a, on_b
+    on_a, on_b = flanks.flank_parts(force_n, revolutions, method, preload_n)
+    return float(on_a.sum()), float(on_b.sum())
 
 
 def _check_pairing(**arguments: Any) -> Any:

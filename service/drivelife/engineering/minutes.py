@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from drivelife.engineering import excursions, flanks
+from drivelife.engineering import excursions
 from drivelife.engineering.checks import Check, Limit, Quantity, beyond
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.excursions import Excursion
+from drivelife.engineering.flanks import flank_parts
 from drivelife.engineering.grease import HOT_C, temperature_factor
 from drivelife.engineering.steps import Steps
 from drivelife.engineering.sums import COLUMN, EMPTY, Rows, has_life
@@ -70,19 +71,19 @@ def summarise(
     table["last_us"] = steps.end_us[lasts]
     table["last_sample_us"] = steps.last_sample_us(lasts)
 
-    speed_rpm, load_n = np.abs(steps.speed_rpm), np.abs(steps.force_n)
+    quantities = quantities_of(drive, steps.force_n, steps.speed_rpm, steps.temperature_c)
+    speed_rpm = quantities["speed_rpm"]
     moving = speed_rpm > beyond(drive.standstill_rpm)
     revolutions = speed_rpm * steps.duration_s
     revolutions *= 1 / 60
     operating_s = steps.duration_s * moving
     _sum_use(table, steps, drive, revolutions, operating_s)
-    _sum_fatigue(table, steps, drive, load_n, revolutions)
+    _sum_fatigue(table, steps, drive, revolutions)
     direction = _count_strokes(table, steps, moving, direction)
     if (continuous := drive.limits.continuous_velocity_mm_s) is not None:
         fast = speed_rpm > beyond(continuous * 60 / drive.screw.lead_mm)
         table["fast_s"] = table.sum(operating_s * fast)
 
-    quantities = _quantities(steps, drive, load_n, speed_rpm, moving)
     for name, values in quantities.items():
         table[name] = np.maximum.reduceat(values, firsts)
     _judge_sampling(table, steps, quantities["moving_load_n"], moving, operating_s)
@@ -121,16 +122,7 @@ def _sum_use(
     table["grease_travel_mm"] = table["grease_revolutions"] * drive.screw.lead_mm
 
 
-def _cubed(load_n: Values, weight: Values) -> Values:
-    cubed = load_n * load_n
-    cubed *= load_n
-    cubed *= weight
-    return cubed
-
-
-def _sum_fatigue(
-    table: _Table, steps: Steps, drive: Drive, load_n: Values, revolutions: Values
-) -> None:
+def _sum_fatigue(table: _Table, steps: Steps, drive: Drive, revolutions: Values) -> None:
     """Sum each flank's S = Σ load³ · revolutions, in N³ · rev, and the share of L10 it takes.
 
     Damage = fw³ · S / (C³ · 10⁶), with the load factor fw and the dynamic rating C in N. Source:
@@ -138,14 +130,10 @@ def _sum_fatigue(
     multiplied by fw. Holds for rolling fatigue under axial load: a sliding screw, or one without a
     rating, gets no damage.
     """
-    loads_n = flanks.flank_loads_n(load_n, drive.method, drive.preload_n)
-    positive = steps.force_n >= 0
-    for flank_n, on_a in zip(loads_n, (positive, ~positive), strict=True):
-        if flank_n is not None:
-            cubed = _cubed(flank_n, revolutions)
-            part = cubed * on_a
-            table["cubed_a"] += table.sum(part)
-            table["cubed_b"] += table.sum(np.subtract(cubed, part, out=part))
+    for force_n, own in steps.duty(revolutions):
+        on_a, on_b = flank_parts(force_n, own, drive.method, drive.preload_n)
+        table["cubed_a"] += table.sum(on_a)
+        table["cubed_b"] += table.sum(on_b)
     if has_life(drive) and (rating_n := drive.screw.dynamic_rating_n):
         per_cubed = (drive.load_factor / rating_n) ** 3 / 1e6
         table["damage_a"] = table["cubed_a"] * per_cubed
@@ -174,30 +162,31 @@ def _count_strokes(table: _Table, steps: Steps, moving: NDArray[np.bool_], direc
     return 1 if forward[-1] else -1
 
 
-def _quantities(
-    steps: Steps, drive: Drive, load_n: Values, speed_rpm: Values, moving: NDArray[np.bool_]
+def quantities_of(
+    drive: Drive, force_n: Values, speed_rpm: Values, temperature_c: Values | None = None
 ) -> dict[str, Values]:
     """Return each step's value of every quantity that a limit can watch.
 
     Higher is worse for all of them, so `cold_c` is the temperature negated, and an unknown
     temperature is −inf. Power in W is |F · v|.
     """
-    compression_n = load_n
+    speed_rpm = np.abs(speed_rpm)
+    compression_n = load_n = np.abs(force_n)
     if drive.compression != "both":
         sign = 1 if drive.compression == "positive" else -1
-        compression_n = np.maximum(steps.force_n * sign, 0.0)
+        compression_n = np.maximum(force_n * sign, 0.0)
     power_w = load_n * speed_rpm
     power_w *= drive.screw.lead_mm / 60e3
     quantities = {
         "load_n": load_n,
-        "moving_load_n": load_n * moving,
+        "moving_load_n": load_n * (speed_rpm > beyond(drive.standstill_rpm)),
         "compression_n": compression_n,
         "speed_rpm": speed_rpm,
         "power_w": power_w,
     }
-    if steps.temperature_c is not None:
-        quantities["hot_c"] = np.fmax(steps.temperature_c, -math.inf)
-        quantities["cold_c"] = np.fmax(-steps.temperature_c, -math.inf)
+    if temperature_c is not None:
+        quantities["hot_c"] = np.fmax(temperature_c, -math.inf)
+        quantities["cold_c"] = np.fmax(-temperature_c, -math.inf)
     return quantities
 
 

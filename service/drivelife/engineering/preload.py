@@ -2,7 +2,7 @@
 
 import math
 
-from drivelife.engineering.drive import Drive
+from drivelife.engineering.drive import Drive, Screw
 from drivelife.engineering.flanks import lift_off_n
 
 
@@ -28,3 +28,11 @@ def preload_torque_nm(*, preload_n: float, lead_mm: float, diameter_mm: float) -
     """
     tan_lead_angle = lead_mm / (math.pi * diameter_mm)
     return 0.05 / math.sqrt(tan_lead_angle) * preload_n * lead_mm / math.tau / 1000
+
+
+def drag_of_preload_nm(screw: Screw, preload_n: float, ratio: float) -> float | None:
+    """Return `preload_torque_nm` as the motor feels it; None for a screw without a diameter."""
+    if (diameter_mm := screw.pitch_diameter_mm or screw.diameter_mm) is None:
+        return None
+    lead_mm = screw.lead_mm
+    return preload_torque_nm(preload_n=preload_n, lead_mm=lead_mm, diameter_mm=diameter_mm) / ratio

@@ -38,6 +38,7 @@ def _scaled(signal: Signal, factor: float) -> Signal:
         gain=signal.gain * factor,
         bias=signal.bias * factor,
         range=signal.range and (signal.range[0] * factor, signal.range[1] * factor),
+        modulo=signal.modulo and signal.modulo * factor,
         noise=signal.noise * factor,
         noise_mm_s=signal.noise_mm_s * factor,
         max_velocity_mm_s=signal.max_velocity_mm_s and signal.max_velocity_mm_s * factor,

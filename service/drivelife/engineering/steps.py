@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from drivelife.engineering import curves, ranges, torque
+from drivelife.engineering import curves, pairing, ranges, torque
 from drivelife.engineering.curves import Curve
-from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive
+from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
 from drivelife.engineering.grid import Grid
 from drivelife.engineering.ranges import NOTHING, Ranges
 from drivelife.times import SECOND_US
@@ -42,6 +43,10 @@ class Steps:
     """None without such a signal, and NaN where it is not known. Likewise the positions."""
     position_mm: Values | None = None
     scale_position_mm: Values | None = None
+    next_force_n: Values | None = None
+    """With a speed from positions, the force's next sample: see `pairing`."""
+    next_share: Values | None = None
+    """The share of the step's revolutions that goes with `next_force_n`."""
 
     def __len__(self) -> int:
         return len(self.start_us)
@@ -52,6 +57,13 @@ class Steps:
         return type(self)(
             **{k: v[chosen] if isinstance(v, np.ndarray) else v for k, v in values.items()}
         )
+
+    def duty(self, revolutions: Values) -> list[tuple[Values, Values]]:
+        """Return the forces that do the damage, each with its part of the steps' revolutions."""
+        if self.next_force_n is None or self.next_share is None:
+            return [(self.force_n, revolutions)]
+        later = revolutions * self.next_share
+        return [(self.force_n, revolutions - later), (self.next_force_n, later)]
 
     def last_sample_us(self, indices: Times) -> Times:
         """Return for the given steps the time of the latest sample of force or speed.
@@ -74,6 +86,20 @@ class Steps:
 _FIELDS = tuple(field.name for field in fields(Steps))
 
 
+class Sources(NamedTuple):
+    """What steps were made from, for those who judge the signals themselves."""
+
+    grid: Grid
+    signals: Mapping[str, Curve]
+    speeds: Mapping[str, Curve]
+    """The screw's speed in rpm, from each signal that gives it."""
+    speed_rpm: Values
+    """On each step of the grid, observed or not."""
+    acceleration_rpm_s: Values | None
+    """Likewise; None unless the force depends on it."""
+    excluded: Ranges
+
+
 @dataclass(frozen=True, slots=True)
 class Observation:
     """The steps of a stretch of time, the ranges that they cover, and reasons for the gaps."""
@@ -82,6 +108,7 @@ class Observation:
     observed: Ranges
     causes: dict[str, Ranges]
     """Ranges by gap reason, in order of precedence. They may overlap each other and the steps."""
+    sources: Sources
 
 
 def reach_us(drive: Drive, interval_us: int) -> int:
@@ -117,12 +144,17 @@ def observe(
     speeds = _speed_curves(drive, known)
     accelerations = _acceleration_curves(speeds) if needs_acceleration(drive) else {}
     every_curve = [*known.values(), *speeds.values(), *accelerations.values()]
-    grid = Grid(every_curve, start_us, end_us, excluded)
+    paired = _paired(drive, known, speeds, accelerations, excluded)
+    grid = Grid([*every_curve, *paired], start_us, end_us, excluded)
 
     speed_rpm, acceleration_rpm_s = _motion(grid, speeds, accelerations)
     force_n, braked = _force(drive, grid, known, speed_rpm, acceleration_rpm_s)
     sources = [known[role] for role in FORCE_ROLES if role in known]
     starts_us, ends_us = grid.edges_us[:-1], grid.edges_us[1:]
+    next_force_n, next_share = (
+        _read_pairs(grid, paired, speeds, force_n) if paired else (None, None)
+    )
+    has_place = "position" in known and not drive.signals["position"].modulo
     steps = Steps(
         start_us=starts_us,
         end_us=ends_us,
@@ -133,18 +165,22 @@ def observe(
         change_only=all(curve.blocks[-1].change_only for curve in known.values()),
         sampled_us=tuple(curve.times_us for curve in (*sources, *speeds.values())),
         temperature_c=grid.read(known["temperature"]) if "temperature" in known else None,
-        position_mm=grid.read(known["position"]) if "position" in known else None,
+        position_mm=grid.read(known["position"]) if has_place else None,
         scale_position_mm=grid.read(known["scale_position"]) if "scale_position" in known else None,
+        next_force_n=next_force_n,
+        next_share=next_share,
     )
+    made_from = Sources(grid, known, speeds, speed_rpm, acceleration_rpm_s, excluded)
     unknown = np.isnan(force_n) | np.isnan(speed_rpm)
     if len(excluded):  # only data can be excluded: time without any keeps its own reason
         rejected = ranges.contain(excluded, starts_us) & ~unknown
         excluded = ranges.where(grid.edges_us, rejected)
         unknown |= rejected
     if not unknown.any():
-        return Observation(steps, np.array([[starts_us[0], ends_us[-1]]]), {})
+        return Observation(steps, np.array([[starts_us[0], ends_us[-1]]]), {}, made_from)
     causes = _causes([*sources, *speeds.values()], excluded, braked)
-    return Observation(steps.take(~unknown), ranges.where(grid.edges_us, ~unknown), causes)
+    observed = ranges.where(grid.edges_us, ~unknown)
+    return Observation(steps.take(~unknown), observed, causes, made_from)
 
 
 def _causes(sources: list[Curve], excluded: Ranges, braked: Ranges) -> dict[str, Ranges]:
@@ -174,7 +210,10 @@ def _speed_curves(drive: Drive, known: Mapping[str, Curve]) -> dict[str, Curve]:
         signal = drive.signals[role]
         if role == "position":
             curve = curves.rate_of(
-                known[role], noise=signal.noise, highest=signal.max_velocity_mm_s
+                known[role],
+                noise=signal.noise,
+                highest=signal.max_velocity_mm_s,
+                modulo=signal.modulo,
             )
             curve = curves.without_noise(curve, signal.noise_mm_s)
         else:
@@ -223,25 +262,69 @@ def _force(
     """
     force_n: Values | None = None
     braked = NOTHING
-    signed_speed = all(s.signed for role, s in drive.signals.items() if role in SPEED_ROLES)
     for role in FORCE_ROLES:
         if role not in known or (force_n is not None and not np.isnan(force_n).any()):
             continue
-        signal = drive.signals[role]
-        values = grid.read(curves.without_noise(known[role], signal.noise))
-        if role != "force":
-            values = torque.force_from_torque_n(
-                drive,
-                values,
-                speed_rpm=speed_rpm,
-                acceleration_rpm_s=acceleration_rpm_s,
-                signed=signal.signed and signed_speed,
-            )
-            if "brake" in known:
-                on = np.abs(grid.read(known["brake"])) > 0  # unknown counts as released
-                values[on] = math.nan
-                braked = ranges.where(grid.edges_us, on)
-        elif signal.at == "tool":
-            values = torque.force_from_tool_n(drive, values, acceleration_rpm_s)
+        sensed = grid.read(curves.without_noise(known[role], drive.signals[role].noise))
+        values = torque.force_in_nut_n(drive, role, sensed, speed_rpm, acceleration_rpm_s)
+        if role != "force" and "brake" in known:
+            on = is_braked(drive, grid.read(known["brake"]))
+            values[on] = math.nan
+            braked = ranges.where(grid.edges_us, on)
         force_n = values if force_n is None else np.where(np.isnan(force_n), values, force_n)
     return (grid.unknown() if force_n is None else force_n), braked
+
+
+def is_braked(drive: Drive, brake: Values) -> NDArray[np.bool_]:
+    """Tell for values of the brake's signal whether it is on. Unknown counts as released."""
+    return np.asarray(brake == 0 if drive.signals["brake"].means == "released" else abs(brake) > 0)
+
+
+def load_role(signals: Mapping[str, object] | Mapping[Role, object]) -> Role | None:
+    """Return the signal that the force is taken from wherever it is known."""
+    return next((role for role in FORCE_ROLES if role in signals), None)
+
+
+def _paired(
+    drive: Drive,
+    known: Mapping[str, Curve],
+    speeds: Mapping[str, Curve],
+    accelerations: Mapping[str, Curve],
+    excluded: Ranges,
+) -> tuple[Curve, ...]:
+    """Return the two curves of `pairing.pair`, or none if the speed never comes from positions."""
+    if "position" not in speeds or (role := load_role(known)) is None:
+        return ()
+    speed, first = speeds["position"], next(iter(speeds.values()))
+    if min(block.interval_us for block in known[role].blocks) > pairing.SLOWEST_US:
+        return ()
+    if first is not speed and not _has_holes(first, speed):
+        return ()
+    signal = drive.signals[role]
+    sensed = pairing.with_last_intervals(curves.without_noise(known[role], signal.noise))
+    times_us = sensed.times_us
+    acceleration = accelerations["position"].at(times_us) if accelerations else None
+    force_n = torque.force_in_nut_n(drive, role, sensed.values, speed.at(times_us), acceleration)
+    if role != "force" and "brake" in known:
+        force_n = np.where(is_braked(drive, known["brake"].at(times_us)), math.nan, force_n)
+    if len(excluded):
+        force_n = np.where(ranges.contain(excluded, times_us), math.nan, force_n)
+    return pairing.pair(sensed.with_values(force_n), speed)
+
+
+def _has_holes(curve: Curve, other: Curve) -> bool:
+    """Tell whether a curve is unknown at some time that another one spans."""
+    is_shorter = curve.times_us[0] > other.times_us[0] or curve.times_us[-1] < other.times_us[-1]
+    return bool(is_shorter or np.isnan(curve.values[:-1]).any())
+
+
+def _read_pairs(
+    grid: Grid, paired: Sequence[Curve], speeds: Mapping[str, Curve], force_n: Values
+) -> tuple[Values, Values]:
+    """Return each step's next force and its share, which is 0 where another signal gives speed."""
+    next_force_n, share = (grid.read(curve) for curve in paired)
+    unpaired = np.isnan(next_force_n)
+    for role, speed in speeds.items():
+        if role != "position":
+            unpaired |= ~np.isnan(grid.read(speed))
+    return np.where(unpaired, force_n, next_force_n), np.where(unpaired, 0.0, share)

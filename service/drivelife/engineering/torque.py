@@ -4,10 +4,37 @@ import math
 
 import numpy as np
 
-from drivelife.engineering.drive import Drive
+from drivelife.engineering.drive import SPEED_ROLES, Drive, Role
 from drivelife_connectors.samples import Values
 
 GRAVITY_M_S2 = 9.80665
+
+
+def force_in_nut_n(
+    drive: Drive, role: Role, values: Values, speed_rpm: Values, acceleration_rpm_s: Values | None
+) -> Values:
+    """Return the force that the values of a force, torque or current stand for."""
+    if role != "force":
+        return force_from_torque_n(
+            drive,
+            values,
+            speed_rpm=speed_rpm,
+            acceleration_rpm_s=acceleration_rpm_s,
+            signed=has_signs(drive, role),
+        )
+    if drive.signals[role].at == "tool":
+        return force_from_tool_n(drive, values, acceleration_rpm_s)
+    return values
+
+
+def has_signs(drive: Drive, role: Role) -> bool:
+    """Tell whether a force, torque or current has a sign, and the motion too."""
+    return all(s.signed for r, s in drive.signals.items() if r == role or r in SPEED_ROLES)
+
+
+def force_per_torque(drive: Drive) -> float:
+    """Return the force in N that a N·m at the motor would give without losses."""
+    return 2 * math.pi * drive.drivetrain.ratio / (drive.screw.lead_mm * 1e-3)
 
 
 def force_from_torque_n(
@@ -30,7 +57,7 @@ def force_from_torque_n(
     signs, drag is taken from |T|, and inertia and back efficiency are left out.
     """
     train = drive.drivetrain
-    per_nm = 2 * math.pi * train.ratio / (drive.screw.lead_mm * 1e-3)
+    per_nm = force_per_torque(drive)
     if not signed:
         net_nm = np.maximum(np.abs(torque_nm) - train.drag_torque_nm * (speed_rpm != 0), 0.0)
         return np.asarray(np.copysign(net_nm, torque_nm) * (per_nm * train.efficiency))

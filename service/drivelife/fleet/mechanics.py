@@ -6,7 +6,7 @@ from drivelife.engineering import shaft
 from drivelife.engineering.drive import Drivetrain, Origin, Screw
 from drivelife.engineering.duty import required_rating_n
 from drivelife.engineering.makers import maker_named, maker_of
-from drivelife.engineering.preload import preload_torque_nm
+from drivelife.engineering.preload import drag_of_preload_nm
 from drivelife.errors import InputError
 from drivelife.fleet.problems import SettingError
 from drivelife.fleet.schema import DrivetrainKeys, Removed, ScrewKeys
@@ -89,14 +89,12 @@ def resolve_drivetrain(
 ) -> Drivetrain:
     """Return the drivetrain with its efficiencies and drag worked out."""
     efficiency = _efficiency(keys, origins)
-    drag_nm = keys.drag_torque
-    if isinstance(drag_nm, str):
-        if (diameter_mm := screw.pitch_diameter_mm or screw.diameter_mm) is None:
-            raise SettingError("drag_torque", "from_preload needs screw.diameter.")
-        at_screw_nm = preload_torque_nm(
-            preload_n=preload_n, lead_mm=screw.lead_mm, diameter_mm=diameter_mm
-        )
-        drag_nm = at_screw_nm / keys.ratio
+    stated = keys.drag_torque
+    drag_nm = (
+        drag_of_preload_nm(screw, preload_n, keys.ratio) if stated == "from_preload" else stated
+    )
+    if drag_nm is None:
+        raise SettingError("drag_torque", "from_preload needs screw.diameter.")
     return Drivetrain(
         ratio=keys.ratio,
         efficiency=efficiency,

@@ -29,8 +29,9 @@ from drivelife.fleet.mechanics import resolve_drivetrain, resolve_preload, resol
 from drivelife.fleet.problems import SettingError, under, unknown
 from drivelife.fleet.schema import AcceptanceKeys, DriveKeys, LimitKeys
 from drivelife.fleet.signals import resolve_signals
+from drivelife.fleet.spans import Span, with_middles
 from drivelife.fleet.spellings import KGF_N
-from drivelife.fleet.units import is_imperial
+from drivelife.fleet.units import Measure, is_imperial
 from drivelife.model.fleet import Plant
 
 _STATIC_SAFETY = 2.0
@@ -52,6 +53,7 @@ def resolve_drive(
     one of the `kept` descriptions names has the figures that it had there.
     """
     settings, origins, entry = _with_model(stated, plant, kept)
+    settings, spans = with_middles(settings)
     keys = DriveKeys.read(settings)
     if keys.controller is not None and keys.controller not in plant.controllers:
         raise SettingError("controller", unknown("controller", keys.controller, plant.controllers))
@@ -60,6 +62,7 @@ def resolve_drive(
         screw = resolve_screw(keys.screw)
     with under("preload"):
         preload_n = resolve_preload(keys.preload, screw)
+        ranges = {key: _ends(key, span, screw) for key, span in spans.items()}
     with under("drivetrain"):
         drivetrain = resolve_drivetrain(keys.drivetrain, screw, preload_n, origins)
     with under("signals"):
@@ -108,8 +111,19 @@ def resolve_drive(
         lubrication=lubrication,
         rated_in_inch_units=bool(screw.dynamic_rating_n) and _lacks_basis(settings, origins),
         catalogue=entry,
+        ranges=ranges,
         origins=origins,
     )
+
+
+def _ends(key: str, span: Span, screw: Screw) -> tuple[float, float]:
+    """Return the ends of a range in the unit that the drive has for its middle."""
+    low, high, unit = span
+    if key == "preload":
+        return resolve_preload(Measure(low, unit), screw), resolve_preload(
+            Measure(high, unit), screw
+        )
+    return (low / 100, high / 100) if unit == "%" else (low, high)
 
 
 def _with_model(

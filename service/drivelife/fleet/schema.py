@@ -5,7 +5,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from drivelife.engineering.drive import Method, Mounting, Points, PriorUse, ScrewType, SensorPlace
+from drivelife.engineering.drive import (
+    BrakeSense,
+    Method,
+    Mounting,
+    Points,
+    PriorUse,
+    ScrewType,
+    SensorPlace,
+)
 from drivelife.engineering.makers import GreaseRule
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
@@ -47,7 +55,7 @@ def _revolutions(value: object) -> float:
     return v.quantity("rev")(value if has_unit else f"{value} rev")
 
 
-def _prior_use(value: object) -> PriorUse:
+def prior_use(value: object) -> PriorUse:
     amount, unit = split_number(v.text(value))
     if amount < 0:
         raise InputError(f"{quoted(value)} must not be negative.")
@@ -111,7 +119,7 @@ def _first_fill(value: object) -> object:
     return FillParts.read(value) if isinstance(value, dict) else v.quantity("g")(value)
 
 
-def _preload(value: object) -> Measure:
+def preload(value: object) -> Measure:
     share = re.sub(r"%\s*(?:of\s+)?C$", "%", v.text(value))
     return v.measure("N", "%", sign="not negative")(share)
 
@@ -137,7 +145,7 @@ def _removable(reader: v.Reader) -> Any:
 
 NodeId = Annotated[str, read_by(node_id)]
 LifeMethod = Annotated[Method, read_by(v.choice(Method))]
-Preload = Annotated[Measure | Removed | None, _removable(_preload)]
+Preload = Annotated[Measure | Removed | None, _removable(preload)]
 Correction = Annotated[float | Points, read_by(_curve_or(v.fraction, v.fraction))]
 
 
@@ -266,6 +274,9 @@ class SignalKeys(Section):
     at: Annotated[SensorPlace, read_by(v.choice(SensorPlace))] | None = None
     period: v.Seconds | None = None
     counter: Annotated[int | str | None, read_by(_counter)] = None
+    modulo: v.Text | None = None
+    bits: Annotated[Literal["16", "32"], read_by(v.choice(Literal["16", "32"]))] | None = None
+    means: Annotated[BrakeSense, read_by(v.choice(BrakeSense))] | None = None
 
 
 class SignalsKeys(Section):
@@ -298,7 +309,7 @@ class DriveKeys(Section):
     controller: v.Text | None = None
     timezone: v.Timezone | None = None
     installed_on: v.Text | None = None
-    consumed_before: Annotated[PriorUse | None, read_by(_prior_use)] = None
+    consumed_before: Annotated[PriorUse | None, read_by(prior_use)] = None
     schedule: v.Texts | None = None
     holidays: v.Texts = ()
     shutdowns: v.Texts = ()

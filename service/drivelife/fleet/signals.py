@@ -51,6 +51,10 @@ def _signal(role: Role, keys: SignalKeys, screw: Screw, drivetrain: Drivetrain) 
             raise InputError("The first value must be below the second.")
     with under("noise"):
         noise, noise_mm_s = scaling.noise(keys.noise) if keys.noise else (0.0, 0.0)
+    with under("modulo"):
+        modulo = abs(scaling.difference(keys.modulo)) if keys.modulo else None
+        if keys.modulo and split_number(keys.modulo)[0] <= 0:
+            raise InputError(f"{quoted(keys.modulo)} must be above zero.")
     usual = maker_of(screw).temperatures if role == "temperature" else None
     return Signal(
         node=keys.node,
@@ -67,6 +71,9 @@ def _signal(role: Role, keys: SignalKeys, screw: Screw, drivetrain: Drivetrain) 
         at=keys.at or (usual.at if usual else "nut"),
         period_s=keys.period,
         counter=keys.counter,
+        modulo=modulo,
+        bits=int(keys.bits) if keys.bits else None,
+        means=keys.means or "applied",
     )
 
 
@@ -81,6 +88,10 @@ def _check(role: Role, keys: SignalKeys) -> None:
         raise SettingError("period", "A period must be at least a microsecond.")
     if keys.max_velocity is not None and role not in ("position", "scale_position"):
         raise SettingError("max_velocity", "This key is for positions: use range here.")
+    if keys.modulo is not None and role != "position":
+        raise SettingError("modulo", "This key is for the signal position.")
+    if keys.means is not None and role != "brake":
+        raise SettingError("means", "This key is for the signal brake.")
     if keys.at == "tool" and role in ("torque", "current"):
         raise SettingError("at", "Torque and current are measured at the motor, not at the tool.")
 

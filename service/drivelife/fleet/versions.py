@@ -7,6 +7,7 @@ from typing import Any
 
 from drivelife.engineering.drive import Drive, Lubrication
 from drivelife.engineering.grease import hourly_rule
+from drivelife.engineering.tolerances import tolerances_of
 from drivelife.errors import InputError
 from drivelife.fleet.catalogue import edition_of
 from drivelife.fleet.resolve import resolve_drive
@@ -138,6 +139,7 @@ def as_summed(drive: Drive) -> Drive:
         lubrication=replace(lubrication, last_on=None),
         rated_in_inch_units=False,
         catalogue=None,
+        ranges=tolerances_of(drive)._asdict(),
         origins={},
     )
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from drivelife.engineering import ranges
+from drivelife.engineering import life_range, ranges
 from drivelife.engineering.caveats import caveats_of_use
 from drivelife.engineering.checks import LimitReading, judge_limit
 from drivelife.engineering.condition.sums import Gatherer
@@ -20,7 +20,10 @@ from drivelife.engineering.grease import doubts_of
 from drivelife.engineering.hours import judge_hours
 from drivelife.engineering.limits import limits_of
 from drivelife.engineering.minutes import summarise
+from drivelife.engineering.phrase import Phrase, phrase
 from drivelife.engineering.short_strokes import ShortStrokeSums, join_short_strokes, short_below_mm
+from drivelife.engineering.signals.faults import faults_of
+from drivelife.engineering.signals.gather import SignalGatherer
 from drivelife.engineering.steps import Steps
 from drivelife.engineering.sums import Rows, Sums, join_by, total
 from drivelife.errors import InputError
@@ -33,15 +36,16 @@ from drivelife.importing.files import File, Progress, placed_recordings
 from drivelife.importing.observer import Observer
 from drivelife.importing.signals import SignalChoice
 from drivelife.importing.summary import FileSummary, summarise_file
-from drivelife.importing.windows import steps_of
+from drivelife.importing.windows import observations_of
 from drivelife.model.fleet import Plant
 from drivelife.model.status import Life, Usage
 from drivelife.status.life import measured_life
+from drivelife.status.life_range import unbounded_caveats, with_range
 from drivelife.status.usage import usage_of
 from drivelife.text.phrases import sentences
 from drivelife.text.plain import as_plain
 from drivelife.text.wording import duration
-from drivelife.times import HOUR_US
+from drivelife.times import HOUR_US, MINUTE_US
 from drivelife_connectors.recordings.options import ReadOptions
 from drivelife_connectors.recordings.recording import Recording
 from drivelife_connectors.samples import Times
@@ -51,6 +55,8 @@ if TYPE_CHECKING:
 
 DRIVE_ID = "screw"
 _JSON_KEYS = ("usage", "life", "limits", "caveats", "files")
+_FAST_US = 200
+"""Signal sums are made by the whole minute, unless one holds too many samples for the memory."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -106,7 +112,7 @@ def analyse(
             keys["signals"] = choice.signals(recording)
             totals = _Totals(target_of(resolve_drive(DRIVE_ID, keys, Plant()), keys))
         summaries.append(totals.add(recording, options, partial=partial))
-    if totals is None or not totals.starts_us:
+    if totals is None or not (totals.starts_us or totals.faults(Sums())):
         advice = "" if options.change_only else ": if each has rows of its own, give --change-only"
         raise InputError(f"The recordings never have a force and a speed at the same time{advice}.")
     return totals.result(summaries)
@@ -120,6 +126,7 @@ class _Totals:
         self._target = target
         self._rows: list[Rows] = []
         self._envelope = Envelope()
+        self._signals = SignalGatherer(target.drive)
         self._direction = 0
         self._short_strokes: list[ShortStrokeSums] = []
         self._doubts: dict[str, None] = {}
@@ -136,12 +143,17 @@ class _Totals:
         repeated, _ = ranges.split(self._counted, span)
         counted = [self._counted]
         gatherer = Gatherer(drive)
-        for start_us, steps in steps_of(drive, self._target.samples(recording, feeds), repeated):
-            own = steps.since(start_us)
+        samples = self._target.samples(recording, feeds)
+        is_fast = min(channel.period_us for channel in recording.channels.values()) < _FAST_US
+        for start_us, seen in observations_of(
+            drive, samples, repeated, 1 if is_fast else MINUTE_US
+        ):
+            self._signals.add(seen)
+            own = seen.steps.since(start_us)
             if len(own):
                 observer.add(own)
                 self._envelope.add(own)
-                self._sum(steps, start_us)
+                self._sum(seen.steps, start_us)
                 if short_below_mm(drive):
                     gatherer.add(own)
                 counted.append(ranges.union(np.column_stack((own.start_us, own.end_us))))
@@ -155,13 +167,15 @@ class _Totals:
         return summary
 
     def result(self, files: list[FileSummary]) -> Analysis:
-        drive, starts_us = self._target.drive, np.concatenate(self.starts_us)
-        order = starts_us.argsort(kind="stable")  # files may come in any order
-        hours_us, rows = join_by(starts_us[order], np.concatenate(self._rows)[order], HOUR_US)
-        sums = total(judge_hours(hours_us, rows, drive, ()).fill_in(rows))
-        peaks = sums._asdict()
+        drive, sums = self._target.drive, self._total()
+        peaks, faults = sums._asdict(), self.faults(sums)
         life = measured_life(sums, drive, join_short_strokes(self._short_strokes))
-        caveats = caveats_of_use(drive, sums, doubts_of(drive, sums), life.short_strokes)
+        life, _ = with_range(life, life_range.doubts_of(drive, sums, self._signals.total(), faults))
+        caveats = [
+            *(phrase("implausible_signals", check=f.code, **f.params) for f in faults),
+            *unbounded_caveats(life),
+            *caveats_of_use(drive, sums, doubts_of(drive, sums), life.short_strokes),
+        ]
         return Analysis(
             usage=usage_of(sums, drive, coverage=None, missed_s=0.0),
             life=life,
@@ -172,6 +186,17 @@ class _Totals:
             sums=sums,
             envelope=self._envelope,
         )
+
+    def faults(self, sums: Sums) -> list[Phrase]:
+        return faults_of(self._target.drive, self._signals.total(), sums)
+
+    def _total(self) -> Sums:
+        if not self.starts_us:
+            return Sums()
+        starts_us = np.concatenate(self.starts_us)
+        order = starts_us.argsort(kind="stable")  # files may come in any order
+        hours_us, rows = join_by(starts_us[order], np.concatenate(self._rows)[order], HOUR_US)
+        return total(judge_hours(hours_us, rows, self._target.drive, ()).fill_in(rows))
 
     def _sum(self, steps: Steps, start_us: int) -> None:
         drive = self._target.drive

@@ -63,8 +63,9 @@ class Observer:
         self._peak_rpm = max(self._peak_rpm, float(revolutions.max()))
         revolutions *= steps.duration_s
         revolutions *= 1 / 60
-        cubes = flank_cubes(steps.force_n, revolutions, self._drive.method, self._drive.preload_n)
-        self._totals += (revolutions.sum(), *cubes)
+        for force_n, own in steps.duty(revolutions):
+            cubes = flank_cubes(force_n, own, self._drive.method, self._drive.preload_n)
+            self._totals += (own.sum(), *cubes)
         if self._period_s >= 1 and len(signs := np.sign(steps.speed_rpm[steps.speed_rpm != 0])):
             self._strokes += int(np.count_nonzero(np.diff(signs, prepend=self._direction)))
             self._direction = signs[-1]

@@ -17,7 +17,7 @@ from drivelife.importing.summary import (
     ImportSummary,
     summarise_file,
 )
-from drivelife.importing.windows import steps_of
+from drivelife.importing.windows import observations_of
 from drivelife.model.history import History
 from drivelife.store import audit, fleet, imports
 from drivelife.store.imports import ImportRecord
@@ -128,8 +128,8 @@ def _feed(
     feeds = target.feeds(recording, partial=options.partial)
     observer = Observer(recording, version.drive, feeds)
     first_us, length_us = recording.start_us, recording.end_us - recording.start_us
-    for start_us, steps in steps_of(version.drive, sink(target.samples(recording, feeds))):
-        observer.add(steps.since(start_us))
+    for start_us, seen in observations_of(version.drive, sink(target.samples(recording, feeds))):
+        observer.add(seen.steps.since(start_us))
         progress(f"Taking in {recording.name}", max(start_us - first_us, 0) / length_us)
     return observer.finish()
 

@@ -4,20 +4,20 @@ from collections.abc import Iterable, Iterator
 
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.ranges import NOTHING, Ranges
-from drivelife.engineering.steps import Steps, observe, reach_us
-from drivelife.times import DAY_US
+from drivelife.engineering.steps import Observation, observe, reach_us
+from drivelife.times import DAY_US, floor_us
 from drivelife_connectors.samples import Block, Gap
 
 _SAMPLES = 1 << 16
 _LONGEST_US = 30 * DAY_US
 
 
-def steps_of(
-    drive: Drive, samples: Iterable[Block | Gap], left_out: Ranges = NOTHING
-) -> Iterator[tuple[int, Steps]]:
-    """Yield the start and the steps of each stretch, for blocks that come by their start.
+def observations_of(
+    drive: Drive, samples: Iterable[Block | Gap], left_out: Ranges = NOTHING, unit_us: int = 1
+) -> Iterator[tuple[int, Observation]]:
+    """Yield each stretch's start and what it shows, for blocks that come by their start.
 
-    The time in `left_out` gets no steps.
+    The time in `left_out` gets no steps. Stretches are cut at multiples of `unit_us`.
     """
     held: list[Block] = []
     done_us = reach = count = 0
@@ -25,7 +25,7 @@ def steps_of(
         if isinstance(block, Gap):
             continue
         reach = max(reach, reach_us(drive, block.interval_us))
-        known_us = block.start_us - reach  # no later block can change the steps before this
+        known_us = floor_us(block.start_us - reach, unit_us)  # no later block changes earlier steps
         if not held:
             done_us = known_us
         elif count > _SAMPLES and known_us > done_us:
@@ -43,7 +43,7 @@ def steps_of(
 
 def _stretches(
     drive: Drive, blocks: list[Block], first_us: int, last_us: int, reach: int, left_out: Ranges
-) -> Iterator[tuple[int, Steps]]:
+) -> Iterator[tuple[int, Observation]]:
     for start_us in range(first_us, last_us, _LONGEST_US):
         end_us = min(start_us + _LONGEST_US, last_us)
         near: dict[str, list[Block]] = {}
@@ -53,4 +53,4 @@ def _stretches(
                     block.clip(start_us - reach, end_us + reach)
                 )
         if near:
-            yield start_us, observe(drive, near, start_us, end_us, left_out).steps
+            yield start_us, observe(drive, near, start_us, end_us, left_out)

@@ -39,6 +39,7 @@ CAUSES: dict[str, KindOfCause] = {
     "computing_behind": KindOfCause("data", "no_data", None),
     "no_samples": KindOfCause("data", "no_data", "warning"),
     "silent": KindOfCause("data", "no_data", "warning"),
+    "implausible_signals": KindOfCause("data", "no_data", "warning"),
     "recording_old": KindOfCause("data", "no_data", None),
 }
 """By code. A code is stored and read by programs, so it never changes."""

@@ -52,6 +52,42 @@ class Usage:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """Where a figure lies, given what is not known."""
+
+    low: float
+    """The least that it can be."""
+    high: float | None
+    """The most that it can be; null where the samples cannot bound it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DateBounds:
+    """Between which days something falls, given what is not known. Null is over 100 years off."""
+
+    earliest: date | None
+    """The day of the status if it may have happened already."""
+    latest: date | None
+    """The last day on which it can fall, if use goes on at the present rate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """One reason why the consumed life is not known exactly."""
+
+    source: str
+    """Its code, such as preload, sampling, skew, efficiency, gaps or before_monitoring."""
+    low: float
+    """The lowest factor on the consumed life that this alone can give."""
+    high: float | None
+    """The highest; null where the samples cannot bound it."""
+    remedy: str
+    """What would narrow it."""
+    remedy_phrase: Phrase
+    """The code and figures of `remedy`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Life:
     """Fatigue life of the installed screw, as fractions of L10."""
 
@@ -74,13 +110,26 @@ class Life:
     """The preload that keeps the measured peak free of backlash (Rollvis)."""
     deferred_until: date | None = None
     provisional: bool = False
-    """Whether most of the total is an estimate that rests on under 28 days of monitoring."""
+    """Whether most of the total is an estimate from under 28 days, or `range` has no upper end."""
     consumed_at_least: float | None = None
-    """While provisional, the measured use and a stated share alone."""
+    """While provisional, the measured use and a stated share alone; `range.low` if unbounded."""
     short_strokes: ShortStrokeLife | None = None
     """What Hiwin's factor for short strokes would give, on a ball screw with a nut length."""
     proposed: Proposal | None = None
     """THK's load factor and static safety for a ball screw's measured duty."""
+    range: Bounds | None = None
+    """Where `consumed_total` lies, or an analysis' `consumed`. It is not the scatter of screws."""
+    uncertainties: list[Uncertainty] = field(default_factory=list)
+    """What makes that range, largest first."""
+    l10_h_range: Bounds | None = None
+    """Where `l10_h` lies."""
+    reached_between: DateBounds | None = None
+    """Where `reached_on` lies; null without a daily rate, and once L10 is certainly reached."""
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether the samples leave the consumed life without an upper end."""
+        return self.range is not None and self.range.high is None
 
 
 @dataclass(frozen=True, kw_only=True)

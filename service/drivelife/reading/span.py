@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from drivelife.engineering import steps
+from drivelife.engineering import pairing, steps
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
 from drivelife.model.history import History
 from drivelife.store.streams import LOAD_ROLES, Stream
@@ -51,13 +51,18 @@ def _delay_us(history: History, role: Role, at_us: int) -> int:
 def lookahead_us(drive: Drive, stream: Stream) -> int:
     """Return how far past a step the samples must reach before it can be computed.
 
-    A speed from positions needs the next samples, and an acceleration one more.
+    A speed from positions needs the next samples, and an acceleration one more. With positions, the
+    next sample of the force is needed too, and the speed at that.
     """
     sources = [role for role in SPEED_ROLES if role in drive.signals and role in stream.extents]
     if not sources:
         return 0
     intervals = 3 if steps.needs_acceleration(drive) else 2 if sources[0] == "position" else 0
-    return intervals * stream.extents[sources[0]].interval_us
+    ahead_us = intervals * stream.extents[sources[0]].interval_us
+    load = next((stream.extents[role] for role in FORCE_ROLES if role in stream.extents), None)
+    if sources[0] == "position" and load and load.interval_us <= pairing.SLOWEST_US:
+        ahead_us += 2 * load.interval_us + stream.extents["position"].interval_us
+    return ahead_us
 
 
 def reach_us(history: History, stream: Stream, from_us: int = 0) -> int:

@@ -13,6 +13,7 @@ from drivelife.status.data import is_silent
 from drivelife.status.facts import DriveAtTime
 from drivelife.status.inspections import Inspections
 from drivelife.status.screw import critical_deferred_until
+from drivelife.status.signals import Verdict
 from drivelife.store.statuses import CriticalEvents, OpenEvents
 from drivelife.text.phrases import sentence
 from drivelife.times import DAY_US, EPOCH, from_us
@@ -76,6 +77,14 @@ def of_drive(drive_at: DriveAtTime, status: Status, observed_us: int | None) -> 
         yield _silence("no_samples", min(from_us(extent.added_us), status.as_of), data)
     elif not drive_at.live and (age_us := drive_at.as_of_us - observed_us) > _FILES_STALE_US:
         yield cause("recording_old", from_us(observed_us + _FILES_STALE_US), age_s=age_us / 1e6)
+
+
+def of_signals(verdict: Verdict) -> Iterator[Cause]:
+    """Yield a cause for each check of physics that the signals fail."""
+    for fault in verdict.faults:
+        yield cause(
+            "implausible_signals", from_us(verdict.since_us), check=fault.code, **fault.params
+        )
 
 
 def _silence(code: str, since: datetime, data: DataStatus) -> Cause:
@@ -151,7 +160,11 @@ def _of_life(status: Status) -> Cause | None:
         return None
     if life.provisional:
         return cause(
-            "life_provisional", _began(status), consumed=total, at_least=life.consumed_at_least
+            "life_provisional",
+            _began(status),
+            consumed=total,
+            at_least=life.consumed_at_least,
+            unbounded=life.is_unbounded,
         )
     return cause(
         "life_near",

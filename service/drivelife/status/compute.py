@@ -21,6 +21,7 @@ from drivelife.status.first_fill import first_fills
 from drivelife.status.health import judged
 from drivelife.status.inspections import Inspections
 from drivelife.status.life import installed_us, life_of, short_strokes_of
+from drivelife.status.life_range import unbounded_caveats
 from drivelife.status.limits import limits_of
 from drivelife.status.lubrication import (
     CALENDAR,
@@ -31,6 +32,7 @@ from drivelife.status.lubrication import (
     greasings_of,
 )
 from drivelife.status.screw import screw_of
+from drivelife.status.signals import Verdict, judge_signals
 from drivelife.status.stretches import read_drives_at, stretches
 from drivelife.status.usage import (
     WINDOWS,
@@ -85,6 +87,7 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
             statuses.critical_events(conn, unseen),
             sightings.standing(conn, screws),
             short_strokes_of(conn, drives_at),
+            judge_signals(conn, drives_at),
             strict=True,
         )
         return [
@@ -118,15 +121,18 @@ class _Readings(NamedTuple):
     critical: CriticalEvents | None
     sightings: list[Sighting]
     short_strokes: ShortStrokeSums
+    signals: Verdict
 
 
 def _status(
     conn: Connection, readings: _Readings, windows: list[Stretch], state: ControllerState | None
 ) -> Status:
-    greasing, fill, inspections, open_events, critical, standing, short = readings
+    greasing, fill, inspections, open_events, critical, standing, short, signals = readings
     drive_at = greasing.rates.drive_at
     latest, usage = drive_at.history.latest, whole_usage(drive_at)
-    life = life_of(conn, greasing.rates, inspections.replacement_deferred_until, short)
+    life = life_of(
+        conn, greasing.rates, inspections.replacement_deferred_until, short, signals.doubts
+    )
     grease = grease_of(conn, greasing, fill)
     findings = list(open_findings(conn, inspections, standing))
     last_us, last_sample_us = _last_observed_us(conn, drive_at)
@@ -160,7 +166,10 @@ def _status(
         caveat_phrases=caveats,
     )
     of_events = causes.of_events(inspections, open_events, critical)
-    return judged(figures, [*of_events, *causes.of_drive(drive_at, figures, last_us)])
+    return judged(
+        figures,
+        [*of_events, *causes.of_drive(drive_at, figures, last_us), *causes.of_signals(signals)],
+    )
 
 
 def _last_observed_us(conn: Connection, drive_at: DriveAtTime) -> tuple[int | None, int | None]:
@@ -179,7 +188,8 @@ def _estimate_caveats(greasing: Greasing, life: Life, grease: Grease) -> Iterato
     settles_on = None
     if drive_at.regular_us and not drive_at.is_settled:
         settles_on = drive_at.date_of(max(drive_at.regular_us + REGULAR_US, drive_at.as_of_us))
-    if life.provisional:
+    yield from unbounded_caveats(life)
+    if life.provisional and not life.is_unbounded:
         yield phrase("life_is_provisional", settles_on=settles_on)
     if grease.provisional:
         yield phrase("grease_is_provisional", settles_on=settles_on)

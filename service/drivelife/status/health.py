@@ -20,7 +20,8 @@ def judged(figures: Status, others: Sequence[Cause] = ()) -> Status:
     causes = [*others, *(c for c in of_figures(figures) if not (is_blind and c.code == "silent"))]
     causes.sort(key=lambda cause: (WORST_FIRST.index(cause.state), _AREAS.index(cause.area)))
     worst = {cause.area: cause.state for cause in reversed(causes)}
-    otherwise: Health = "no_data" if is_blind else "good"
+    is_misled = any(cause.code == "implausible_signals" for cause in others)
+    otherwise: Health = "no_data" if is_blind or is_misled else "good"
     checked = any(limit.limit is not None for limit in figures.limits.values())
     status = replace(
         figures,

@@ -8,13 +8,22 @@ from typing import Literal, NamedTuple
 
 from drivelife.engineering.drive import Drive, PriorUse
 from drivelife.engineering.estimates import is_mostly_estimated
+from drivelife.engineering.life_range import Doubt
 from drivelife.engineering.preload import recommended_preload_n
 from drivelife.engineering.proposals import proposal_of
 from drivelife.engineering.reliability import lives_by_reliability
 from drivelife.engineering.short_strokes import ShortStrokeSums, short_below_mm, short_stroke_life
 from drivelife.engineering.sums import Sums, consumed, counts_strokes, has_life
+from drivelife.engineering.tolerances import factors_of
 from drivelife.model.status import Life
 from drivelife.status.facts import DriveAtTime, Stretch
+from drivelife.status.life_range import (
+    CONVERTED_BEFORE,
+    ESTIMATED_BEFORE,
+    Before,
+    dates_between,
+    with_range,
+)
 from drivelife.status.rates import Rates, first_day_reached
 from drivelife.store import condition_sums
 from drivelife.store.queries import Connection
@@ -75,7 +84,11 @@ def measured_life(sums: Sums, drive: Drive, short: ShortStrokeSums | None = None
 
 
 def life_of(
-    conn: Connection, rates: Rates, deferred_until: date | None, short: ShortStrokeSums
+    conn: Connection,
+    rates: Rates,
+    deferred_until: date | None,
+    short: ShortStrokeSums,
+    doubts: Sequence[Doubt],
 ) -> Life:
     """Return the installed screw's life. That of a sliding screw is unknown throughout."""
     drive_at = rates.drive_at
@@ -93,7 +106,7 @@ def life_of(
     provisional = not (drive_at.is_settled and before.stays) and is_mostly_estimated(
         total, at_least
     )
-    return replace(
+    life = replace(
         measured_life(sums, drive, short),
         consumed=measured,
         consumed_in_gaps=in_gaps,
@@ -106,6 +119,19 @@ def life_of(
         provisional=provisional,
         consumed_at_least=at_least if provisional else None,
     )
+    life, factors = with_range(life, doubts, _doubt_of(before, drive_at))
+    today = drive_at.date_of(drive_at.as_of_us)
+    return replace(life, reached_between=dates_between(life, factors, today, rates.forecast))
+
+
+def _doubt_of(before: _Before, drive_at: DriveAtTime) -> Before:
+    if before.source == "estimated":
+        return Before(ESTIMATED_BEFORE, is_measured=True)
+    is_first = not drive_at.era.screw_from_us
+    low, high = (is_first and factors_of(drive_at.drive, "consumed_before")) or (1.0, 1.0)
+    if before.certain:
+        return Before((low, high))
+    return Before((low * CONVERTED_BEFORE[0], high * CONVERTED_BEFORE[1]), is_measured=True)
 
 
 def short_strokes_of(conn: Connection, drives_at: Sequence[DriveAtTime]) -> list[ShortStrokeSums]:

@@ -125,7 +125,7 @@ def totals(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[Sum
     pieces = [
         (index, drive, *piece)
         for index, (drive, start_us, end_us) in enumerate(wanted)
-        for piece in _pieces(ceil_us(start_us, MINUTE_US), ceil_us(end_us, MINUTE_US))
+        for piece in pieces_of(ceil_us(start_us, MINUTE_US), ceil_us(end_us, MINUTE_US))
     ]
     found = [Sums()] * len(wanted)
     if pieces:
@@ -134,7 +134,7 @@ def totals(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[Sum
     return found
 
 
-def _pieces(start_us: int, end_us: int) -> Iterator[tuple[int, int, int]]:
+def pieces_of(start_us: int, end_us: int) -> Iterator[tuple[int, int, int]]:
     """Cut a range of whole minutes into (level, start, end), using the coarsest rows that fit."""
     level = 0
     while level + 1 < len(LEVELS) and start_us < end_us:

@@ -38,8 +38,10 @@ CAUSES: dict[str, str | tuple[str, ...]] = {
         "{consumed:percent} of L10 is consumed.",
     ),
     "life_provisional": (
+        "{unbounded:if}{consumed:percent} of L10 may be consumed. That is provisional, since the "
+        "samples cannot bound it.",
         "{consumed:percent} of L10 may be consumed. That is provisional until the drive has had "
-        "28 days of monitoring."
+        "28 days of monitoring.",
     ),
     # Findings
     "friction_rise": (
@@ -125,6 +127,7 @@ CAUSES: dict[str, str | tuple[str, ...]] = {
         "No usable data from {controller} for {silent_s:duration}. {detail}",
         "No usable data from {controller} for {silent_s:duration}.",
     ),
+    "implausible_signals": "The signals are implausible. {check:phrase}",
     "recording_old": "The last sample is {age_s:duration} old.",
 }
 

@@ -45,6 +45,10 @@ CAVEATS: dict[str, str | tuple[str, ...]] = {
         "The consumed life is provisional: most of it is estimated from under 28 days of "
         "monitoring. 28 days with samples on at least 12 settle it. " + _STATE_IT,
     ),
+    "life_is_unbounded": (
+        "The consumed life is provisional: the samples cannot bound it, so it may be far higher. "
+        "{remedy:phrase}"
+    ),
     "grease_is_provisional": (
         "The used grease is provisional: most of it is estimated from under 28 days of "
         "monitoring. Samples up to {settles_on} settle it, as does the next logged job.",

@@ -7,6 +7,7 @@ if none of its fields is None. After a field's colon may stand one of Python's f
     number UNIT         three digits and the unit; UNIT may be a field of its own
     event               the name of that kind of limit event
     moment              a time to the minute, in the zone that the figure `timezone` names
+    phrase              the sentence with that code, from the same figures
     mark                " (provisional)" if the figure is true
     if, one             nothing; the template applies only if the figure is true, or is 1
 """
@@ -22,8 +23,15 @@ from drivelife.engineering.phrase import Param, Phrase
 from drivelife.text import wording
 from drivelife.text.cause_sentences import CAUSES, TASKS
 from drivelife.text.caveat_sentences import CAVEATS
+from drivelife.text.signal_sentences import FAULTS, REMEDIES
 
-SENTENCES: Mapping[str, str | tuple[str, ...]] = {**CAUSES, **TASKS, **CAVEATS}
+SENTENCES: Mapping[str, str | tuple[str, ...]] = {
+    **CAUSES,
+    **TASKS,
+    **CAVEATS,
+    **FAULTS,
+    **REMEDIES,
+}
 
 _FORMATS: Mapping[str, Callable[[Any], str]] = {
     "percent": wording.percent,
@@ -67,6 +75,8 @@ def _field(params: Mapping[str, Any], name: str, spec: str) -> str:
     value = params[name]
     if spec.startswith("number"):
         return wording.number(value, spec.removeprefix("number").strip().format_map(params))
+    if spec == "phrase":
+        return sentence(Phrase(value, dict(params)))
     if spec == "moment":
         return wording.local_time(datetime.fromisoformat(value), params["timezone"])
     return _FORMATS[spec](value) if spec in _FORMATS else format(value, spec)

@@ -21,6 +21,7 @@ from drivelife.store.progress import Claim
 from drivelife.store.queries import Connection
 from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, ceil_us, floor_us
 from drivelife.worker.condition_sums import HourlyConditionSums
+from drivelife.worker.signal_sums import HourlySignalSums
 from drivelife_connectors.samples import Times
 
 
@@ -45,7 +46,7 @@ class Recompute:
 def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool) -> int | None:
     """Replace the sums, gaps and excursions of a range of whole minutes.
 
-    With `detailed`, the condition sums are replaced too, and the range must be whole hours.
+    With `detailed`, so are the condition and signal sums, and the range must be whole hours.
 
     If the slice's last movement now has another direction than was stored, the next movement may
     gain or lose a stroke. Return that movement's minute, to be computed again; otherwise None.
@@ -55,6 +56,7 @@ def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool)
     before, through, after = sums.totals(conn, [(claim.drive, *time) for time in edges])
     direction = before.last_direction
     condition = HourlyConditionSums(claim.drive, start_us, end_us) if detailed else None
+    signals = HourlySignalSums(claim.drive, start_us, end_us) if detailed else None
     noted = gap_notes.causes(conn, {job.source: start_us}, end_us)[job.source]
     starts_us, rows = [np.empty(0, np.int64)], [np.empty((0, len(COLUMNS)))]
     found: list[Excursion] = []
@@ -71,6 +73,8 @@ def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool)
         unobserved += _gaps_in(chunk, noted)
         if condition and len(minutes.rows):
             condition.add(steps.since(chunk.start_us), era.drive, era.screw_from_us)
+        if signals:
+            signals.add(chunk)
 
     minutes_us, minute_rows = join_by(np.concatenate(starts_us), np.vstack(rows), MINUTE_US)
     found += _store_sums(job, start_us, end_us, minutes_us, minute_rows)
@@ -78,8 +82,9 @@ def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool)
     changed_us = excursions.replace(conn, claim.drive, start_us, end_us, found)
     if changed_us is not None:
         claim.events_from_us = min(changed_us, claim.events_from_us or END_OF_TIME_US)
-    if condition:
+    if condition and signals:
         condition.store(conn)
+        signals.store(conn)
     if after.first_move_us is None:
         claim.direction = direction
     elif direction != through.last_direction:

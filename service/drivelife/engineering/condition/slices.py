@@ -79,8 +79,8 @@ def length_us(interval_us: Values | float) -> Times:
     return np.asarray(np.maximum(np.rint(wanted_us / interval_us), 1) * interval_us, np.int64)
 
 
-def slice_steps(steps: Steps) -> tuple[Slices, dict[int, Tally]]:
-    """Return the slices of some steps, and each hour's load spectrum by the hour's start.
+def slice_steps(steps: Steps) -> tuple[Slices, dict[int, list[Tally]]]:
+    """Return the slices of some steps, and by each hour's start the parts of its load spectrum.
 
     One function makes both, so that |F|³ · revolutions is computed once.
     """
@@ -107,8 +107,14 @@ def slice_steps(steps: Steps) -> tuple[Slices, dict[int, Tally]]:
     np.abs(steps.force_n, out=product)
     product *= revolutions
     load = total(product)
-    product *= steps.force_n
-    product *= steps.force_n
+    hours_us, bounds = hours_of(steps.start_us)
+    cubed, spectra = np.zeros(len(firsts)), []
+    for force_n, own in steps.duty(revolutions):
+        np.abs(force_n, out=product)
+        for factor in (own, force_n, force_n):
+            product *= factor
+        cubed += total(product)
+        spectra.append(sum_spectra(bounds, force_n, own, product))
     position_mm, scale_mm = steps.position_mm, steps.scale_position_mm
     deviation_mm_s = None
     if position_mm is not None and scale_mm is not None:
@@ -125,13 +131,11 @@ def slice_steps(steps: Steps) -> tuple[Slices, dict[int, Tally]]:
         impulse_n_s=impulse_n_s,
         late_impulse_n_s=late_impulse_n_s,
         load=load,
-        cubed=total(product),
+        cubed=cubed,
         position_mm=None if position_mm is None else position_mm[firsts],
         deviation_mm_s=deviation_mm_s,
     )
-    hours_us, bounds = hours_of(steps.start_us)
-    spectra = sum_spectra(bounds, steps.force_n, revolutions, product)
-    return slices, dict(zip(hours_us, spectra, strict=True))
+    return slices, dict(zip(hours_us, map(list, zip(*spectra, strict=True)), strict=True))
 
 
 def hours_of(start_us: Times) -> tuple[list[int], Index]:

@@ -105,8 +105,8 @@ class Gatherer:
     def _keep(self, steps: Steps) -> None:
         slices, spectra = slice_steps(steps)
         self._slices.append(slices)
-        for hour_us, spectrum in spectra.items():
-            self._spectra.setdefault(hour_us, []).append(spectrum)
+        for hour_us, parts in spectra.items():
+            self._spectra.setdefault(hour_us, []).extend(parts)
 
     def _sum(self) -> None:
         spectra = [tally.join(parts) for parts in self._spectra.values()]

@@ -1,0 +1,62 @@
+"""How well an excerpt's samples resolve its damage. The measures are ours.
+
+Samples that drift through the cycle add up to the right damage, however narrow a peak is. Those
+that are in step with it do not. So two things are kept: how narrow the peaks are, and how the moments
+at which speed and force rise are spread over the time between two samples.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.signals.excerpt import Excerpt, damage
+from drivelife.engineering.signals.sums import PHASES, HourTable
+from drivelife_connectors.samples import Values
+
+
+def sum_sampling(table: HourTable, excerpt: Excerpt, drive: Drive, weights: Values) -> None:
+    """Add the sums on sampling. `weights` is the damage that each minute stands for."""
+    steps, minutes_us = excerpt.steps, excerpt.minutes_us
+    speed_rpm, load_n = np.abs(steps.speed_rpm), np.abs(steps.force_n)
+    joined = np.append(False, steps.start_us[1:] == steps.end_us[:-1])
+    joined[excerpt.firsts] = False
+    cubes = damage(drive, steps.force_n, np.ones(len(steps)))
+    rates = cubes * speed_rpm
+    if steps.next_force_n is not None and steps.next_share is not None:
+        following = damage(drive, steps.next_force_n, np.ones(len(steps)))
+        rates = (cubes + (following - cubes) * steps.next_share) * speed_rpm
+        paired = np.maximum(excerpt.by_minute(rates * steps.duration_s), 1e-30)
+        ends = (
+            excerpt.by_minute(choose(cubes, following) * speed_rpm * steps.duration_s) / paired
+            for choose in (np.minimum, np.maximum)
+        )
+        table.add("pairing", minutes_us, *(weights * end for end in ends))
+    else:
+        table.add("pairing", minutes_us, weights, weights)
+    rough = (_roughness(excerpt, values, joined) for values in (rates, cubes * (speed_rpm > 0)))
+    table.add("roughness", minutes_us, *(weights * one for one in rough))
+    for at, values in ((0, speed_rpm), (PHASES, load_n)):
+        _count_phases(table, excerpt, values, joined, at)
+
+
+def _roughness(excerpt: Excerpt, values: Values, joined: NDArray[np.bool_]) -> Values:
+    """Return for each minute Σ Δf² / 2 Σ f² over its samples: 1 / k for pulses of k samples.
+
+    Squares keep noise from passing for narrow peaks.
+    """
+    change = np.diff(values, prepend=0.0) * joined
+    area = excerpt.by_minute(values * values * excerpt.steps.duration_s)
+    rough = excerpt.by_minute(change * change) * (excerpt.interval_us * 0.5e-6)
+    return np.asarray((rough / np.maximum(area, 1e-30)).clip(0, 2))
+
+
+def _count_phases(
+    table: HourTable, excerpt: Excerpt, values: Values, joined: NDArray[np.bool_], place: int
+) -> None:
+    """Count where between two samples a value passes the middle of its minute's span, upward."""
+    top, bottom = (join.reduceat(values, excerpt.firsts) for join in (np.maximum, np.minimum))
+    above = values - excerpt.to_steps((top + bottom) / 2)
+    at = ((above[1:] > 0) & (above[:-1] <= 0) & joined[1:]).nonzero()[0]
+    phases = (above[at] / (above[at] - above[at + 1]) * PHASES + 0.5).astype(np.int64) % PHASES
+    counts = (phases == np.arange(PHASES)[:, None]).astype(np.float64)
+    table.add("phases", excerpt.steps.start_us[at], *counts, at=place)

@@ -1,0 +1,32 @@
+-- name: delete
+-- A level's rows within a range.
+DELETE FROM signal_sums WHERE drive_id = %s AND level = %s AND start_us >= %s AND start_us < %s
+
+-- name: insert
+-- Add rows of one level.
+INSERT INTO signal_sums (drive_id, level, start_us, worked, sums)
+SELECT %s, %s, * FROM unnest(%b::bigint[], %b::boolean[], %b::bytea[])
+
+-- name: read
+-- The rows of many ranges, each given as pieces of one level.
+SELECT wanted, s.start_us, s.sums
+FROM unnest(%s::integer[], %s::text[], %s::smallint[], %s::bigint[], %s::bigint[])
+    AS piece (wanted, drive_id, level, since_us, until_us),
+LATERAL (
+    SELECT start_us, sums FROM signal_sums
+    WHERE drive_id = piece.drive_id AND level = piece.level
+        AND start_us >= since_us AND start_us < until_us
+    ORDER BY start_us
+) AS s
+
+-- name: latest_days
+-- The latest days of work that start within each of many ranges.
+SELECT wanted, s.start_us, s.sums
+FROM unnest(%s::integer[], %s::text[], %s::bigint[], %s::bigint[])
+    AS given (wanted, drive_id, since_us, until_us),
+LATERAL (
+    SELECT start_us, sums FROM signal_sums
+    WHERE drive_id = given.drive_id AND level = 2 AND worked
+        AND start_us >= since_us AND start_us <= until_us
+    ORDER BY start_us DESC LIMIT %s
+) AS s
