@@ -15,12 +15,13 @@ from drivelife.engineering.signals.faults import turned_factor
 from drivelife.engineering.signals.inputs import UPWARD
 from drivelife.engineering.signals.sums import INPUTS, PHASES, SignalSums
 from drivelife.engineering.sums import Sums, equivalent_load_n
-from drivelife.engineering.tolerances import ANY, tolerances_of
+from drivelife.engineering.tolerances import ANY, Ends, tolerances_of
 from drivelife.engineering.torque import force_per_torque
 
 _IN_STEP = 0.4
 """Samples count as in step with the cycle if they miss this share of the time between two."""
 _LEAST_SAMPLES_A_STROKE = 2
+_FEW_SAMPLES_A_STROKE = 5
 _SKEW_SHOWS_FROM_S = 0.004
 
 
@@ -35,9 +36,15 @@ class Doubt(NamedTuple):
 
 def doubts_of(drive: Drive, sums: Sums, seen: SignalSums, faults: Sequence[Phrase]) -> list[Doubt]:
     """Return what is not known of the damage in `sums`, given the signal sums of that time."""
+    timed = seen.one("timed")
+    is_timed = timed > 0.5 * sum(seen["damage"])
     inputs = _inputs(drive, seen) if any(seen["damage"]) else _inputs_from_sums(drive, sums)
-    doubts = [Doubt(name, low, high, _remedy(drive, name)) for name, low, high in inputs]
-    if (timed := seen.one("timed")) > 0.5 * sum(seen["damage"]):
+    doubts = []
+    for name, low, high in inputs:
+        if name == "inertia" and is_timed:
+            low, high = _with_acceleration(drive, low, high, seen.one("smoothed") / timed)
+        doubts.append(Doubt(name, low, high, _remedy(drive, name)))
+    if is_timed:
         lag_s = seen.one("lag_s") / timed
         shown_ms = round(lag_s * 1000) if abs(lag_s) > _SKEW_SHOWS_FROM_S else None
         low, high = (end / timed for end in seen["skew"])
@@ -67,6 +74,13 @@ def _inputs(drive: Drive, seen: SignalSums) -> Iterator[tuple[str, float, float]
             factors[name].append(after / before if before else 1.0)
             before = after
     return ((name, min(own), max(own)) for name, own in factors.items())
+
+
+def _with_acceleration(drive: Drive, low: float, high: float, smoothed: float) -> Ends:
+    """Widen the inertia's factors by what noise and timing in the acceleration do."""
+    if tolerances_of(drive).inertia[1] == ANY:
+        return min(low, smoothed), high
+    return low * min(smoothed, 1), high * max(smoothed, 1)
 
 
 def _inputs_from_sums(drive: Drive, sums: Sums) -> Iterator[tuple[str, float, float]]:
@@ -127,10 +141,12 @@ def _sampling(drive: Drive, sums: Sums, seen: SignalSums) -> Doubt:
     if (by_force := _widest_hole(phases[PHASES:])) <= 0.25:  # a varying force alone spreads less
         missed = min(missed, by_force)
     error = min(rough * missed, 0.9)
-    low = (1 - error) * (1 - (1 - min(least, 1)) ** 2)
-    high = (1 + error) * (1 + 0.3 * (1 - 1 / max(most, 1))) * _missed_travel(drive, sums)
+    lost, gained = 1 - min(least, 1), 1 - 1 / max(most, 1)
+    low = (1 - error) * (1 - lost**4) * (1 - 0.3 * lost)
+    high = (1 + error + 2 * error**2) * (1 + 0.6 * gained**2) * _missed_travel(drive, sums)
     in_step = missed >= _IN_STEP
-    if in_step and rough_force > 0.7:
+    # A peak that shows as one sample, or a stroke of a few, may have its top between them.
+    if in_step and rough_force > (0.5 if _samples_a_stroke(sums) < _FEW_SAMPLES_A_STROKE else 0.9):
         high = math.inf
     remedy = phrase(
         "remedy_sampling", position=_by_position(drive), in_step=in_step and error > 0.1

@@ -69,4 +69,4 @@ def _speeds_at_samples(speed: Curve, force: Curve) -> Values:
         0, 1
     )
     is_long = spacing_us > SILENCE_INTERVALS * speed.interval_us(force.times_us)
-    return np.where(is_long, np.nan_to_num(rates[after - 1]), between)
+    return np.asarray(np.where(is_long, np.nan_to_num(rates[after - 1]), between))

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from drivelife.engineering import pairing, steps
+from drivelife.engineering.curves import SILENCE_INTERVALS
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role
 from drivelife.model.history import History
 from drivelife.store.streams import LOAD_ROLES, Stream
@@ -61,7 +62,7 @@ def lookahead_us(drive: Drive, stream: Stream) -> int:
     ahead_us = intervals * stream.extents[sources[0]].interval_us
     load = next((stream.extents[role] for role in FORCE_ROLES if role in stream.extents), None)
     if sources[0] == "position" and load and load.interval_us <= pairing.SLOWEST_US:
-        ahead_us += 2 * load.interval_us + stream.extents["position"].interval_us
+        ahead_us += round(SILENCE_INTERVALS * load.interval_us)
     return ahead_us
 
 

@@ -6,8 +6,8 @@ from drivelife.engineering.drive import Drive
 from drivelife.engineering.pairing import SLOWEST_US
 from drivelife.engineering.signals import inputs, symptoms
 from drivelife.engineering.signals.excerpt import Excerpt, excerpt_of
-from drivelife.engineering.signals.lags import sum_lags
 from drivelife.engineering.signals.sampling import sum_sampling
+from drivelife.engineering.signals.skew import sum_skew
 from drivelife.engineering.signals.sums import HourTable, SignalSums, empty_rows, join_rows
 from drivelife.engineering.steps import Observation
 from drivelife.engineering.tolerances import tolerances_of
@@ -102,4 +102,4 @@ class SignalGatherer:
             damage = (nominal[0] + nominal[1]) * weights
             table.add("timed", minutes_us, damage)
             sum_sampling(table, excerpt, drive, damage)
-            sum_lags(table, excerpt, drive, self._ends.skew, damage)
+            sum_skew(table, excerpt, drive, self._ends, damage)

@@ -1,8 +1,8 @@
 """How well an excerpt's samples resolve its damage. The measures are ours.
 
 Samples that drift through the cycle add up to the right damage, however narrow a peak is. Those
-that are in step with it do not. So two things are kept: how narrow the peaks are, and how the moments
-at which speed and force rise are spread over the time between two samples.
+that are in step with it do not. So two things are kept: how narrow the peaks are, and how the
+moments at which speed and force rise are spread over the time between two samples.
 """
 
 import numpy as np
@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.signals.excerpt import Excerpt, damage
 from drivelife.engineering.signals.sums import PHASES, HourTable
-from drivelife_connectors.samples import Values
+from drivelife_connectors.samples import Times, Values
+
+_LEAST_PEAKS = 3
+"""Fewer in a minute are events, such as a jam, and no cycle that samples could keep missing."""
 
 
 def sum_sampling(table: HourTable, excerpt: Excerpt, drive: Drive, weights: Values) -> None:
@@ -33,10 +36,12 @@ def sum_sampling(table: HourTable, excerpt: Excerpt, drive: Drive, weights: Valu
         table.add("pairing", minutes_us, *(weights * end for end in ends))
     else:
         table.add("pairing", minutes_us, weights, weights)
-    rough = (_roughness(excerpt, values, joined) for values in (rates, cubes * (speed_rpm > 0)))
-    table.add("roughness", minutes_us, *(weights * one for one in rough))
-    for at, values in ((0, speed_rpm), (PHASES, load_n)):
-        _count_phases(table, excerpt, values, joined, at)
+    bounds = np.append(excerpt.firsts, len(steps))
+    _count_phases(table, excerpt, speed_rpm, joined, 0)
+    rises = np.diff(_count_phases(table, excerpt, load_n, joined, PHASES).searchsorted(bounds))
+    recurring = _roughness(excerpt, cubes * (speed_rpm > 0), joined) * (rises >= _LEAST_PEAKS)
+    rough = _roughness(excerpt, rates, joined)
+    table.add("roughness", minutes_us, weights * rough, weights * recurring)
 
 
 def _roughness(excerpt: Excerpt, values: Values, joined: NDArray[np.bool_]) -> Values:
@@ -52,11 +57,15 @@ def _roughness(excerpt: Excerpt, values: Values, joined: NDArray[np.bool_]) -> V
 
 def _count_phases(
     table: HourTable, excerpt: Excerpt, values: Values, joined: NDArray[np.bool_], place: int
-) -> None:
-    """Count where between two samples a value passes the middle of its minute's span, upward."""
+) -> Times:
+    """Count where between two samples a value passes the middle of its minute's span, upward.
+
+    Return the indices of the steps before.
+    """
     top, bottom = (join.reduceat(values, excerpt.firsts) for join in (np.maximum, np.minimum))
     above = values - excerpt.to_steps((top + bottom) / 2)
     at = ((above[1:] > 0) & (above[:-1] <= 0) & joined[1:]).nonzero()[0]
     phases = (above[at] / (above[at] - above[at + 1]) * PHASES + 0.5).astype(np.int64) % PHASES
     counts = (phases == np.arange(PHASES)[:, None]).astype(np.float64)
     table.add("phases", excerpt.steps.start_us[at], *counts, at=place)
+    return at

@@ -38,9 +38,10 @@ _FIELDS = {
     "highs": 2 * len(INPUTS),
     "turned": 2,
     "timed": 1,  # the damage of both flanks in minutes that are sampled fast enough to tell timing
-    "roughness": 2,  # that, times how narrow the peaks of damage are, and those of the force
+    "roughness": 2,  # that, times how narrow the peaks of damage are, and recurring ones of force
     "pairing": 2,  # that, with each position's travel given to the lower force, and to the higher
     "skew": 2,  # that, at the least and the most damaging delay that the samples leave open
+    "smoothed": 1,  # that, with a centred acceleration; without an inertia, the fitted one
     "lag_s": 1,  # that, times the delay of the force that fits the motion best
     "inertial": 3,  # Σ F², F·a and a², of what is left when friction and weight are taken out
     "work": 3,  # Σ F², F·v and v², about their means
