@@ -10,7 +10,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from benchmarks import collecting, history, importing, live, models, serving
+from benchmarks import collecting, history, importing, live, models, ranges, serving
 
 
 def main() -> None:
@@ -22,6 +22,7 @@ def main() -> None:
         "importing": lambda: importing.report(*importing.measure()),
         "serving": serving.main,
         "models": models.main,
+        "ranges": ranges.main,
         "workers": history.workers,
         "idle": history.idle,
         "live": lambda: live.main(options.minutes),

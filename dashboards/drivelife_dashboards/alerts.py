@@ -88,7 +88,7 @@ _RULES = (
         severity="warning",
         dashboard=LIFETIME_UID,
         has="may be near or past its L10, by a provisional estimate",
-        advice="Plan no stop on it yet: 28 days of monitoring settle the figure.",
+        advice="Plan no stop on it yet: the drive's caveats say what settles the figure.",
     ),
     _for_causes(
         uid="life-used",
@@ -143,6 +143,15 @@ _RULES = (
         dashboard=QUALITY_UID,
         has="sends no data, so its use is not being measured",
         advice="See the connection's state on the Data quality dashboard.",
+    ),
+    _for_causes(
+        uid="implausible",
+        title="A drive's signals are implausible",
+        codes="implausible_signals",
+        severity="warning",
+        dashboard=FLEET_UID,
+        has="has signals that contradict physics, so its figures may be far off",
+        advice="The reason names the key that mends them; drivelife calibrate proposes its value.",
     ),
     _Rule(
         uid="drivelife-worker-stopped",

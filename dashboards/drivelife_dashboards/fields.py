@@ -35,6 +35,20 @@ _SEVERITIES = {
 }
 _CONNECTIONS = {"connected": ("Connected", "green"), "unknown": ("Unknown", GREY)}
 
+# Rounded to what is known, as drivelife's own pages do.
+_CENTURY_H = 876_600
+_L10_RANGE = f"""CASE WHEN l10_h_low > {_CENTURY_H} THEN 'over 100 years' WHEN l10_h_low > 0 THEN
+    concat(to_char(round(l10_h_low::numeric, 1 - floor(log(l10_h_low))::integer), 'FM999,990'),
+        ' h to ', CASE WHEN l10_h_high <= {_CENTURY_H} THEN to_char(round(l10_h_high::numeric,
+            1 - floor(log(l10_h_high))::integer), 'FM999,990 "h"') ELSE 'over 100 years' END) END"""
+_REACHED = """CASE WHEN consumed_low >= 1 OR consumed_low IS NULL THEN reached_on::text
+    WHEN consumed_per_year IS NULL THEN NULL
+    WHEN reached_earliest IS NULL THEN 'in over 100 years'
+    WHEN reached_latest IS NULL THEN to_char(reached_earliest, 'YYYY "or later"')
+    WHEN reached_latest - reached_earliest >= 730
+        THEN to_char(reached_earliest, 'YYYY "to" ') || to_char(reached_latest, 'YYYY')
+    ELSE to_char(reached_earliest, 'YYYY-MM "to" ') || to_char(reached_latest, 'YYYY-MM') END"""
+
 DRIVE_UID = "drivelife-drive"
 _DRIVE_URL = f"/d/{DRIVE_UID}?var-drive=${{__data.fields.drive}}"
 _TO_DRIVE = _DRIVE_URL + "&${__url_time_range}"
@@ -167,8 +181,15 @@ FIELDS: dict[str, Field] = {
     "consumed_per_year": replace(_share("L10 a year"), colour="blue"),
     "projected": replace(_share("Projected"), colour="orange", dashed=True),
     "days_from_now": Field("Days from now", "suffix: d", 0),
-    "l10_h": Field("L10", "suffix: h", 0),
-    "reached_on": _date("L10 reached on", "reached_on"),
+    "consumed_low": _share("At least"),
+    "consumed_high": replace(_share("At most"), empty="no bound"),
+    "l10_range": Field("L10", sql=_L10_RANGE),
+    "reached": Field("L10 reached", sql=_REACHED, empty="no date"),
+    "largest_uncertainty": _code("Least known", "largest_uncertainty"),
+    "uncertainty": _code("Source", "source"),
+    "low": Field("Lowest factor", decimals=2),
+    "high": Field("Highest factor", decimals=2, empty="no bound"),
+    "remedy": Field("Remedy", wide=True),
     "lubrication_used": _share("Grease used", USED_UP, bar=True),
     "lubrication_due_on": _date("Relubricate on", "lubrication_due_on"),
     "provisional_figures": Field(

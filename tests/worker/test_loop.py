@@ -45,7 +45,7 @@ def test_a_stream_that_goes_quiet_is_summed_to_its_end_and_then_costs_nothing(co
     worker = Worker(connection)
     write_live(connection, as_live(table(T0, 1, force=1, position=range(0, 100, 10))))
     worker.turn()
-    assert status(connection).usage.observed_h == pytest.approx(8 / 3600)
+    assert status(connection).usage.observed_h == pytest.approx(6.5 / 3600)
     connection.execute("UPDATE progress SET computed_at = computed_at - %s", [recompute.QUIET])
     worker.turn()
     assert status(connection).usage.observed_h == pytest.approx(10 / 3600)

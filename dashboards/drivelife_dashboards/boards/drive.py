@@ -107,6 +107,16 @@ _LIMITS = About(
     "checked names the keys of the fleet file that would enable it.",
     NO_DRIVES,
 )
+_RANGE = About(
+    "Range of the life",
+    "Where the consumed life and L10 lie, given what is not known: not the scatter of screws.",
+    NO_DRIVES,
+)
+_UNCERTAINTIES = About(
+    "What makes the range",
+    "The factors by which each source alone can move the consumed life, largest first.",
+    "No life is measured yet",
+)
 _EVENTS = About(
     "Events",
     "Excursions of one kind less than 15 minutes apart form one event. Click its start to zoom "
@@ -119,7 +129,7 @@ def build() -> Json:
     """Return the dashboard."""
     board = frame.board(DRIVE_UID, "One drive's load, life, grease, limits and raw signals.")
     headline = named(
-        "health consumed_total reached_on lubrication_used lubrication_due_on "
+        "health consumed_total reached lubrication_used lubrication_due_on "
         "equivalent_load_24h_n open_events sample_age_s status_age_s"
     )
     return frame.finish(
@@ -135,6 +145,12 @@ def build() -> Json:
         *_load_and_speed(),
         "Life and grease",
         *_life_and_grease(),
+        table(_RANGE, "consumed_low consumed_total consumed_high l10_range reached", _STATUS),
+        table(
+            _UNCERTAINTIES,
+            "uncertainty low high remedy",
+            _STATUS.replace(".status", ".uncertainties") + " ORDER BY rank",
+        ),
         "Condition",
         bars(
             _WEAR,

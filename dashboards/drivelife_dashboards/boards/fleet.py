@@ -50,7 +50,7 @@ def build() -> Json:
         numbers(_WORKER, {"out_of_date": frame.OUT_OF_DATE}, STATUSES),
         table(
             _DRIVES,
-            "drive name machine health reasons consumed_total reached_on lubrication_used "
+            "drive name machine health reasons consumed_total reached lubrication_used "
             "lubrication_due_on provisional_figures equivalent_load_24h_n open_events sample_age_s",
             f"{STATUSES} ORDER BY health_rank, "
             "greatest(consumed_total, lubrication_used) DESC NULLS LAST, name",

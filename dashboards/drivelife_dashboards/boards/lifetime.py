@@ -116,8 +116,9 @@ def build() -> Json:
         table(_SPARES, "model drives order_by", spares),
         table(
             _ALL,
-            "drive name machine model life_state consumed_total provisional_figures consumed "
-            "consumed_in_gaps consumed_before consumed_per_year l10_h reached_on coverage edition",
+            "drive name machine model life_state consumed_total consumed_low consumed_high "
+            "largest_uncertainty provisional_figures consumed consumed_in_gaps consumed_before "
+            "consumed_per_year l10_range reached coverage edition",
             f"{STATUSES} ORDER BY consumed_total DESC NULLS LAST, name",
         ),
         table(

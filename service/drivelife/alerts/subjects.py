@@ -25,6 +25,7 @@ SUBJECTS: Mapping[str, tuple[str, ...]] = {
     "estimate": ("life_provisional",),
     "failure": ("screw_failed",),
     "data": ("silent", "no_samples"),
+    "signals": ("implausible_signals",),
     **{FINDING + kind: (kind,) for kind in FINDING_KINDS},
 }
 """Each subject, with the codes of its causes."""

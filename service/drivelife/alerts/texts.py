@@ -13,6 +13,7 @@ from drivelife.model.status import Status
 from drivelife.status.health import with_causes
 from drivelife.status.tasks import grease_phrase
 from drivelife.text.links import page_url
+from drivelife.text.lives import consumed_between
 from drivelife.text.phrases import sentence
 from drivelife.text.wording import (
     counted,
@@ -43,10 +44,16 @@ def state_alert(status: Status, subject: str, level: int, plant: Plant) -> Alert
     news = (_finding if is_finding else _NEWS[cause.code])(status, cause)
     severity: Severity = "critical" if level == USED_UP else "warning"
     texts = _texts(status.id, status, news, plant)
-    if topic == "data":  # an outage lists hundreds, and says once what to do
+    is_implausible = cause.code == "implausible_signals"
+    if topic == "data" and not is_implausible:  # an outage lists hundreds, and says once what to do
         texts = (*texts[:2], one_line(f"{_name(status.id, status)}, on {status.data.controller}"))
     return Alert(
-        status.id, status.site, topic, cause.code if is_finding else topic, severity, *texts
+        status.id,
+        status.site,
+        topic,
+        cause.code if is_finding or is_implausible else topic,
+        severity,
+        *texts,
     )
 
 
@@ -147,6 +154,8 @@ def _life(status: Status, cause: Cause) -> _News:
         )
     if life.reached_on:
         happened += f" At the present rate it reaches L10 on {life.reached_on}."
+    if life.range:
+        happened += f" Given what is not known, {consumed_between(life.range)} is consumed."
     when = "".join(f" by {task.order_by}" for task in status.tasks if task.order_by)
     return _News("L10 life nearing its end", happened, f"Order {spare}{when}, and plan the swap.")
 
@@ -156,6 +165,15 @@ def _provisional_life(_status: Status, cause: Cause) -> _News:
         "L10 life may be near its end (provisional)",
         cause.text,
         "Plan no stop on this figure yet. Check the drive's installed_on, schedule and signals.",
+    )
+
+
+def _signals(status: Status, _cause: Cause) -> _News:
+    return _News(
+        "signals are implausible",
+        " ".join(cause.text for cause in status.causes if cause.code == "implausible_signals"),
+        f"Run `drivelife calibrate {status.id}`, and correct the fleet file or the signal. "
+        "Until then, its figures may be far off.",
     )
 
 
@@ -191,5 +209,6 @@ _NEWS: dict[str, Callable[[Status, Cause], _News]] = {
     "screw_failed": _failure,
     **dict.fromkeys(("life_used_up", "life_near"), _life),
     "life_provisional": _provisional_life,
+    "implausible_signals": _signals,
     **dict.fromkeys(("silent", "no_samples"), _silence),
 }

@@ -13,7 +13,7 @@ TASKS = {
     "Record work and decisions": (
         *("log", "acknowledge", "defer", "accept", "exclude", "record", "audit"),
     ),
-    "Look deeper": ("condition", "baseline", "whatif", "size"),
+    "Look deeper": ("calibrate", "condition", "baseline", "whatif", "size"),
     "Run the service": ("run", "collect", "work", "serve"),
     "Administer": ("token", "grafana", "backup", "restore"),
 }

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from datetime import date
 from typing import TYPE_CHECKING
 
 from drivelife.cli.common import print_json, print_table, printable
@@ -9,9 +10,11 @@ from drivelife.engineering.event_kinds import kind_of_event
 from drivelife.model.entries import Entry, Logged
 from drivelife.model.status import WORST_FIRST, Life, Status, Usage
 from drivelife.store.events import Event
+from drivelife.text import lives
 from drivelife.text.advice import advice_rows
 from drivelife.text.wording import (
     HEALTH_NAMES,
+    UNKNOWN,
     counted,
     local_time,
     marked,
@@ -50,9 +53,8 @@ def show_fleet(statuses: Sequence[Status]) -> None:
             marked(percent(status.life.consumed_total), status.life.provisional)
             if status.life.method
             else "no L10",
-            marked(str(status.life.reached_on), status.life.provisional)
-            if status.life.reached_on
-            else "",
+            lives.consumed_between(status.life.range) if status.life.range else "",
+            lives.reached(status.life, status.day).replace(UNKNOWN, ""),
             marked(percent(status.lubrication.used), status.lubrication.provisional),
             str(status.lubrication.due_on or ""),
             next(iter(status.reasons), ""),
@@ -60,7 +62,18 @@ def show_fleet(statuses: Sequence[Status]) -> None:
         for status in sorted(statuses, key=lambda status: WORST_FIRST.index(status.health))
     ]
     print_table(
-        ["Drive", "Health", "Load, 24 h", "L10 used", "Reached", "Grease used", "Due", "Why"], rows
+        [
+            "Drive",
+            "Health",
+            "Load, 24 h",
+            "L10 used",
+            "Range",
+            "Reached",
+            "Grease used",
+            "Due",
+            "Why",
+        ],
+        rows,
     )
 
 
@@ -77,7 +90,7 @@ def show_status(status: Status) -> None:
         ["", "Observed", "Coverage", "Equivalent load", "Peak load", "Mean speed", "Travel"],
         [[name, *_usage_cells(usage)] for name, usage in spans.items()],
     )
-    print(f"\nLife: {_life_text(status.life)}")
+    print(f"\nLife: {_life_text(status.life, status.day)}")
     for title, text in advice_rows(status.life):
         print(f"      {title}: {text}")
     if status.screw.edition:
@@ -122,18 +135,21 @@ def _usage_cells(usage: Usage) -> list[str]:
     ]
 
 
-def _life_text(life: Life) -> str:
+def _life_text(life: Life, today: date) -> str:
     if life.method is None:
         return "a sliding screw has no L10"
     before = "history unknown" if life.consumed_before is None else percent(life.consumed_before)
     total = marked(percent(life.consumed_total), life.provisional)
-    reached = marked(str(life.reached_on), life.provisional) if life.reached_on else "unknown"
-    return (
+    reached = marked(lives.reached(life, today), life.provisional)
+    lines = [
         f"{total} of L10 consumed (measured: {percent(life.consumed)}, "
-        f"gaps: {percent(life.consumed_in_gaps)}, before: {before})\n"
-        f"      L10 is {number(life.l10_operating_h, 'operating hours')} by {life.method}; "
-        f"reached on {reached}"
-    )
+        f"gaps: {percent(life.consumed_in_gaps)}, before: {before})",
+        f"L10 in operation by {life.method}: {lives.operating_hours(life)}; reached: {reached}",
+    ]
+    if life.range:
+        lines.append(f"Consumed, given what is not known: {lives.consumed_between(life.range)}")
+        lines += (f"  - {lives.uncertainty_line(one)}" for one in lives.worth_telling(life))
+    return "\n      ".join(lines)
 
 
 def show_events(events: Sequence[Event], zone: str) -> None:

@@ -8,11 +8,17 @@ import numpy as np
 
 from drivelife.engineering.curves import Curve, curve_of
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Drive, Role, Signal
+from drivelife.engineering.minutes import summarise
+from drivelife.engineering.phrase import Phrase
+from drivelife.engineering.signals.faults import faults_of
+from drivelife.engineering.signals.gather import SignalGatherer
+from drivelife.engineering.steps import observe
+from drivelife.engineering.sums import total
 from drivelife.engineering.torque import force_from_torque_n
 from drivelife.fleet.units import first_conversion, is_unit
+from drivelife.text.phrases import sentences
 from drivelife_connectors.samples import Block, Values
 
-_AGREEMENT = 1.3
 _LEAST_TRAVEL_MM = 0.5
 _SAMPLES_A_STROKE = 10
 _SAMPLES_A_PEAK = 4
@@ -35,11 +41,13 @@ def doubts_about(drive: Drive, blocks: Mapping[str, Sequence[Block]]) -> list[st
         for role, signal in drive.signals.items()
         if blocks.get(role)
     }
+    faults = _faults(drive, blocks)
+    is_misread = any(fault.code in ("position_wraps", "register_leaps") for fault in faults)
     return [
         *_out_of_range(drive, curves),
         *_excessive_force(drive, curves),
-        *_disagreement(drive, curves),
-        *_slow_sampling(drive, curves),
+        *sentences(faults),
+        *(() if is_misread else _slow_sampling(drive, curves)),
     ]
 
 
@@ -79,41 +87,17 @@ def _moves_mm(drive: Drive, role: Role, curve: Curve) -> Values:
     return np.asarray(curve.values * per_unit * seconds)
 
 
-def _disagreement(drive: Drive, curves: dict[Role, Curve]) -> Iterator[str]:
-    if "position" not in curves:
-        return
-    position = curves["position"]
-    for role in ("speed", "velocity"):
-        if role not in curves:
-            continue
-        first_us = max(position.times_us[0], curves[role].times_us[0])
-        last_us = min(position.times_us[-1], curves[role].times_us[-1])
-        grid_us = np.linspace(first_us, max(first_us, last_us), 50)
-        (by_position, signed_position), (by_rate, signed_rate) = (
-            _travel_on(grid_us, curves[name], _moves_mm(drive, name, curves[name]))
-            for name in ("position", role)
-        )
-        shorter_mm, longer_mm = sorted((by_position, by_rate))
-        if longer_mm < _LEAST_TRAVEL_MM:
-            continue
-        if longer_mm > _AGREEMENT * shorter_mm:
-            yield (
-                f"The {role} gives {by_rate:.4g} mm of travel and the position {by_position:.4g} "
-                "mm: is a unit, the lead or the ratio wrong?"
-            )
-        elif drive.signals[role].signed and signed_position @ signed_rate < 0:
-            yield f"The {role} and the position run in opposite directions."
-
-
-def _travel_on(grid_us: Values, curve: Curve, moves_mm: Values) -> tuple[float, Values]:
-    """Return the distance covered over a grid, and the net move in each of its steps."""
-    moves_mm = np.nan_to_num(moves_mm)
-
-    def per_step(amounts: Values) -> Values:
-        totals = np.concatenate(([0.0], np.cumsum(amounts)))[: len(curve.times_us)]
-        return np.diff(np.interp(grid_us, curve.times_us, totals))
-
-    return float(per_step(np.abs(moves_mm)).sum()), per_step(moves_mm)
+def _faults(drive: Drive, blocks: Mapping[str, Sequence[Block]]) -> list[Phrase]:
+    """Return the checks of physics that fail, as a status would find them."""
+    if not (every := [block for own in blocks.values() for block in own]):
+        return []
+    start_us, end_us = min(b.start_us for b in every), max(b.end_us for b in every)
+    if start_us >= end_us:
+        return []
+    seen, gatherer = observe(drive, blocks, start_us, end_us), SignalGatherer(drive)
+    gatherer.add(seen)
+    sums = total(summarise(seen.steps, drive, (), start_us=start_us).rows)
+    return faults_of(drive, gatherer.total(), sums)
 
 
 def _slow_sampling(drive: Drive, curves: dict[Role, Curve]) -> Iterator[str]:

@@ -41,11 +41,12 @@ def with_last_intervals(force: Curve) -> Curve:
 def pair(force: Curve, speed: Curve) -> tuple[Curve, Curve]:
     """Return for each sample of the force in the nut the next one, and that one's share of travel.
 
-    `speed` is a position's rate. The share is 0 before a gap, a recording's end or a long step.
+    `speed` is a position's rate. The share is 0 before a gap, a recording's end or a long step,
+    and for a move that begins and ends between two samples.
     """
     times_us, speeds = force.times_us, _speeds_at_samples(speed, force)
     both = speeds[:-1] + speeds[1:]
-    share = np.divide(speeds[1:], both, out=np.full(len(both), 0.5), where=both > 0)
+    share = np.divide(speeds[1:], both, out=np.zeros(len(both)), where=both > 0)
     longest_us = np.minimum(SILENCE_INTERVALS * force.interval_us(times_us[1:]), SLOWEST_US)
     alone = ends_recording(force) | (np.diff(times_us) > longest_us)
     share[alone] = 0.0

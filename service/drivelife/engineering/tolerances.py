@@ -95,11 +95,17 @@ def _drag(drive: Drive) -> Ends:
     if key in drive.origins:
         share = _ESTIMATED_DRAG if _is_from_preload(drive) else _STATED_DRAG
         return _times(train.drag_torque_nm, factors_of(drive, key) or _around(1, share))
+    return 0.0, highest_drag_nm(drive)
+
+
+def highest_drag_nm(drive: Drive) -> float:
+    """Return the most torque at the motor that is taken for drag, unless more is stated."""
+    train = drive.drivetrain
     force_n = _HIGHEST_DRAG * (drive.screw.dynamic_rating_n or 0.0)
     at_screw_nm = drive_torque_nm(
         force_n=force_n, lead_mm=drive.screw.lead_mm, efficiency=train.efficiency
     )
-    return 0.0, at_screw_nm / train.ratio
+    return at_screw_nm / train.ratio
 
 
 def _is_from_preload(drive: Drive) -> bool:

@@ -6,6 +6,7 @@ from drivelife.explain.advice import advice_sections
 from drivelife.explain.fatigue import life_section, load_section, usage_section
 from drivelife.explain.inputs import screw_section, signal_section
 from drivelife.explain.model import Explanation
+from drivelife.explain.uncertainty import range_sections
 from drivelife.explain.upkeep import limit_section, lubrication_section
 from drivelife.status.compute import statuses_at
 from drivelife.status.stretches import read_drives_at
@@ -30,6 +31,7 @@ def explanation_of(conn: Connection, drive_id: str, at: datetime | None = None) 
             usage_section(status),
             load_section(drive, status, sums),
             life_section(drive, status, sums),
+            *range_sections(drive, status.life),
             lubrication_section(drive, status, sums),
             limit_section(status),
             *advice_sections(drive, status.life),

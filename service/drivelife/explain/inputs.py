@@ -108,7 +108,22 @@ def signal_section(drive: Drive) -> Section:
     if any(sum(role in group for role in roles) > 1 for group in (FORCE_ROLES, SPEED_ROLES)):
         notes.append("Of several signals for force or speed, the first that covers a step is used.")
     if from_torque and "brake" in roles:
-        notes.append("While the brake is on, force from torque is unknown.")
+        state = "zero" if drive.signals["brake"].means == "released" else "not zero"
+        notes.append(
+            f"While the brake is on (its signal is {state}), force from torque is unknown."
+        )
+    if "position" in roles:
+        lines += given(
+            drive,
+            "Position's modulo",
+            "signals.position.modulo",
+            drive.signals["position"].modulo,
+            "mm",
+        )
+        notes.append(
+            "The travel between two positions is shared between the forces at both, in proportion "
+            "to the speed at each (ours)."
+        )
     return Section(title="Force and speed", lines=lines, notes=notes)
 
 

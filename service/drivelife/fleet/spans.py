@@ -65,6 +65,12 @@ def with_middles(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str,
     return overlay(settings, nested(middles)) if spans else dict(settings), spans
 
 
+def scale_of(stated: Mapping[str, Any], role: str) -> float:
+    """Return a signal's `scale` from a drive's keys as they were written: the middle of a range."""
+    keys = with_middles(stated)[0].get("signals", {}).get(role)
+    return float(v.number()(keys.get("scale") or 1)) if isinstance(keys, dict) else 1.0
+
+
 def _span(key: str, text: str, ends: list[str]) -> Span:
     if len(ends) != 2 or not all(ends):
         raise InputError(f"Cannot read the range {quoted(text)}: write it like 3 % to 8 %.")

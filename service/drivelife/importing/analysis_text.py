@@ -7,6 +7,7 @@ from drivelife.engineering.checks import LimitReading
 from drivelife.engineering.event_kinds import kind_of_event
 from drivelife.fleet.catalogue import edition_of
 from drivelife.importing.summary import describe_file
+from drivelife.text import lives
 from drivelife.text.advice import advice_rows
 from drivelife.text.wording import number
 
@@ -44,20 +45,22 @@ def as_html(analysis: "Analysis") -> str:
 
 def _rows(analysis: "Analysis") -> list[tuple[str, str]]:
     usage, life = analysis.usage, analysis.life
-    lives = (
+    amounts = (
         (life.l10_revolutions, "revolutions"),
-        (life.l10_h, "h of this duty"),
         (life.l10_km, "km"),
         (life.l10_strokes, "strokes"),
     )
-    l10 = ", ".join(number(value, unit) for value, unit in lives if value is not None)
+    l10 = ", ".join(lives.rough(value, unit) for value, unit in amounts if value is not None)
+    in_hours = f"{lives.hours(life.l10_h)} of this duty"
     limits = {kind_of_event(kind).name: reading for kind, reading in analysis.limits.items()}
     rows = [
         ("Equivalent load", number(usage.equivalent_load_n, "N")),
         ("Peak load", number(usage.peak_load_n, "N")),
         ("Mean speed", number(usage.mean_speed_rpm, "rpm")),
         ("Revolutions", number(usage.revolutions, "")),
-        ("L10", f"{l10} (method {life.method})" if l10 else "unknown"),
+        ("L10", f"{in_hours}; {l10} (method {life.method})" if l10 else "unknown"),
+        *([("L10's range", lives.hours_between(life.l10_h, life.l10_h_range))] if l10 else []),
+        *(("Not known", lives.uncertainty_line(one)) for one in lives.worth_telling(life)),
         *advice_rows(life),
         *((name, _describe_limit(r)) for name, r in limits.items() if r.limit is not None),
     ]

@@ -8,8 +8,8 @@ from typing import Any
 
 from drivelife.engineering.drive import Drive, Role
 from drivelife.errors import InputError
+from drivelife.fleet.spans import scale_of
 from drivelife.fleet.units import Conversion, first_conversion, is_unit
-from drivelife.fleet.values import number
 from drivelife_connectors.recordings.findings import listing, quote
 from drivelife_connectors.recordings.names import StatedUnit, fold, known_unit, letters, split_unit
 from drivelife_connectors.recordings.reader import no_such_column
@@ -122,9 +122,7 @@ class Target:
 
 def target_of(drive: Drive, stated: Mapping[str, Any]) -> Target:
     """Return a drive, given its keys as they were written."""
-    signals = stated.get("signals", {}).items()
-    scales = {role: keys.get("scale") for role, keys in signals if isinstance(keys, dict)}
-    return Target(drive, {role: abs(number()(scale)) for role, scale in scales.items() if scale})
+    return Target(drive, {role: abs(scale_of(stated, role)) for role in drive.signals})
 
 
 def wanted_columns(targets: Sequence[Target]) -> list[str]:

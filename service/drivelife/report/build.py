@@ -22,6 +22,7 @@ from drivelife.status.compute import statuses_at
 from drivelife.store import fleet, queries
 from drivelife.store.queries import Connection
 from drivelife.store.report import event_counts
+from drivelife.text import lives
 from drivelife.text.wording import is_demo
 from drivelife.times import to_us
 
@@ -113,7 +114,13 @@ def _line(
         before_source=life.before_source,
         consumed_total=life.consumed_total,
         coverage=status.usage.coverage,
+        consumed_low=life.range.low if life.range else None,
+        consumed_high=life.range.high if life.range else None,
         reached_on=life.reached_on,
+        reached=lives.reached(life, status.day)
+        if life.reached_on or life.reached_between
+        else None,
+        uncertainties=tuple(map(lives.uncertainty_line, lives.worth_telling(life))),
         replace_on=replacement.due_on if replacement else None,
         order_by=replacement.order_by if replacement else None,
         fatigue_probability=_risk(life),

@@ -60,6 +60,14 @@ class DriveLine:
     reasons: tuple[str, ...] = ()
     edition: str | None = None
     """The catalogue and page that the model's figures were taken from."""
+    consumed_low: float | None = None
+    """The low end of the range of `consumed_total`."""
+    consumed_high: float | None = None
+    """Its high end; null where the samples cannot bound it."""
+    reached: str | None = None
+    """When L10 is reached, in words that are rounded to what is known."""
+    uncertainties: tuple[str, ...] = ()
+    """What makes the range, largest first, each with its factors and its remedy."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,9 +19,15 @@ NOTES = (
         "Where it is unknown, the total is a lower bound.",
     ),
     (
+        "Range",
+        "Where the consumed life lies, given what is not known of the sampling, the preload, the "
+        "drivetrain, the signal's gain and the time that was not observed. It is not the scatter "
+        "of screws. Plans, risks and totals follow the figure itself.",
+    ),
+    (
         "Provisional",
-        "Most of the figure is estimated from under 28 days of monitoring, and so are its L10 date "
-        "and its risk. No replacement, spare or expected failure is counted on it.",
+        "Most of the figure is estimated from under 28 days of monitoring, or the samples cannot "
+        "bound it. No replacement, spare or expected failure is counted on it.",
     ),
     (
         "In the period, and in all",
@@ -31,7 +37,7 @@ NOTES = (
     (
         "L10 date",
         "When the total reached 100 %, or will at the daily rate of the last 90 days of data. "
-        "There is none without a rate, or if it is over 100 years off.",
+        "L10 reached gives it for both ends of the range. There is none without a rate.",
     ),
     (
         "Replacements",

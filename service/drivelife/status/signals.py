@@ -8,6 +8,7 @@ from drivelife.engineering.drive import Drive
 from drivelife.engineering.life_range import Doubt, doubts_of
 from drivelife.engineering.phrase import Phrase
 from drivelife.engineering.signals.faults import faults_of
+from drivelife.model.history import Era, History
 from drivelife.status.facts import DriveAtTime
 from drivelife.store import signal_sums
 from drivelife.store.queries import Connection
@@ -32,7 +33,7 @@ def judge_signals(conn: Connection, drives_at: Sequence[DriveAtTime]) -> list[Ve
     spoils the figures, and in the latest days of work alone, so that a new fault shows at once.
     """
     screws = [(s.history.id, s.era.screw_from_us, _until_us(s)) for s in drives_at]
-    alike = [(s.history.id, _alike_from_us(s), _until_us(s)) for s in drives_at]
+    alike = [(s.history.id, alike_from_us(s.history, s.era), _until_us(s)) for s in drives_at]
     wanted = list(dict.fromkeys((*screws, *alike)))
     totals = dict(zip(wanted, signal_sums.totals(conn, wanted), strict=True))
     recents = signal_sums.latest_days(conn, alike, _RECENT_DAYS)
@@ -58,14 +59,14 @@ def _until_us(drive_at: DriveAtTime) -> int:
     return drive_at.as_of_us if is_past else END_OF_TIME_US
 
 
-def _alike_from_us(drive_at: DriveAtTime) -> int:
-    """Return since when the installed screw's signals have been described as they are now."""
-    start_us = drive_at.era.from_us
-    for era in reversed(drive_at.history.eras):
-        if drive_at.era.screw_from_us <= era.from_us < start_us:
-            if _reading(era.drive) != _reading(drive_at.drive):
+def alike_from_us(history: History, era: Era) -> int:
+    """Return since when an era's screw has had its signals described as they are in that era."""
+    start_us = era.from_us
+    for earlier in reversed(history.eras):
+        if era.screw_from_us <= earlier.from_us < start_us:
+            if _reading(earlier.drive) != _reading(era.drive):
                 break
-            start_us = era.from_us
+            start_us = earlier.from_us
     return start_us
 
 

@@ -84,6 +84,12 @@ def latest_days(conn: Connection, wanted: Wanted, days: int) -> list[tuple[int, 
     return _grouped(found.fetchall(), len(wanted))
 
 
+def worked_hours(conn: Connection, drive_id: str, from_us: int, most: int) -> list[int]:
+    """Return the starts of a drive's latest hours of work since a moment."""
+    found = conn.execute(_SQL["worked_hours"], [drive_id, floor_to("hour", from_us), most])
+    return [start_us for (start_us,) in found]
+
+
 def _grouped(found: list[tuple[int, int, bytes]], count: int) -> list[tuple[int, SignalSums]]:
     groups: list[list[tuple[int, bytes]]] = [[] for _ in range(count)]
     for index, start_us, data in found:

@@ -23,7 +23,7 @@ from drivelife.engineering.phrase import Param, Phrase
 from drivelife.text import wording
 from drivelife.text.cause_sentences import CAUSES, TASKS
 from drivelife.text.caveat_sentences import CAVEATS
-from drivelife.text.signal_sentences import FAULTS, REMEDIES
+from drivelife.text.signal_sentences import CALIBRATION, FAULTS, REMEDIES
 
 SENTENCES: Mapping[str, str | tuple[str, ...]] = {
     **CAUSES,
@@ -31,6 +31,7 @@ SENTENCES: Mapping[str, str | tuple[str, ...]] = {
     **CAVEATS,
     **FAULTS,
     **REMEDIES,
+    **CALIBRATION,
 }
 
 _FORMATS: Mapping[str, Callable[[Any], str]] = {

@@ -72,3 +72,69 @@ REMEDIES: dict[str, str | tuple[str, ...]] = {
         "State consumed_before.",
     ),
 }
+
+CALIBRATION: dict[str, str | tuple[str, ...]] = {
+    # Why a value is proposed
+    "propose_bits": "The {signal} jumps between 0 and nearly {top:,}, as negative counts do.",
+    "propose_brake": "The brake reads as applied for {share:percent} of the travel.",
+    "propose_modulo": "The position jumps by this much while the motion goes on.",
+    "propose_direction": "The {signal} and the position run in opposite directions.",
+    "propose_speed_scale": "The {signal} gives {factor:.3g} times the position's travel.",
+    "propose_sign": "The {signal} works against both acceleration and friction, as no mass does.",
+    "offset_follows": "The offset is added after the scale, and so changes with it.",
+    "propose_delay": (
+        "{later:if}The {signal} fits the motion best if it is taken to come {lag_ms} ms late.",
+        "The {signal} fits the motion best if it is taken to come {lag_ms} ms early.",
+    ),
+    "propose_weight": "A force of {weight_n:number N} stays the same in both directions.",
+    "propose_drag": "This much torque turns with the direction of travel, whatever the speed.",
+    "propose_inertia": (
+        "This is what acceleration takes beyond the moved mass of {mass_kg:number kg}."
+    ),
+    # What the samples cannot tell
+    "no_movement": "No stored samples show movement: calibrate again once the axis has moved.",
+    "bits_or_marker": (
+        "A negative count cannot be told from a value that marks a fault. For such a mark, state "
+        "the signal's range instead of bits."
+    ),
+    "range_follows": "Check {key}: it holds for the values after the scale.",
+    "speed_or_position": (
+        "The samples cannot tell whether the {signal} or the position is wrong. If it is the "
+        "position, or the lead or ratio, correct that instead."
+    ),
+    "no_signs": "A signal has no sign, so sign, weight, drag and inertia cannot be found.",
+    "too_slow_for_delay": "Samples {interval_ms:number ms} apart do not show a shorter delay.",
+    "delay_or_process": (
+        "A delay cannot be told from a process load that really begins and ends that much later or "
+        "earlier than the motion suggests."
+    ),
+    "no_free_motion": (
+        "The load does not follow the motion closely enough to find drag, weight and inertia: "
+        "record some fast strokes in both directions, without a process load."
+    ),
+    "weight_or_offset": (
+        "A weight cannot be told from an offset of the signal, which would go into its offset key, "
+        "nor the moved mass from what a counterbalance leaves of it."
+    ),
+    "drag_or_guides": (
+        "Drag cannot be told from the friction of the guides, or from a load that is carried one "
+        "way only. Those do load the nut, so this is an upper bound: if in doubt, state a range."
+    ),
+    "too_much_for_drag": (
+        "A torque of {torque_nm:number N·m} turns with the direction of travel. That is too much "
+        "for drag, and is taken for a process load."
+    ),
+    "no_ramps": "The samples show too little of the acceleration to find the inertia.",
+    "inertia_or_mass": (
+        "The rotating inertia cannot be told from the moved mass: together they are "
+        "{inertia:number kg·m²} at the motor. State moved_mass, and calibrate again."
+    ),
+    "mass_too_high": (
+        "The stated moved_mass alone takes more torque than acceleration shows: check it, and the "
+        "signal's scale."
+    ),
+    "efficiency_or_gain": (
+        "Efficiency cannot be told from the signal's gain, and neither from the load, without a "
+        "known force."
+    ),
+}

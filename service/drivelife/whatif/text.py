@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from drivelife.engineering.duty import DutyResult
 from drivelife.engineering.event_kinds import EventKind, kind_of_event
 from drivelife.model.status import Status
+from drivelife.text import lives
 from drivelife.text.wording import (
     HEALTH_NAMES,
     day_or_unknown,
@@ -32,10 +33,12 @@ def status_figures(status: Status) -> dict[str, str]:
         "Equivalent load": number(status.usage.equivalent_load_n, "N"),
         "Peak load": number(status.usage.peak_load_n, "N"),
         "Mean speed": number(status.usage.mean_speed_rpm, "rpm"),
-        "L10": number(status.life.l10_h, "h"),
-        "L10 in travel": number(status.life.l10_km, "km"),
+        "L10": lives.hours(status.life.l10_h),
+        "L10's range": lives.hours_between(status.life.l10_h, status.life.l10_h_range),
+        "L10 in travel": lives.rough(status.life.l10_km, "km"),
         "Life consumed": marked(percent(status.life.consumed_total), status.life.provisional),
-        "L10 reached": marked(day_or_unknown(status.life.reached_on), status.life.provisional),
+        "Its range": lives.consumed_between(status.life.range),
+        "L10 reached": marked(lives.reached(status.life, status.day), status.life.provisional),
         "Grease due": marked(
             day_or_unknown(status.lubrication.due_on), status.lubrication.provisional
         ),
@@ -49,7 +52,7 @@ def duty_figures(result: DutyResult) -> dict[str, str]:
         "Equivalent load": number(result.equivalent_load_n, "N"),
         "Peak load": number(result.peak_load_n, "N"),
         "Mean speed": number(result.mean_speed_rpm, "rpm"),
-        "L10": number(result.l10_h, "h"),
+        "L10": lives.hours(result.l10_h),
         "L10 in travel": number(result.l10_km, "km"),
         "Motor torque": number(result.motor_torque_nm, "N·m"),
         "Motor speed": number(result.motor_speed_rpm, "rpm"),

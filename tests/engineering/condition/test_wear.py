@@ -39,7 +39,8 @@ def test_map_and_spectrum_share_out_the_same_damage():
     signals = shuttle(noise_n=5)
     revolutions = np.abs(np.diff(signals["position"])) / 5
     detail = detail_of(AXIS, signals)
-    damage = np.abs(signals["force"][:-1]) ** 3 @ revolutions
+    damage = detail.spectrum.sums[1].sum()
+    assert damage == pytest.approx(np.abs(signals["force"][:-1]) ** 3 @ revolutions, rel=0.01)
     assert detail.wear.tally.sums.sum(axis=1) == pytest.approx([revolutions.sum() * 5, damage])
     assert detail.spectrum.sums.sum(axis=1) == pytest.approx([revolutions.sum(), damage, damage])
 

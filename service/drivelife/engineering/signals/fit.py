@@ -5,7 +5,7 @@ comes in slow motion or toward the end of a stroke.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -36,6 +36,11 @@ class Traces:
     """As the force is computed with."""
     centred_rpm_s: Values
     """The acceleration, without a lead or lag of its own."""
+
+    def of_minutes(self, chosen: slice) -> "Traces":
+        """Return some of the rows."""
+        arrays = (getattr(self, field.name)[chosen] for field in fields(self)[1:])
+        return Traces(self.spacing_us, *arrays)
 
     def shifted(self, values: Values, lag: int) -> Values:
         """Return the values that come `lag` samples later; NaN beyond the minute."""

@@ -45,14 +45,16 @@ def sum_sampling(table: HourTable, excerpt: Excerpt, drive: Drive, weights: Valu
 
 
 def _roughness(excerpt: Excerpt, values: Values, joined: NDArray[np.bool_]) -> Values:
-    """Return for each minute Σ Δf² / 2 Σ f² over its samples: 1 / k for pulses of k samples.
+    """Return for each minute 1 / k, if its values were pulses of k samples.
 
-    Squares keep noise from passing for narrow peaks.
+    It is the smaller of Σ |Δf| / 2 Σ f, which noise inflates, and Σ Δf² / 2 Σ f², which rare spikes do.
     """
-    change = np.diff(values, prepend=0.0) * joined
-    area = excerpt.by_minute(values * values * excerpt.steps.duration_s)
-    rough = excerpt.by_minute(change * change) * (excerpt.interval_us * 0.5e-6)
-    return np.asarray((rough / np.maximum(area, 1e-30)).clip(0, 2))
+    change, area = np.abs(np.diff(values, prepend=0.0)) * joined, values * excerpt.steps.duration_s
+    plain, squared = (
+        excerpt.by_minute(changes) / np.maximum(excerpt.by_minute(areas), 1e-30)
+        for changes, areas in ((change, area), (change * change, area * values))
+    )
+    return np.asarray((np.minimum(plain, squared) * (excerpt.interval_us * 0.5e-6)).clip(0, 2))
 
 
 def _count_phases(

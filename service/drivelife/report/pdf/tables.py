@@ -4,10 +4,12 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+from drivelife.model.status import Bounds
 from drivelife.report.model import DriveLine, ReplacedScrew, Spares
 from drivelife.report.pdf.charts import life_bar
 from drivelife.report.pdf.style import SMALL, WIDTH, Column, cell, table
 from drivelife.report.summary import failure_count
+from drivelife.text.lives import consumed_between
 from drivelife.text.wording import HEALTH_NAMES, number, percent
 
 _DASH = "–"
@@ -15,7 +17,7 @@ _LIFE_COLUMNS = (
     Column("Measured", 7),
     Column("Estimated in gaps", 7),
     Column("Before monitoring", 7.6),
-    Column("Consumed in all", 7.6),
+    Column("Consumed in all, and its range", 8.8),
 )
 _LONGEST_BAR = 2.0
 """The most that a bar shows, in multiples of L10, so one outlier does not shrink the others."""
@@ -28,7 +30,7 @@ def worst_table(lines: list[DriveLine]) -> Any:
         Column("Drive", 22, False),
         Column("Life consumed", 24, False),
         *_LIFE_COLUMNS,
-        Column("L10 date", 8),
+        Column("L10 reached", 9.5, False),
         Column("Fatigue risk in a year", 8),
     )
     bar_width = WIDTH * columns[1].width / sum(column.width for column in columns) - 8
@@ -37,7 +39,7 @@ def worst_table(lines: list[DriveLine]) -> Any:
             _name(line),
             life_bar(line, full_scale, bar_width),
             *_life(line),
-            _day(line.reached_on),
+            cell(line.reached or _DASH),
             _or_dash(percent, line.fatigue_probability),
         ]
         for line in lines
@@ -107,7 +109,7 @@ def drives_table(lines: list[DriveLine]) -> Any:
         Column("In period, measured", 7),
         Column("In period, in gaps", 7),
         *_LIFE_COLUMNS,
-        Column("L10 date", 7.8),
+        Column("L10 reached", 8.8, False),
         Column("Coverage", 7),
         Column("Events: critical / warning / notice", 8.2),
         Column("Greased: on time / late", 7),
@@ -119,7 +121,7 @@ def drives_table(lines: list[DriveLine]) -> Any:
             _or_dash(percent, line.period_consumed),
             _or_dash(percent, line.period_consumed_in_gaps),
             *_life(line),
-            _day(line.reached_on),
+            cell(line.reached or _DASH),
             _or_dash(percent, line.period_coverage),
             _events(line),
             f"{line.relubricated_on_time} / {line.relubricated_late}",
@@ -142,6 +144,9 @@ def _life(line: DriveLine | ReplacedScrew) -> list[str]:
     total = percent(line.consumed_total)
     if line.consumed_before is None:
         total = "> 0 %" if total.startswith("<") else f"≥ {total}"
+    if isinstance(line, DriveLine) and line.consumed_low is not None:
+        between = consumed_between(Bounds(low=line.consumed_low, high=line.consumed_high))
+        total += f"\n{between}" * (between != percent(line.consumed_total))
     return [*parts, percent(line.consumed_before), total + "\nprovisional" * line.life_provisional]
 
 

@@ -30,3 +30,8 @@ LATERAL (
         AND start_us >= since_us AND start_us <= until_us
     ORDER BY start_us DESC LIMIT %s
 ) AS s
+
+-- name: worked_hours
+-- The starts of a drive's latest hours of work since a moment.
+SELECT start_us FROM signal_sums WHERE drive_id = %s AND level = 1 AND worked AND start_us >= %s
+ORDER BY start_us DESC LIMIT %s

@@ -5,6 +5,8 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import AfterValidator, Field
 
+from drivelife.calibration.compute import calibration_of
+from drivelife.calibration.model import Calibration
 from drivelife.condition.report import condition_of, spectrum_of
 from drivelife.model.condition import Condition, ForceBin
 from drivelife.web.api.common import Page, topic, whole
@@ -65,6 +67,12 @@ class SizingWish(Body):
 def read_condition(conn: Conn, id: DriveId) -> Condition:
     """Effort and friction against the baseline, the wear map, backlash and forecasts."""
     return condition_of(conn, id)
+
+
+@router.get("/drives/{id}/calibrate", dependencies=LONG_JOB)
+def calibrate(conn: Conn, id: DriveId) -> Calibration:
+    """The sign, modulo, brake sense, delay, drag, weight and inertia that the samples propose."""
+    return calibration_of(conn, id)
 
 
 @router.get("/drives/{id}/spectrum")

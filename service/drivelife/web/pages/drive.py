@@ -1,9 +1,10 @@
-"""A drive's pages: overview, condition, service record and calculation."""
+"""A drive's pages: overview, condition, calibration, service record and calculation."""
 
 from typing import Annotated, get_args
 
 from fastapi import APIRouter, Query, Response
 
+from drivelife.calibration.compute import calibration_of
 from drivelife.condition.report import condition_of, spectrum_of
 from drivelife.explain.compute import explanation_of
 from drivelife.model.status import Window
@@ -27,6 +28,7 @@ from drivelife.web.pages.drive_charts import (
 )
 from drivelife.web.pages.forms import FORMS
 from drivelife.web.pages.render import Pages
+from drivelife.web.service import LONG_JOB
 
 router = APIRouter()
 
@@ -75,6 +77,12 @@ def condition(pages: Pages, id: DriveId) -> Response:
     ]
     status = status_of(pages.conn, id)
     return pages.show("drive_condition", status=status, condition=found, plots=plots, spikes=spikes)
+
+
+@router.get("/drives/{id}/calibrate", dependencies=LONG_JOB)
+def calibration(pages: Pages, id: DriveId) -> Response:
+    status, found = status_of(pages.conn, id), calibration_of(pages.conn, id)
+    return pages.show("drive_calibrate", status=status, found=found)
 
 
 @router.get("/drives/{id}/record")

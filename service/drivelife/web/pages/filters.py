@@ -13,12 +13,13 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
+from drivelife.calibration.text import written
 from drivelife.engineering.event_kinds import EVENT_KINDS, kind_of_event
 from drivelife.engineering.makers import MAKERS
 from drivelife.model.status import Status
 from drivelife.store.events import Event
 from drivelife.store.imports import ImportRecord
-from drivelife.text import wording
+from drivelife.text import lives, wording
 from drivelife.text.wording import UNKNOWN
 
 # Keys that read badly with their underscores merely turned into spaces.
@@ -26,6 +27,7 @@ _LABELS = {
     **{str(health): name for health, name in wording.HEALTH_NAMES.items()},
     **{code: kind.name for code, kind in EVENT_KINDS.items()},
     **{key: maker.name for key, maker in MAKERS.items()},
+    **lives.SOURCE_NAMES,
     "iso3408": "ISO 3408",
     "1h": "Last hour",
     "24h": "24 hours",
@@ -184,6 +186,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     for function in (
         *(label, headline, options, quantity, count, change, day, local, moment, ago, place),
         *(unbroken, length_s, in_words, drive_url, amended, duration, wording.percent),
-        wording.marked,
+        *(wording.marked, lives.reached, lives.consumed_between, lives.hours_between, lives.rough),
+        *(lives.operating_hours, lives.factors, lives.worth_telling, lives.hours, written),
     )
 }

@@ -1,0 +1,1 @@
+"""What the stored samples propose for a drive's description. Nothing here changes anything."""

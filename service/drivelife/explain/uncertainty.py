@@ -1,0 +1,45 @@
+"""The range of the consumed life, and what makes it."""
+
+from drivelife.engineering.drive import Drive
+from drivelife.engineering.tolerances import ANY, tolerances_of
+from drivelife.explain.model import Line, Section, figure, line
+from drivelife.model.status import Life
+from drivelife.text import lives
+
+_UNITS = {"preload": "N", "drag": "N·m", "inertia": "kg·m²", "efficiency": "", "gain": "×"}
+
+
+def range_sections(drive: Drive, life: Life) -> list[Section]:
+    """Return the section on the range, if the life has one."""
+    if life.range is None:
+        return []
+    ends = {"low": "each source at its low end", "high": "each source at its high end"}
+    lines = [
+        line(
+            f"Consumed, {end} end",
+            getattr(life.range, end),
+            "fraction",
+            key=f"life.range.{end}",
+            formula=formula,
+            source="ours",
+        )
+        for end, formula in ends.items()
+    ]
+    if life.l10_h:
+        hours = lives.hours_between(life.l10_h, life.l10_h_range)
+        lines.append(line("L10 in machine hours", hours, formula="L10 / the samples' factors"))
+    lines += (
+        _source(drive, one.source, lives.factors(one), one.remedy) for one in life.uncertainties
+    )
+    note = (
+        "This is how well the catalogue's figure is measured here. It is not the scatter of screws."
+    )
+    return [Section(title="Range", lines=lines, notes=[note])]
+
+
+def _source(drive: Drive, source: str, factors: str, remedy: str) -> Line:
+    if source in _UNITS:
+        low, high = getattr(tolerances_of(drive), source)
+        top = "what the samples allow" if high == ANY else f"{figure(high)} {_UNITS[source]}"
+        remedy = f"Taken from {figure(low)} to {top.strip()}. {remedy}"
+    return line(lives.SOURCE_NAMES[source], factors, origin="estimated", formula=remedy)
