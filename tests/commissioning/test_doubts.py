@@ -51,8 +51,8 @@ def test_noise_at_standstill_is_not_taken_for_short_strokes():
 @pytest.mark.parametrize(
     ("shapes", "words"),
     [
-        ({"velocity": lambda a: 60 * velocity(a), "position": position}, "mm of travel"),
-        ({"speed": velocity, "position": position}, "mm of travel"),
+        ({"velocity": lambda a: 60 * velocity(a), "position": position}, "times the travel"),
+        ({"speed": velocity, "position": position}, "times the travel"),
         ({"velocity": lambda a: -velocity(a), "position": position}, "opposite directions"),
         ({"force": lambda a: 3e6 + 0 * a}, "3000 kN, 150 times C0"),
         ({"torque": lambda a: 100 + 0 * a}, "The torque gives 113.1 kN"),

@@ -128,10 +128,10 @@ def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant, owner):
         status = statuses[row["drive"]]
         life, grease = status["life"], status["lubrication"]
         assert row["health"] == status["health"]
-        assert (row["reached_on"], row["lubrication_due_on"]) == (
-            life["reached_on"],
-            grease["due_on"],
-        )
+        assert row["lubrication_due_on"] == grease["due_on"]
+        for day in filter(None, (life["reached_between"] or {}).values()):
+            assert day[:4] in row["reached"]
+        assert bool(row["reached"]) == bool(life["reached_on"] or life["reached_between"])
         figures = {
             "consumed_total": life["consumed_total"],
             "lubrication_used": grease["used"],

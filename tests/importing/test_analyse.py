@@ -5,7 +5,7 @@ import pytest
 
 from drivelife.importing import windows
 from drivelife_connectors.recordings import spill, text
-from tests.support.recordings import trace
+from tests.support.recordings import as_expected, trace
 
 SCREW = ("--dynamic-rating", "5.4kN", "--static-rating", "1kN", "--lead", "40mm")
 
@@ -81,7 +81,7 @@ def test_the_real_positioner_gives_the_expected_figures(cli, shared):
     screw = ("--dynamic-rating", "2.5kN", "--lead", "2.5mm", "--method", "magnitude")
     result = cli("analyse", folder / "positioner/emps.csv", *screw, "--no-plot", "--json").json
     figures = result["usage"] | result["life"]
-    assert {key: figures[key] for key in expected} == pytest.approx(expected, rel=1e-3)
+    assert {key: figures[key] for key in expected} == as_expected(expected, by_position=True)
 
 
 @pytest.mark.parametrize("column", ["Force", "Force:N", "Force:kN"])

@@ -9,7 +9,7 @@ from drivelife.importing.options import ImportOptions
 from drivelife.importing.run import import_files
 from drivelife.store import audit
 from tests.support.commands import DRIVELIFE
-from tests.support.recordings import trace
+from tests.support.recordings import as_expected, trace
 from tests.support.waiting import wait_until
 
 START = ("--start", "2026-01-15T08:00:00Z")
@@ -173,7 +173,7 @@ def test_real_recordings_give_the_expected_figures(database, cli, shared):
             figures = {
                 key: (status["usage"] | status["life"])[key] for key in expected[drive][case]
             }
-            assert figures == pytest.approx(expected[drive][case], rel=1e-3)
+            assert figures == as_expected(expected[drive][case], by_position=drive == "positioner")
     rigs = sorted((folder / "ball-screw-rig").glob("*.csv"))
     files = cli("import", "rig", *rigs, "--period", "40ms", *START, "--json").json["files"]
     assert [file["rows"] for file in files] == [rig.read_text().count("\n") - 1 for rig in rigs]

@@ -56,11 +56,16 @@ ONE_OF_SEVERAL = tuple(
     for kind in ("peak_force", "temperature")
     for key in ("limit", "ratio")
 )
-NOT_COMPARED = (*SENTENCES, *BY_THE_CLOCK, *ONE_OF_SEVERAL)
+NOT_COMPARED = (*SENTENCES, *BY_THE_CLOCK, *ONE_OF_SEVERAL, "drivelife condition feed spectrum")
 # A gap is estimated from the time before it, and no longer from all time. Here that differs little.
 WITH_GAPS = (
     *(f"* life consumed_{key}" for key in ("in_gaps", "total", "per_day")),
     "* lubrication criteria revolutions",
+)
+# The drive `feed` has positions, whose travel is now shared between two forces.
+BY_POSITION = tuple(
+    f"*feed* *{key}*"
+    for key in ("equivalent_load", "consumed", "l10_", "reliab", "ageing", "damage_share")
 )
 CONDITION_VIEW = "SELECT * FROM drivelife_views.condition ORDER BY drive, time"
 
@@ -143,8 +148,11 @@ def differences(found, expected, where):
         for index, pair in enumerate(zip(found, expected, strict=False)):
             yield from differences(*pair, f"{where} {index}")
     elif isinstance(expected, float):
+        is_paired = any(fnmatchcase(where, pattern) for pattern in BY_POSITION)
         has_gaps = any(fnmatchcase(where, pattern) for pattern in WITH_GAPS)
-        if found != pytest.approx(expected, rel=0.03 if has_gaps else 1e-6, abs=1e-15):
+        if found != pytest.approx(
+            expected, rel=0.03 if has_gaps else 0.02 if is_paired else 1e-6, abs=1e-15
+        ):
             yield f"{where}: is {found!r}, and was {expected!r}"
     elif found != expected:
         yield f"{where}: is {found!r}, and was {expected!r}"
@@ -187,7 +195,10 @@ def test_no_released_migration_has_been_edited(recorded):
 def test_every_row_is_there(old, recorded):
     assert applied_numbers(old.conn) == {migration.number for migration in known_migrations()}
     tables = recorded["tables"]
-    old.conn.execute("DELETE FROM stale WHERE end_us = 0")  # the upgrade's own marks
+    added = "DELETE FROM stale WHERE id >= %s"  # the upgrade's own marks
+    old.conn.execute(
+        added, [next(n for name, n in recorded["sequences"].items() if "stale" in name)]
+    )
     found = {
         table: {"columns": was["columns"], **table_contents(old.conn, table, was["columns"])}
         for table, was in tables.items()

@@ -91,7 +91,7 @@ def test_every_format_has_the_edition_of_a_model():
     edition = "Acme <2020>, p. 7"
     report = a_report([a_line(edition=edition)])
     assert edition in pdf_text(report)
-    assert [sheets(report)[name][1][-1] for name in ("Drives", "Spares by model")] == [edition] * 2
+    assert all(edition in sheets(report)[name][1] for name in ("Drives", "Spares by model"))
     assert edition in FORMATS["csv"].render(report).decode()
 
 

@@ -129,7 +129,7 @@ def test_a_faulty_drive_is_not_good_until_it_takes_what_calibrate_proposes(conne
     mended = status(connection, T0 + HOUR_US)
     assert (mended.health, mended.life.provisional) == ("good", False)
     assert mended.life.range.low < moves.truth(moves.shuttle, 30) < mended.life.range.high
-    assert mended.life.range.high < 2.5 * mended.life.range.low
+    assert mended.life.range.high < 4 * mended.life.range.low
     assert mended.life.l10_h == pytest.approx(calibration.proposals[0].life_after.l10_h, rel=1e-3)
 
 

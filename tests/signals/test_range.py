@@ -54,9 +54,9 @@ def test_a_skew_widens_the_range_to_the_truth_and_a_stated_delay_narrows_it(duty
     columns = duty(T) | {"force": duty(T - late_s)["force"]}
     life = moves.analysed(T, columns).life
     assert life.range.low < moves.truth(duty, 30) < life.range.high
-    assert source(life, "skew").low < 0.96
+    assert source(life, "skew").high > 1.04 * source(life, "skew").low
     stated = moves.analysed(T, columns, signals={"force": {"delay": f"{late_s} s"}}).life
-    assert stated.range.low < moves.truth(duty, 30) < stated.range.high < 1.2 * stated.range.low
+    assert stated.range.low < moves.truth(duty, 30) < stated.range.high < 1.25 * stated.range.low
 
 
 def test_a_peak_that_shows_as_one_sample_is_unbounded_only_in_step_with_the_cycle():

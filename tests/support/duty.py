@@ -134,5 +134,12 @@ def assert_same_figures(found, expected):
     for part in ("usage", "life", "lubrication"):
         figures = asdict(getattr(found, part))
         for name, value in asdict(getattr(expected, part)).items():
-            wanted = pytest.approx(value, rel=1e-9) if isinstance(value, float | dict) else value
-            assert figures[name] == wanted, f"{part}.{name}"
+            assert figures[name] == _but_for_rounding(value), f"{part}.{name}"
+
+
+def _but_for_rounding(value):
+    if isinstance(value, dict):
+        return {key: _but_for_rounding(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_but_for_rounding(inner) for inner in value]
+    return pytest.approx(value, rel=1e-9) if isinstance(value, float) else value

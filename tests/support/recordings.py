@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pyarrow.parquet
+import pytest
 import xlsxwriter
 
 from drivelife_connectors.recordings.options import ReadOptions
@@ -154,3 +155,12 @@ def zipped(content, name="trace.csv"):
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def as_expected(figures, *, by_position):
+    """The shared figures hold each force until the next position, which we do not."""
+    paired = ("equivalent_load_n", "consumed", "l10_") if by_position else ()
+    return {
+        key: pytest.approx(value, rel=0.01 if key.startswith(paired) else 1e-3)
+        for key, value in figures.items()
+    }

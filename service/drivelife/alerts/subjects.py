@@ -60,7 +60,7 @@ def conditions_of(status: Status, *, in_outage: bool = False) -> dict[str, Condi
     return found | {
         "lubrication": _grease(status, causes["lubrication"]),
         "life": _life(status, causes["life"]),
-        "estimate": Condition(found["estimate"].level, WATCH * life.provisional, number),
+        "estimate": Condition(found["estimate"].level, WATCH * life.may_be_far_lower, number),
         "failure": found["failure"]._replace(cycle=number),
         "data": _silence(status, causes["data"], OUTAGE_SPREAD_S if in_outage else 0),
     }
@@ -92,7 +92,7 @@ def _grease(status: Status, cause: Cause | None) -> Condition:
 
 def _life(status: Status, cause: Cause | None) -> Condition:
     life, lead_days = status.life, status.screw.spare_lead_time_days
-    if life.provisional:
+    if life.may_be_far_lower:
         return Condition(_level(cause), cycle=status.screw.number)
     holds = _holds(life.consumed_total or 0, cause)
     days_left = (life.reached_on - status.day).days if life.reached_on else None

@@ -57,8 +57,9 @@ def pair(force: Curve, speed: Curve) -> tuple[Curve, Curve]:
 def _speeds_at_samples(speed: Curve, force: Curve) -> Values:
     """Return the smaller of the rates before and after each position, at the force's samples."""
     rates = np.abs(speed.values)
-    ends = np.append(ends_recording(speed), True)
-    rates[ends] = np.nan
+    # The last position of a recording has no rate after it. One before a silence has the rate 0.
+    is_brief = np.diff(speed.times_us) <= SILENCE_INTERVALS * speed.interval_us(speed.times_us[1:])
+    rates[np.append(ends_recording(speed) & is_brief, True)] = np.nan
     slower: Values = np.nan_to_num(np.fmin(rates, np.roll(rates, 1)), copy=False)
     if len(force.times_us) == len(speed.times_us) and (force.times_us == speed.times_us).all():
         return slower
@@ -70,4 +71,5 @@ def _speeds_at_samples(speed: Curve, force: Curve) -> Values:
         0, 1
     )
     is_long = spacing_us > SILENCE_INTERVALS * speed.interval_us(force.times_us)
+    is_long &= speed.times_us[after - 1] != force.times_us
     return np.asarray(np.where(is_long, np.nan_to_num(rates[after - 1]), between))

@@ -100,6 +100,9 @@ class Sources(NamedTuple):
     excluded: Ranges
 
 
+_NO_SOURCES = Sources(Grid((), 0, 1, NOTHING), {}, {}, np.full(2, math.nan), None, NOTHING)
+
+
 @dataclass(frozen=True, slots=True)
 class Observation:
     """The steps of a stretch of time, the ranges that they cover, and reasons for the gaps."""
@@ -108,7 +111,7 @@ class Observation:
     observed: Ranges
     causes: dict[str, Ranges]
     """Ranges by gap reason, in order of precedence. They may overlap each other and the steps."""
-    sources: Sources
+    sources: Sources = _NO_SOURCES
 
 
 def reach_us(drive: Drive, interval_us: int) -> int:

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from drivelife.engineering.checks import LimitReading
 from drivelife.engineering.drive import Method
+from drivelife.engineering.estimates import is_mostly_estimated
 from drivelife.engineering.event_kinds import StoredKind
 from drivelife.engineering.makers import GreaseRule
 from drivelife.engineering.phrase import Param, Phrase
@@ -125,6 +126,13 @@ class Life:
     """Where `l10_h` lies."""
     reached_between: DateBounds | None = None
     """Where `reached_on` lies; null without a daily rate, and once L10 is certainly reached."""
+
+    @property
+    def may_be_far_lower(self) -> bool:
+        """Whether it is provisional, and under half of it certain. No stop is planned on that."""
+        return self.provisional and is_mostly_estimated(
+            self.consumed_total, self.consumed_at_least or 0
+        )
 
     @property
     def is_unbounded(self) -> bool:

@@ -27,7 +27,8 @@ NOTES = (
     (
         "Provisional",
         "Most of the figure is estimated from under 28 days of monitoring, or the samples cannot "
-        "bound it. No replacement, spare or expected failure is counted on it.",
+        "bound it. No expected failure is counted on it, and a replacement only if half of it is "
+        "certain.",
     ),
     (
         "In the period, and in all",

@@ -158,7 +158,7 @@ def _of_life(status: Status) -> Cause | None:
         began += [max(_start_of(status, order_by), _began(status))] if order_by <= today else []
     if not began:
         return None
-    if life.provisional:
+    if life.may_be_far_lower:
         return cause(
             "life_provisional",
             _began(status),

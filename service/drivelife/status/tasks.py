@@ -63,7 +63,7 @@ def replace_task(status: Status) -> WorkItem | None:
     """Return the replacement at L10, or at once for a screw that failed its inspection.
 
     A screw that was found sound may run past its L10 until its next inspection, and none is
-    replaced on a provisional figure.
+    replaced on a provisional figure that may be far lower.
     """
     life, screw = status.life, status.screw
     failed, used_up = status.cause("screw_failed"), status.cause("life_used_up")
@@ -72,7 +72,7 @@ def replace_task(status: Status) -> WorkItem | None:
     is_cleared = used_up and used_up.params["cleared_until"] and not life.deferred_until
     if failed:
         due_on, reason = status.day_of(failed.since), phrase("failed_inspection")
-    elif is_cleared or (life.provisional and not used_up):
+    elif is_cleared or (life.may_be_far_lower and not used_up):
         return None
     if due_on is None:
         return None

@@ -47,7 +47,7 @@ def sum_sampling(table: HourTable, excerpt: Excerpt, drive: Drive, weights: Valu
 def _roughness(excerpt: Excerpt, values: Values, joined: NDArray[np.bool_]) -> Values:
     """Return for each minute 1 / k, if its values were pulses of k samples.
 
-    It is the smaller of Σ |Δf| / 2 Σ f, which noise inflates, and Σ Δf² / 2 Σ f², which rare spikes do.
+    Noise inflates Σ |Δf| / 2 Σ f, and rare spikes Σ Δf² / 2 Σ f², so this is the smaller one.
     """
     change, area = np.abs(np.diff(values, prepend=0.0)) * joined, values * excerpt.steps.duration_s
     plain, squared = (

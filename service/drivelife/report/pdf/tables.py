@@ -39,7 +39,7 @@ def worst_table(lines: list[DriveLine]) -> Any:
             _name(line),
             life_bar(line, full_scale, bar_width),
             *_life(line),
-            cell(line.reached or _DASH),
+            _reached(line),
             _or_dash(percent, line.fatigue_probability),
         ]
         for line in lines
@@ -121,7 +121,7 @@ def drives_table(lines: list[DriveLine]) -> Any:
             _or_dash(percent, line.period_consumed),
             _or_dash(percent, line.period_consumed_in_gaps),
             *_life(line),
-            cell(line.reached or _DASH),
+            _reached(line),
             _or_dash(percent, line.period_coverage),
             _events(line),
             f"{line.relubricated_on_time} / {line.relubricated_late}",
@@ -154,6 +154,10 @@ def _events(line: DriveLine) -> str:
     if line.events_critical is None:
         return _DASH
     return f"{line.events_critical} / {line.events_warning} / {line.events_notice}"
+
+
+def _reached(line: DriveLine) -> Any:
+    return cell(line.reached or _day(line.reached_on))
 
 
 def _day(day: date | None) -> str:
