@@ -150,6 +150,41 @@ def positioner(phases: int = 5) -> Iterator[Case]:
             yield Case("real positioner", "thinned", interval_ms, motion, "force", *judged)
 
 
+def estimators(count: int = 50) -> None:
+    """Print how ways to pair force with a position's travel compare with the truth, at 100 ms."""
+    rows = []
+    for seed, kind in product(range(count), KINDS):
+        machine = machine_of(np.random.default_rng(seed), kind, seconds=200)
+        fine_s, times_s = (np.arange(0, machine.seconds, step_s) for step_s in (0.00097, 0.1))
+        truth = np.abs(machine.force_n(fine_s) ** 3 * machine.velocity_mm_s(fine_s)).sum() * 0.00097
+        rows.append((kind, truth, machine.force_n(times_s), machine.position_mm(times_s)))
+    if POSITIONER.exists():
+        force_n, place_mm = pd.read_csv(POSITIONER)[["force_N", "position_mm"]].to_numpy().T
+        truth = np.abs(force_n**3 * np.gradient(place_mm)).sum()
+        rows += [
+            ("real positioner", truth, force_n[i::100], place_mm[i::100]) for i in range(0, 100, 5)
+        ]
+    found = pd.DataFrame({"kind": kind, **_paired(*duty, truth)} for kind, truth, *duty in rows)
+    print(found.groupby("kind", sort=False).quantile([0.05, 0.95]).round(2).T.to_string())
+
+
+def _paired(force_n: Values, position_mm: Values, truth: float) -> dict[str, float]:
+    cubes, travel_mm = np.abs(force_n) ** 3, np.abs(np.diff(position_mm))
+    frame = pd.DataFrame(
+        {"time_s": np.arange(len(cubes)) / 10, "force_N": force_n, "position_mm": position_mm}
+    )
+    screw = {"dynamic_rating": "1 N", "lead": "1 mm"}
+    ours = drivelife.analyse(frame, {"screw": screw, "method": "magnitude"}).life.consumed or 0.0
+    sums = {
+        "hold the first force": cubes[:-1] @ travel_mm,
+        "mean of the cubes": (cubes[:-1] + cubes[1:]) / 2 @ travel_mm,
+        "cube of the mean": np.abs((force_n[:-1] + force_n[1:]) / 2) ** 3 @ travel_mm,
+        "smaller difference": cubes[1:-1] @ np.minimum(travel_mm[:-1], travel_mm[1:]),
+        "shared by speed": ours * 1e6,
+    }
+    return {name: float(value / truth) for name, value in sums.items()}
+
+
 def summary(cases: pd.DataFrame) -> dict[str, str]:
     """Return the cells of a table's row."""
     widths = cases.high / cases.low
@@ -192,4 +227,5 @@ def report(found: Iterable[Case]) -> None:
 
 def main() -> None:
     """Run 756 machines with seeds that the constants were not set by, and the positioner."""
+    estimators()
     report([*machines(2, first_seed=100_000), *(positioner() if POSITIONER.exists() else ())])

@@ -17,7 +17,8 @@ from drivelife.fleet.numbers import split_number
 
 _DIFFERS = 0.15
 """A stated value is left alone unless the samples differ from it by more than this."""
-_SLOWEST_FOR_INERTIA_US = 50_000
+_MOST_DRAG = 3
+"""Times what the range allows a drag that is not stated."""
 _COMMON_FACTORS = [
     unit * 10.0**power for unit in (1, 60, 1 / 60, 25.4, 1 / 25.4) for power in range(-4, 5)
 ]
@@ -175,7 +176,7 @@ def _weight(trial: Trial, signed_n: float, friction_n: float) -> Findings:
 
 def _drag(trial: Trial, drag_nm: float) -> Findings:
     drive = trial.drive
-    if drag_nm > max(highest_drag_nm(drive), 2 * drive.drivetrain.drag_torque_nm):
+    if drag_nm > max(_MOST_DRAG * highest_drag_nm(drive), 2 * drive.drivetrain.drag_torque_nm):
         yield phrase("too_much_for_drag", torque_nm=drag_nm)
     elif drag_nm > 1e-4 * highest_drag_nm(drive) and _differs(
         drag_nm, drive.drivetrain.drag_torque_nm
@@ -186,7 +187,7 @@ def _drag(trial: Trial, drag_nm: float) -> Findings:
 
 def _inertia(trial: Trial, found: Mechanics) -> Findings:
     drive, inertia = trial.drive, found.inertia_kg_m2
-    if inertia is None or trial.excerpts[-1].interval_us > _SLOWEST_FOR_INERTIA_US:
+    if inertia is None:
         yield phrase("no_ramps")
     elif drive.moved_mass_kg is None:
         yield phrase("inertia_or_mass", inertia=inertia)

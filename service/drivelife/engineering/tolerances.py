@@ -20,7 +20,7 @@ _BALL_EFFICIENCY: Ends = (0.9, 0.95)
 """Source: THK."""
 _OTHER_EFFICIENCY: Ends = (0.7, 0.9)
 _LOWEST_GEAR_EFFICIENCY = 0.85
-_HIGHEST_DRAG = 0.03
+_HIGHEST_DRAG = 0.05
 """The force that the drag torque could drive, as a share of C."""
 _GAIN: dict[Role, float] = {"force": 0.02, "torque": 0.05, "current": 0.08}
 _STATED_PRELOAD, _MAKERS_PRELOAD = 0.03, 0.2

@@ -22,6 +22,7 @@ _LEAST_GAIN = 0.002
 _FAST = 0.3
 """Of the top speed. A process works in slower motion."""
 _LEAST_SAMPLES = 30
+_LEAST_RAMP_SAMPLES = 4
 _ROUNDS = 20
 _CLOSE, _LEAST_CLOSE_SHARE = 0.2, 0.7
 
@@ -70,7 +71,7 @@ class Mechanics(NamedTuple):
     friction: float
     """What turns with the direction and not with the speed, in the load signal's unit."""
     inertia_kg_m2: float | None
-    """At the motor, less the moved mass if that is stated; None if the speed hardly changes."""
+    """At the motor, less the moved mass if that is stated; None unless the ramps show well."""
 
 
 def find_mechanics(excerpts: Sequence[Excerpt], drive: Drive) -> Mechanics | None:
@@ -113,6 +114,8 @@ def find_mechanics(excerpts: Sequence[Excerpt], drive: Drive) -> Mechanics | Non
     if (errors <= _CLOSE * fitted.std()).mean() < _LEAST_CLOSE_SHARE:
         return None
     ramps = int((np.abs(acceleration) > 0.5 * top_rpm_s).sum())
-    is_seen = by_torque and ramps >= _LEAST_SAMPLES and top_rpm_s > 0.1 * top_rpm
+    ramp_samples = top_rpm / top_rpm_s * 1e6 / excerpts[-1].interval_us
+    is_seen = by_torque and ramps >= _LEAST_SAMPLES and ramp_samples >= _LEAST_RAMP_SAMPLES
+    is_seen &= top_rpm_s > 0.1 * top_rpm
     inertia = float(factors[2]) / top_rpm_s / (train.ratio * math.pi / 30)
     return Mechanics(weight_n, float(factors[1]), inertia if is_seen else None)
