@@ -85,6 +85,7 @@ def conclusions(report: Report) -> list[str]:
         ("Critical limit events in the period", [d for d in drives if d.events_critical]),
         ("Open findings", having(*FINDING_KINDS)),
         ("Computing is behind, so the latest samples are left out", having("computing_behind")),
+        ("Implausible signals, so the figures may be far off", having("implausible_signals")),
         (
             "Not reporting, so the figures may be behind",
             having("no_samples", "silent", "recording_old"),

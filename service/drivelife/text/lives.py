@@ -20,7 +20,7 @@ SOURCE_NAMES: Mapping[str, str] = {
     "signals": "Implausible signals",
 }
 _CENTURY_H = 100 * 365.25 * 24
-_BY_YEARS_FROM_DAYS, _BY_MONTHS_FROM_DAYS = 730, 45
+BY_YEARS_FROM_DAYS, _BY_MONTHS_FROM_DAYS = 730, 45
 
 
 def rough(value: float | None, unit: str = "") -> str:
@@ -85,7 +85,7 @@ def reached(life: Life, today: date) -> str:
 
 
 def _rounded(day: date, within_days: int) -> str:
-    if within_days >= _BY_YEARS_FROM_DAYS:
+    if within_days >= BY_YEARS_FROM_DAYS:
         return str(day.year)
     return f"{day:%b %Y}" if within_days >= _BY_MONTHS_FROM_DAYS else f"{day.day} {day:%b %Y}"
 

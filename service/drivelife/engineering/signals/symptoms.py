@@ -70,7 +70,7 @@ def _count_unloaded(
     """
     values = sources.grid.read(sources.signals[role])
     dead = values == drive.signals[role].bias
-    if not dead.any():
+    if not (dead & (revolutions > 0)).any():
         return
     minutes = _firsts(times_us, MINUTE_US)
     unloaded = np.add.reduceat(revolutions * dead, minutes)
@@ -84,7 +84,8 @@ def _count_unloaded(
 
 
 def _firsts(times_us: Times, unit_us: int) -> Times:
-    return np.flatnonzero(np.diff(times_us // unit_us, prepend=-1))
+    units = np.arange(times_us[0] // unit_us, times_us[-1] // unit_us + 1)
+    return np.unique(times_us.searchsorted(units * unit_us))
 
 
 def _count_leaps(table: HourTable, sources: Sources, drive: Drive, role: Role, place: int) -> None:

@@ -17,6 +17,7 @@ from drivelife.calibration.text import written
 from drivelife.engineering.event_kinds import EVENT_KINDS, kind_of_event
 from drivelife.engineering.makers import MAKERS
 from drivelife.model.status import Status
+from drivelife.model.work import WorkItem
 from drivelife.store.events import Event
 from drivelife.store.imports import ImportRecord
 from drivelife.text import lives, wording
@@ -105,6 +106,13 @@ def day(value: date | None) -> str:
     return UNKNOWN if value is None else f"{value.day}\u00a0{value:%b}\u00a0{value.year}"
 
 
+def due(item: WorkItem) -> str:
+    """Return a task's date. Of a replacement that is years off, only the year means something."""
+    days = ((item.order_by or item.due_on) - datetime.now(UTC).date()).days
+    is_far = item.task == "replace" and not item.deferred and days > lives.BY_YEARS_FROM_DAYS
+    return f"about {item.due_on.year}" if is_far else day(item.due_on)
+
+
 @pass_context
 def local(context: Context, value: datetime) -> datetime:
     """Return a moment in the fleet's time zone."""
@@ -184,7 +192,7 @@ def amended(request: Request, **changes: object) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
-        *(label, headline, options, quantity, count, change, day, local, moment, ago, place),
+        *(label, headline, options, quantity, count, change, day, due, local, moment, ago, place),
         *(unbroken, length_s, in_words, drive_url, amended, duration, wording.percent),
         *(wording.marked, lives.reached, lives.consumed_between, lives.hours_between, lives.rough),
         *(lives.operating_hours, lives.factors, lives.worth_telling, lives.hours, written),
