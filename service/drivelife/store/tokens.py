@@ -10,7 +10,7 @@ from drivelife.errors import ConflictError, InputError, NotFoundError
 from drivelife.store import audit
 from drivelife.store.queries import Connection, load
 
-Role = Literal["viewer", "maintainer", "calendar"]
+Role = Literal["viewer", "maintainer", "admin", "calendar"]
 
 SESSION_LIFETIME = timedelta(days=30)
 LONGEST_NAME = 80
@@ -61,7 +61,7 @@ def list_tokens(conn: Connection) -> list[Token]:
 
 
 def any_for_people(conn: Connection) -> bool:
-    """Return whether there is a valid token of a viewer or maintainer."""
+    """Return whether there is a valid token of any role but `calendar`."""
     return any(exists for (exists,) in conn.execute(_SQL["any_for_people"]))
 
 

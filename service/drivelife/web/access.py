@@ -27,7 +27,12 @@ class Visitor:
     @property
     def may_change(self) -> bool:
         """Whether they may do more than read."""
-        return self.role == "maintainer"
+        return self.role in ("maintainer", "admin")
+
+    @property
+    def may_set_up(self) -> bool:
+        """Whether they may connect controllers and edit the fleet in the browser."""
+        return self.role == "admin"
 
     def actor(self, stated: str | None = None) -> str:
         """Return the name for the audit log. A stated name never hides the token's."""
@@ -45,7 +50,7 @@ def identify(conn: Connection, request: Request) -> Visitor:
     token = _presented_token(conn, request)
     if token is None:
         if _is_local(request) and not tokens.any_for_people(conn):
-            return Visitor("maintainer")
+            return Visitor("admin")
         raise HTTPException(
             401,
             "This needs a valid token, sent as `Authorization: Bearer TOKEN`.",
@@ -98,4 +103,12 @@ async def _maintainer(request: Request) -> Visitor:
     return require_maintainer(visitor_of(request))
 
 
+async def _admin(request: Request) -> Visitor:
+    visitor = visitor_of(request)
+    if visitor is None or not visitor.may_set_up:
+        raise HTTPException(403, "Set-up needs the role `admin`.")
+    return visitor
+
+
 Maintainer = Annotated[Visitor, Depends(_maintainer)]
+Admin = Annotated[Visitor, Depends(_admin)]

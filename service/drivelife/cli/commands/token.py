@@ -18,6 +18,7 @@ Name = Annotated[str, typer.Argument(help="A person or system, as the audit log 
 class Role(StrEnum):
     viewer = "viewer"
     maintainer = "maintainer"
+    admin = "admin"
     calendar = "calendar"
 
 
@@ -26,7 +27,10 @@ def create(
     name: Name,
     role: Annotated[
         Role,
-        typer.Option(help="A viewer reads, a maintainer also changes, calendar opens the feed."),
+        typer.Option(
+            help="A viewer reads, a maintainer also changes, an admin also sets up drives in the "
+            "browser, and calendar opens the feed."
+        ),
     ] = Role.viewer,
     by: ByOption = None,
     as_json: JsonFlag = False,
