@@ -71,7 +71,8 @@ function intercept(message, channel, proceed) {
   const size = (request.itemsToCreate ?? request.nodesToRead ?? []).length;
   const filtered = request.itemsToCreate?.some((item) => item.requestedParameters.filter);
   const fault = faults.find(
-    (f) => f.service === service && f.times > 0 && size >= f.from_size && (!f.if_filter || filtered),
+    (f) => f.service === service && f.times > 0 && size >= f.from_size && (!f.if_filter || filtered)
+      && (!f.if_view || request.view.timestamp?.getUTCFullYear() > 1601),
   );
   if (!channel.editing) {
     const send = channel.send_response.bind(channel);
@@ -107,6 +108,7 @@ const commands = {
       userCertificateManager: manager("users"),
       securityModes: secure === "only" ? ["SignAndEncrypt"].map((m) => ua.MessageSecurityMode[m])
         : [ua.MessageSecurityMode.None, ...(secure ? [ua.MessageSecurityMode.SignAndEncrypt] : [])],
+      ...(more.policies && { securityPolicies: more.policies.map((p) => ua.SecurityPolicy[p]) }),
       allowAnonymous: !users,
       userManager: { isValidUser: (name, password) => users?.[name] === password },
       allowAnonymousSubscriptionTransferOnUnsecuredChannel: more.anonymous_transfer ?? false,
@@ -233,6 +235,17 @@ const commands = {
     const renamed = (all) => all.map((e) => new ua.EndpointDescription({ ...e, endpointUrl: url }));
     edits.GetEndpointsResponse = (r) => (r.endpoints = renamed(r.endpoints));
     edits.CreateSessionResponse = (r) => (r.serverEndpoints = renamed(r.serverEndpoints));
+  },
+
+  // Leaves the certificate out of the endpoint descriptions, as a server without security may.
+  hide_certificate() {
+    const bare = (e) => new ua.EndpointDescription({ ...e, serverCertificate: null });
+    edits.GetEndpointsResponse = (r) => (r.endpoints = r.endpoints.map(bare));
+  },
+
+  // Says that each item has a queue of this size.
+  grant_queues({ of }) {
+    edits.CreateMonitoredItemsResponse = (r) => r.results.forEach((one) => (one.revisedQueueSize = of));
   },
 
   // Answers with the first few values only; if stuck, always the same ones and a point to go on.

@@ -44,7 +44,7 @@ class Backfill:
                 start_us = max(start_us, lane.since_us - _LONGEST_HOLE_US)
                 offset_us = clock.source_offset_us or clock.offset_us
                 self._open[lane] = Hole(
-                    lane.item, start_us, lane.since_us, offset_us, lane.interval_us
+                    lane.item, start_us, lane.since_us, offset_us, lane.interval_us, lane.part
                 )
 
     def keep_up(self, link: Link, namespaces: list[str], published_us: int) -> None:

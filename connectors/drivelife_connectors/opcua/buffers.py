@@ -78,6 +78,11 @@ class BufferLane(Lane):
     def watches(self) -> list[Watch]:
         return [self, self._counter] if self._counter else [self]
 
+    @property
+    def buffer_us(self) -> int:
+        """How long a buffer lasts; 0 before the first."""
+        return self._duration_us
+
     def take(self, samples: list[Sample], published_us: int) -> None:
         for index, sample in enumerate(samples):
             initial = self.initial and index == 0 and not sample.overflowed

@@ -20,7 +20,8 @@ _FORMAT = 1
 
 def _settings_digest(source: Source) -> str:
     settings = _FORMAT, source.endpoint, source.security, source.sampling_s, source.heartbeat
-    return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
+    stated = f"{settings!r}{source.publishing_s or ''}"
+    return hashlib.sha256(stated.encode()).hexdigest()[:16]
 
 
 def _granted(watch: Watch) -> list[int | None]:
@@ -84,8 +85,10 @@ def _restore_stream(
         lane.restore(saved)
     for watch, granted in zip(stream.watches(), description["watches"], strict=True):
         watch.handle, watch.item_id, watch.interval_us, watch.queue_size, watch.since_us = granted
+        watch.granted_us = watch.interval_us
         if isinstance(watch, Heartbeat):
             watch.initial, watch.since_us = False, published_us
         if watch.handle is not None:
             stream.by_handle[watch.handle] = watch
+    stream.group_parts()
     return stream

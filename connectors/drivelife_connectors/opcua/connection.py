@@ -9,7 +9,7 @@ from asyncua import ua
 from drivelife_connectors.opcua.clock import TOLERANCE_US
 from drivelife_connectors.opcua.heartbeat import STALLED
 from drivelife_connectors.opcua.link import Link
-from drivelife_connectors.opcua.monitoring import Monitor, needs_reading
+from drivelife_connectors.opcua.monitoring import Monitor, needs_reading, publishing_for
 from drivelife_connectors.opcua.nodes import Reader
 from drivelife_connectors.opcua.state import ClientState
 from drivelife_connectors.opcua.subscription import (
@@ -17,6 +17,7 @@ from drivelife_connectors.opcua.subscription import (
     Subscription,
     SubscriptionGoneError,
     create_subscription,
+    hasten_subscription,
 )
 from drivelife_connectors.opcua.values import Fault
 from drivelife_connectors.opcua.wire import Message
@@ -47,7 +48,7 @@ class Connection:
         """Collect until something fails, and raise that."""
         state, ladder = self._state, self._state.ladder
         await self._link.open()
-        state.warnings = self._link.warnings
+        state.warnings = await self._link.warnings()
         self._namespaces, started_us = await ladder.climb(self._link)
         await self._compare_clocks()
         fault = state.outage or (_RENEWED if state.collecting else None)
@@ -67,15 +68,29 @@ class Connection:
 
     async def _subscribe(self, started_us: int, fault: Fault | None) -> Subscription:
         self._stream.restart(fault)
-        subscription = await create_subscription(self._link, self._timing, started_us)
+        subscription = await create_subscription(self._link, self._asked_s(), started_us)
         self._state.ladder.subscription = subscription
         self._state.changed()
         return subscription
 
+    def _asked_s(self) -> float:
+        stated_s = self._link.source.publishing_s
+        return stated_s or self._state.ladder.publishing_s or self._timing.publishing_s
+
+    async def _follow_queues(self) -> None:
+        """Have the server publish before its shortest queue is full, unless told how often."""
+        ladder, wanted_s = self._state.ladder, publishing_for(self._stream.watches())
+        if self._link.source.publishing_s or not (subscription := ladder.subscription):
+            return
+        if wanted_s < min(self._asked_s(), subscription.publishing_s):
+            ladder.publishing_s = wanted_s
+            await hasten_subscription(self._link, subscription, wanted_s)
+            self._stream.set_publishing(subscription.publishing_s)
+
     async def _follow(self, subscription: Subscription) -> None:
         """Use a subscription's messages. Returns if it has stalled and should be made anew."""
         state, stream = self._state, self._stream
-        stream.publishing_us = round(subscription.publishing_s * 1e6)
+        stream.set_publishing(subscription.publishing_s)
         monitor = Monitor(self._reader, stream, subscription.id)
         await self._reconcile(monitor)
         publisher = Publisher(self._link, subscription)
@@ -123,6 +138,7 @@ class Connection:
             self._upkeep_at = time.monotonic() + self._timing.upkeep_s
             if time.monotonic() > self._compared_at + 6 * self._timing.upkeep_s:
                 await self._compare_clocks()
+            state.warnings = await self._link.warnings()
             state.report(*(("stalled", STALLED[1]) if stream.stalled else ("connected", "")))
         state.backfill.keep_up(self._link, self._namespaces, stream.published_us)
 
@@ -134,6 +150,7 @@ class Connection:
         unwatched = [lane for lane in self._stream.lanes.values() if lane.handle is None]
         try:
             await monitor.reconcile(state.source, self._namespaces)
+            await self._follow_queues()
         except ua.UaStatusCodeError as error:
             if error.code == ua.StatusCodes.BadSubscriptionIdInvalid:
                 raise SubscriptionGoneError("BadSubscriptionIdInvalid") from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
+from drivelife_connectors.opcua.pins import Pin
 from drivelife_connectors.samples import Block, Gap
 
 SignalKey = tuple[str, str]
@@ -26,6 +27,10 @@ class Item:
     """An array buffer's counter: an index into the array (negative from its end), or a node."""
     switch: bool = False
     """Whether the signal is on or off, so that a Boolean is a valid value."""
+    member: str | None = None
+    """The part of a structure that holds the signal, such as `Actual.Torque`."""
+    index: int | None = None
+    """The element of an array that does: of the node's if that is one, else of the member's."""
 
     @property
     def key(self) -> SignalKey:
@@ -37,6 +42,7 @@ class Timing:
     """Periods and deadlines. All of them run on the monotonic clock."""
 
     publishing_s: float = 0.5
+    """The publishing interval, unless the source states one or a queue is too short for it."""
     keep_alive_s: float = 1.0
     request_s: float = 5.0
     """How long an answer, or a keep-alive that is due, may take before the link counts as lost."""
@@ -64,9 +70,11 @@ class Source:
     endpoint: str
     items: tuple[Item, ...] = ()
     sampling_s: float = 0.1
+    publishing_s: float | None = None
     security: str = "Basic256Sha256"
     pki: Path | None = None
-    """The folder of our own certificate and the trust list. Needed unless security is `none`."""
+    """The folder of our own certificate and the trust list. Needed to encrypt anything."""
+    pin: Pin | None = None
     certificate: Path | None = None
     private_key: Path | None = None
     server_certificate: Path | None = None

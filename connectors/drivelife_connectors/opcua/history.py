@@ -1,6 +1,7 @@
 """Fills a hole from the server's history, where the stored values follow at a steady rate."""
 
 from collections.abc import AsyncIterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from drivelife_connectors.opcua.contract import Item
 from drivelife_connectors.opcua.lanes import Outbox
 from drivelife_connectors.opcua.link import Link
 from drivelife_connectors.opcua.nodes import Reader
+from drivelife_connectors.opcua.parts import Part
 from drivelife_connectors.opcua.values import (
     SEVERITY,
     Sample,
@@ -34,6 +36,7 @@ class Hole(NamedTuple):
     end_us: int
     offset_us: int
     interval_us: int
+    part: Part | None = None
 
 
 async def is_historized(reader: Reader, node: ua.NodeId) -> bool:
@@ -60,7 +63,7 @@ async def recover(link: Link, node: ua.NodeId, hole: Hole) -> AsyncIterator[list
 async def _buffer_blocks(
     hole: Hole, pages: AsyncIterator[list[Sample]]
 ) -> AsyncIterator[list[Block]]:
-    lane = BufferLane(hole.item, Clock(), Outbox(), {})
+    lane = BufferLane(replace(hole.item, member=None, index=None), Clock(), Outbox(), {})
     lane.initial, lane.since_us, lane.stamps.offset_us = False, hole.start_us, hole.offset_us
     async for page in pages:
         lane.receive(page, hole.end_us)
@@ -129,7 +132,7 @@ async def _pages(link: Link, node: ua.NodeId, hole: Hole) -> AsyncIterator[list[
             return
         page.sort(key=lambda sample: sample.source_us)
         newest_us = page[-1].source_us
-        yield page
+        yield [*map(hole.part.pick, page)] if hole.part else page
         if point is None:  # some servers cut an answer short without saying so
             start_us = newest_us + 1
 

@@ -24,6 +24,10 @@ class Ladder:
         self.subscription: Subscription | None = None
         self.batches = Batches()
         self.transfer_is_fatal = False
+        self.has_transferred = False
+        """Whether the server handed the subscription over when it was last asked to."""
+        self.publishing_s: float | None = None
+        """The publishing interval that the server's short queues have made us ask for."""
         self._owned = True
         """Whether the subscription belongs to the current session."""
         self._dropped_resumes = 0
@@ -66,6 +70,6 @@ class Ladder:
             return False
         # If the call never returns, it may have been what brought the server down.
         self.transfer_is_fatal = True
-        transferred = await transfer_subscription(link, subscription.id)
+        self.has_transferred = await transfer_subscription(link, subscription.id)
         self.transfer_is_fatal = False
-        return transferred
+        return self.has_transferred

@@ -12,6 +12,7 @@ import numpy as np
 
 from drivelife_connectors.opcua.clock import TOLERANCE_US, Clock, Stamps
 from drivelife_connectors.opcua.contract import Item
+from drivelife_connectors.opcua.parts import Part
 from drivelife_connectors.opcua.values import Fault, Sample, is_node_fault
 from drivelife_connectors.samples import Block, Gap, Times, Values
 
@@ -42,7 +43,12 @@ class Watch(ABC):
         self.handle: int | None = None
         """None while the server has no monitored item for the node."""
         self.item_id = 0
+        self.granted_us = 0
+        """The sampling interval that the server named."""
         self.interval_us = 0
+        """How often a value can in fact arrive; 0 for every change."""
+        self.part: Part | None = None
+        """What to take of the node's value, if not all."""
         self.queue_size = 0
         self.since_us = clock.now_us()
         self.initial = True
@@ -57,7 +63,7 @@ class Watch(ABC):
         """Take the values that one message holds for this node."""
         self.stale, self.fresh = False, None
         self.vanished = is_node_fault(samples[-1].status)
-        self.take(samples, published_us)
+        self.take([*map(self.part.pick, samples)] if self.part else samples, published_us)
         self.initial = False
 
     def catch_up(self, watermark_us: int) -> None:
@@ -87,6 +93,8 @@ class Lane(Watch):
         super().__init__(item.node, clock)
         self.item = item
         self.outbox = outbox
+        if item.member or item.index is not None:
+            self.part = Part(item.member, item.index)
         self.covered_us = 0
         self.explained_us = self.since_us
         self.held = math.nan

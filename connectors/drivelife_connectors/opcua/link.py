@@ -15,23 +15,27 @@ from urllib.parse import urlsplit
 
 from asyncua import Client, ua
 from asyncua.common.utils import Buffer
-from asyncua.crypto import security_policies, uacrypto
-from asyncua.ua.ua_binary import struct_from_binary
+from asyncua.crypto import security_policies
+from asyncua.ua.ua_binary import Primitives, struct_from_binary
 from cryptography import x509
 
 from drivelife_connectors.errors import BadInputError
 from drivelife_connectors.opcua import pki
+from drivelife_connectors.opcua.certificates import der_of, load_chain
 from drivelife_connectors.opcua.contract import Source
 from drivelife_connectors.opcua.errors import DENIED, DeniedError, RefusedError, clean, explain
 from drivelife_connectors.opcua.values import status_name
 from drivelife_connectors.opcua.wire import encode_publish
 
 # The library logs every failed attempt. We say each change of state once, ourselves.
-for _name in ("asyncua.client", "asyncua.common.connection"):
+for _name in ("asyncua.client", "asyncua.common.connection", "asyncua.crypto.security_policies"):
     logging.getLogger(_name).setLevel(logging.CRITICAL + 1)
 
+DEPRECATED = "Basic256"
+"""Used only where it is asked for by name."""
 _POLICIES: dict[str, Any] = {
     "none": security_policies.SecurityPolicyNone,
+    DEPRECATED: security_policies.SecurityPolicyBasic256,
     "Basic256Sha256": security_policies.SecurityPolicyBasic256Sha256,
     "Aes128Sha256RsaOaep": security_policies.SecurityPolicyAes128Sha256RsaOaep,
     "Aes256Sha256RsaPss": security_policies.SecurityPolicyAes256Sha256RsaPss,
@@ -41,7 +45,12 @@ _SERVICES = {
     getattr(ua, f"{name}Request"): getattr(ua, f"{name}Response")
     for name in (
         *("Read", "HistoryRead", "Browse", "BrowseNext"),
-        *("CreateSubscription", "TransferSubscriptions", "DeleteSubscriptions"),
+        *(
+            "CreateSubscription",
+            "ModifySubscription",
+            "TransferSubscriptions",
+            "DeleteSubscriptions",
+        ),
         *("CreateMonitoredItems", "DeleteMonitoredItems", "Republish", "CloseSession"),
     )
 }
@@ -56,12 +65,23 @@ class Session(NamedTuple):
     timeout_s: float
 
 
+class _Client(Client):  # type: ignore[misc]
+    def _encrypt_password(self, password: str, policy_uri: str) -> tuple[bytes, str]:
+        """Do as the library does, which cannot read every certificate that we can."""
+        key = load_chain(self.security_policy.peer_certificate)[0].public_key()
+        secret = Primitives.Bytes.pack(password.encode() + (self._server_nonce or b""))
+        data, algorithm = security_policies.encrypt_asymmetric(key, secret, policy_uri)
+        return data, algorithm
+
+
 class Link:
     """A secure channel, and the session on it. Every wait has a deadline."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.warnings: list[str] = []
+        self._warnings: list[str] = []
+        self._doubted: list[x509.Certificate] = []
+        self._doubts: list[str] = []
         self._url = _checked_url(source.endpoint)
         self._client: Any = self._new_client()
         self._renew_at = 0.0
@@ -69,7 +89,7 @@ class Link:
 
     def _new_client(self) -> Client:
         timing = self.source.timing
-        client = Client(self._url, timeout=timing.request_s)
+        client = _Client(self._url, timeout=timing.request_s)
         client.name = client.description = "drivelife"
         client.application_uri = client.product_uri = "urn:drivelife"
         client.session_timeout = round(timing.session_s * 1000)
@@ -86,18 +106,49 @@ class Link:
     async def open(self) -> None:
         """Open a channel with the stated security and no other, always at the stated address."""
         endpoint = choose_endpoint(await self.discover(), self.source.security)
-        if self.source.security != "none":
-            await self._secure(server_certificate(endpoint))
-        elif endpoint.ServerCertificate and self.source.username:
-            self._client.security_policy.peer_certificate = pki.der_of(server_certificate(endpoint))
         self._client._policy_ids = endpoint.UserIdentityTokens or []
+        if self.source.security != "none":
+            await self._secure(await self.chain_of(endpoint))
+            self._client._policy_ids = endpoint.UserIdentityTokens or []
+        elif self.source.username:
+            self._require_encrypted_password()
+            chain = await self.chain_of(endpoint)
+            await self._require_trust(chain)
+            self._client.security_policy.peer_certificate = der_of(chain[0])
 
-    async def _secure(self, certificate: x509.Certificate) -> None:
+    async def chain_of(self, endpoint: ua.EndpointDescription) -> list[x509.Certificate]:
+        """Return the certificate of an endpoint, followed by any of its issuers."""
+        data = endpoint.ServerCertificate
+        if not data and endpoint.SecurityPolicyUri == _POLICIES["none"].URI:
+            # Without security, a server need not show its certificate before a session.
+            data = (await self._client.create_session()).ServerCertificate
+            await self.close_session()
+        try:
+            return load_chain(data or b"")
+        except ValueError:
+            raise RefusedError("The controller sends no valid certificate.") from None
+
+    async def _require_trust(self, chain: list[x509.Certificate]) -> None:
+        self._doubts = await asyncio.to_thread(pki.require_trust, self.source, *chain)
+        self._doubted = chain if self._doubts else []
+
+    async def warnings(self) -> list[str]:
+        """Return what is amiss with the security. Doubts about trust are looked into again."""
+        if self._doubted:
+            await self._require_trust(self._doubted)
+        return [*self._doubts, *self._warnings]
+
+    async def _secure(self, chain: list[x509.Certificate]) -> None:
         await self.close()
-        identity = await asyncio.to_thread(pki.identity_of, self.source)
-        await asyncio.to_thread(pki.require_trust, self.source, certificate)
+        identity, certificate = await asyncio.to_thread(pki.identity_of, self.source), chain[0]
+        await self._require_trust(chain)
         owners = ("Our", identity.certificate), ("The controller's", certificate)
-        self.warnings = [text for owner in owners if (text := pki.expiry_warning(*owner))]
+        self._warnings = [text for owner in owners if (text := pki.expiry_warning(*owner))]
+        if self.source.security == DEPRECATED:
+            self._warnings.append(
+                f"The security {DEPRECATED} rests on SHA-1 and is deprecated: "
+                "use a newer one if the controller has it."
+            )
         client = self._client = self._new_client()
         client.application_uri = identity.uri
         client.security_policy = _POLICIES[self.source.security](
@@ -168,12 +219,7 @@ class Link:
         return Session(token, client._server_nonce or b"", client.session_timeout / 1000)
 
     def _require_encrypted_password(self) -> None:
-        self._client._policy_ids = [
-            policy
-            for policy in self._client._policy_ids
-            if policy.TokenType == ua.UserTokenType.UserName
-            and policy.SecurityPolicyUri not in (None, "", _POLICIES["none"].URI)
-        ]
+        self._client._policy_ids = encrypting_logins(self._client._policy_ids)
         if not self._client._policy_ids:
             raise RefusedError(
                 "The password would be sent in the clear: choose a `security` other than none."
@@ -273,13 +319,14 @@ def choose_endpoint(endpoints: list[ua.EndpointDescription], security: str) -> A
     return usable[security]
 
 
-def server_certificate(endpoint: ua.EndpointDescription) -> x509.Certificate:
-    """Return the first certificate of an endpoint's chain."""
-    with contextlib.suppress(ValueError):
-        certificate: x509.Certificate | None = uacrypto.x509_from_der(endpoint.ServerCertificate)
-        if certificate:
-            return certificate
-    raise RefusedError("The controller sends no valid certificate.")
+def encrypting_logins(policies: list[ua.UserTokenPolicy] | None) -> list[ua.UserTokenPolicy]:
+    """Return the ways to log in that encrypt the password, whatever the channel does."""
+    return [
+        policy
+        for policy in policies or ()
+        if policy.TokenType == ua.UserTokenType.UserName
+        and policy.SecurityPolicyUri not in (None, "", _POLICIES["none"].URI)
+    ]
 
 
 def _checked_url(endpoint: str) -> str:

@@ -7,10 +7,13 @@ import re
 import socket
 import tempfile
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -18,8 +21,18 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from drivelife_connectors.errors import BadInputError
+from drivelife_connectors.opcua.authorities import FOLDER as AUTHORITIES
+from drivelife_connectors.opcua.authorities import (
+    Authorities,
+    is_authority,
+    objection,
+    read_authorities,
+)
+from drivelife_connectors.opcua.certificates import der_of, load_chain
 from drivelife_connectors.opcua.contract import Source
 from drivelife_connectors.opcua.errors import RefusedError
+from drivelife_connectors.opcua.pins import FOLDER as PINS
+from drivelife_connectors.opcua.pins import content
 
 _LIFETIME = timedelta(days=20 * 365)
 _NOTICE = timedelta(days=60)
@@ -34,10 +47,6 @@ class Identity:
     key: rsa.RSAPrivateKey
     uri: str
     path: Path
-
-
-def der_of(certificate: x509.Certificate) -> bytes:
-    return certificate.public_bytes(serialization.Encoding.DER)
 
 
 def fingerprint(certificate: x509.Certificate, algorithm: str = "sha256") -> str:
@@ -68,7 +77,7 @@ def own_identity(pki: Path) -> Identity:
     with _making:
         if not key.exists():
             made = rsa.generate_private_key(public_exponent=65537, key_size=2048)
-            _create(
+            write_file(
                 key,
                 made.private_bytes(
                     serialization.Encoding.PEM,
@@ -77,35 +86,89 @@ def own_identity(pki: Path) -> Identity:
                 ),
             )
         if not certificate.exists():
-            _create(certificate, der_of(_self_signed(_read_key(key))))
+            write_file(certificate, der_of(_self_signed(_read_key(key))))
         return _load_identity(certificate, key)
 
 
-def is_trusted(source: Source, certificate: x509.Certificate) -> bool:
-    """Whether a server's certificate is the pinned one or, with none pinned, on the trust list."""
+class _Verdict(NamedTuple):
+    remedy: str | None = None
+    """None for a certificate that is trusted."""
+    final: bool = False
+    """Whether accepting the certificate would not help."""
+    warnings: tuple[str, ...] = ()
+
+
+def is_trusted(source: Source, *chain: x509.Certificate) -> bool:
+    """Whether someone has accepted a server's certificate, or an authority that vouches for it."""
+    return _judge(source, chain).remedy is None
+
+
+def may_be_accepted(source: Source, *chain: x509.Certificate) -> bool:
+    """Whether a certificate is neither revoked nor another than `server_certificate`."""
+    return not _judge(source, chain).final
+
+
+def require_trust(source: Source, *chain: x509.Certificate) -> list[str]:
+    """Raise RefusedError unless a server's certificate may be used. Return any warnings."""
+    der, pin, verdict = der_of(chain[0]), source.pin, _judge(source, chain)
+    if pin and not verdict.final and content(pin.first) == b"":
+        write_file(pin.first, der, replace=True)
+    if verdict.remedy is None:
+        return [*verdict.warnings]
+    subject = f"The controller's certificate (SHA-256 {fingerprint(chain[0])})"
+    if pin and not verdict.final and content(pin.first) == der:
+        return [f"{subject} was pinned when first seen, and is not confirmed: {verdict.remedy}."]
+    raise RefusedError(f"{subject} is not trusted: {verdict.remedy}.")
+
+
+def _judge(source: Source, chain: Sequence[x509.Certificate]) -> _Verdict:
+    certificate = chain[0]
+    known = read_authorities(source.pki) if source.pki else Authorities()
+    path = known.path_of(chain)
+    if revoker := known.revoker(path):
+        return _Verdict(f"{revoker} has revoked it", final=True)
     if source.server_certificate:
-        return read_certificate(source.server_certificate) == certificate
-    return certificate in trusted(_folder(source)).values()
+        if read_certificate(source.server_certificate) == certificate:
+            return _Verdict()
+        return _Verdict("it is not the one in `server_certificate`", final=True)
+    if source.pin and content(source.pin.confirmed) == der_of(certificate):
+        return _Verdict()
+    if source.pki and certificate in trusted(source.pki).values():
+        return _Verdict()
+    remedy = f"compare and accept it with `drivelife trust {source.id}`"
+    if not path:
+        return _Verdict(remedy)
+    if fault := objection(path, urlsplit(source.endpoint).hostname or ""):
+        return _Verdict(f"{fault}, so {remedy}")
+    return _Verdict(warnings=tuple(known.warnings(path)))
 
 
-def require_trust(source: Source, certificate: x509.Certificate) -> None:
-    """Raise RefusedError, with the fingerprint, unless a server's certificate is trusted."""
-    if not is_trusted(source, certificate):
-        remedy = (
-            "it is not the one in `server_certificate`"
-            if source.server_certificate
-            else f"compare and accept it with `drivelife trust {source.id}`"
-        )
-        raise RefusedError(
-            f"The controller's certificate (SHA-256 {fingerprint(certificate)}) "
-            f"is not trusted: {remedy}."
-        )
+def add_authority(pki: Path, file: Path) -> Authorities:
+    """Keep a file of authorities' certificates or revocation lists, and return its content."""
+    data, added, known = _read(file), Authorities(), read_authorities(pki)
+    added.add(data, file)
+    if not all(map(is_authority, added.certificates)):
+        raise BadInputError(f"{file} holds a certificate that may not issue others.")
+    issuers = [*known.certificates, *added.certificates]
+    if any(all(one not in added.lists_of(c) for c in issuers) for one in added.lists):
+        raise BadInputError(f"No known authority has signed {file}: add its certificate first.")
+    write_file(pki / AUTHORITIES / hashlib.sha256(data).hexdigest()[:32], data)
+    return added
 
 
 def trusted(pki: Path) -> dict[Path, x509.Certificate]:
     """Return the trust list by file. A file that holds no certificate trusts nobody."""
+    return _certificates_in(pki / "trusted")
+
+
+def pinned(pki: Path) -> dict[Path, x509.Certificate]:
+    """Return the certificates that are pinned to one address each, by file."""
+    return _certificates_in(pki / PINS)
+
+
+def _certificates_in(folder: Path) -> dict[Path, x509.Certificate]:
     found = {}
-    for path in sorted((pki / "trusted").glob("[!.]*")):
+    for path in sorted(folder.glob("[!.]*")):
         with contextlib.suppress(BadInputError):
             found[path] = read_certificate(path)
     return found
@@ -114,16 +177,14 @@ def trusted(pki: Path) -> dict[Path, x509.Certificate]:
 def trust(pki: Path, certificate: x509.Certificate) -> None:
     """Put a certificate on the trust list."""
     name = fingerprint(certificate).replace(":", "").lower()
-    _create(pki / "trusted" / f"{name}.der", der_of(certificate))
+    write_file(pki / "trusted" / f"{name}.der", der_of(certificate))
 
 
 def read_certificate(path: Path) -> x509.Certificate:
     """Read a DER or PEM file."""
     data = _read(path)
     try:
-        if b"-----BEGIN" in data:
-            return x509.load_pem_x509_certificate(data)
-        return x509.load_der_x509_certificate(data)
+        return load_chain(data)[0]
     except ValueError:
         raise BadInputError(f"{path} is not a certificate in DER or PEM form.") from None
 
@@ -167,14 +228,18 @@ def _load_identity(certificate_path: Path, key_path: Path) -> Identity:
     return Identity(certificate, key, uri, certificate_path)
 
 
-def _create(path: Path, data: bytes) -> None:
-    """Write a file for its owner alone, whole or not at all. The first of two writers wins."""
+def write_file(path: Path, data: bytes, *, replace: bool = False) -> None:
+    """Write a file for its owner alone, whole or not at all. Unless replaced, the first stays."""
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".") as draft:
             draft.write(data)
             draft.flush()
             os.fsync(draft.fileno())
+            if replace:
+                spare = Path(f"{draft.name}.new")
+                spare.hardlink_to(draft.name)
+                spare.replace(path)
             with contextlib.suppress(FileExistsError):
                 path.hardlink_to(draft.name)
     except OSError as error:

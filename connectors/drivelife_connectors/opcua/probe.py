@@ -2,17 +2,18 @@
 
 import asyncio
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from asyncua import ua
 from cryptography import x509
 
 from drivelife_connectors.errors import BadInputError, ConnectorError
 from drivelife_connectors.opcua.client import ControllerClient
 from drivelife_connectors.opcua.clock import Clock
 from drivelife_connectors.opcua.contract import Report, Source
-from drivelife_connectors.opcua.errors import UnreachableError
-from drivelife_connectors.opcua.link import offered, server_certificate, visit
+from drivelife_connectors.opcua.errors import RefusedError, UnreachableError
+from drivelife_connectors.opcua.link import DEPRECATED, encrypting_logins, offered, visit
 from drivelife_connectors.opcua.nodes import Reader, resolve
 from drivelife_connectors.opcua.survey import Variable, describe
 from drivelife_connectors.samples import Block, Gap
@@ -33,11 +34,29 @@ class Probe:
 
 async def security_offers(source: Source) -> dict[str, x509.Certificate | None]:
     """Return each `security` that a server offers, weakest first, with its certificate."""
+    return {name: next(iter(c), None) for name, c in (await offered_chains(source)).items()}
+
+
+async def offered_chains(source: Source) -> dict[str, list[x509.Certificate]]:
+    """Return each `security` that a server offers, weakest first, with its chain of certificates.
+
+    `none` has one only if a password would be encrypted to it.
+    """
     async with visit(source, session=False) as link:
-        return {
-            name: None if name == "none" else server_certificate(endpoint)
-            for name, endpoint in offered(await link.discover()).items()
-        }
+        offers: dict[str, list[x509.Certificate]] = {}
+        for name, endpoint in offered(await link.discover()).items():
+            offers[name] = []
+            if name != "none":
+                offers[name] = await link.chain_of(endpoint)
+            elif encrypting_logins(endpoint.UserIdentityTokens):
+                with contextlib.suppress(RefusedError, ua.UaError):
+                    offers[name] = await link.chain_of(endpoint)
+        return offers
+
+
+def strongest(offers: Collection[str]) -> str | None:
+    """Return the best of a server's offers that encrypts and is not deprecated."""
+    return next((name for name in [*offers][::-1] if name not in ("none", DEPRECATED)), None)
 
 
 async def probe(source: Source, duration_s: float) -> Probe:

@@ -46,22 +46,39 @@ def _signal_report(lane: Lane) -> SignalReport:
 def _survives_s(source: Source, lanes: list[Lane], ladder: Ladder) -> float | None:
     if not (ladder.subscription and ladder.session):
         return None
-    limits_s = [ladder.subscription.lifetime_s]
+    subscription, timing = ladder.subscription, source.timing
+    limits_s = [subscription.lifetime_s]
     limits_s += [lane.queue_size * lane.interval_us / 1e6 for lane in lanes if lane.interval_us]
-    # The standard lets a server refuse a transfer to an anonymous user on an unsecured channel.
-    if not source.transfer or (source.security == "none" and not source.username):
+    if not ladder.has_transferred:  # many servers refuse it, and none says so beforehand
         limits_s.append(ladder.session.timeout_s)
-    return min(limits_s)
+    # The server may have heard nothing for a keep-alive period before the outage. After it, an
+    # attempt that began too early must time out, and the pause before the next must pass.
+    margin_s = subscription.keep_alive_s + timing.request_s + timing.longest_retry_s
+    return round(max(min(limits_s) - margin_s, 0.0), 1)
+
+
+def _short_queue(source: Source, stream: Stream) -> Iterator[str]:
+    for lane in stream.lanes.values():
+        spacing_us = max(lane.granted_us, lane.buffer_us if isinstance(lane, BufferLane) else 0)
+        if lane.handle is not None and 0 < lane.queue_size * spacing_us < stream.publishing_us:
+            remedy = "shorten `publishing`" if source.publishing_s else "sample more slowly"
+            yield (
+                f"The server queues {lane.queue_size} of the values that come every "
+                f"{spacing_us / 1000:g} ms, and publishes every "
+                f"{stream.publishing_us / 1000:g} ms, so some are lost: {remedy}."
+            )
+            return
 
 
 def _warnings(source: Source, stream: Stream, ladder: Ladder) -> Iterator[str]:
     lanes = stream.lanes.values()
-    slowest_s = max((lane.interval_us for lane in lanes), default=0) / 1e6
+    slowest_s = max((min(lane.granted_us, lane.interval_us) for lane in lanes), default=0) / 1e6
     if slowest_s > source.sampling_s * 1.01:
         yield (
             f"The server samples every {slowest_s * 1000:g} ms, "
             f"not every {source.sampling_s * 1000:g} ms as asked."
         )
+    yield from _short_queue(source, stream)
     if stream.clock.offset_us or any(lane.stamps.offset_us for lane in lanes):
         yield "The controller's clock is wrong, so its times are corrected."
     if stream.clock.set_back_us > TOLERANCE_US:

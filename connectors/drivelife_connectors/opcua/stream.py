@@ -18,6 +18,7 @@ from drivelife_connectors.opcua.values import (
     SEVERITY,
     TICKS_TO_1970,
     Fault,
+    Sample,
 )
 from drivelife_connectors.opcua.wire import Changes, Message
 
@@ -36,6 +37,8 @@ class Stream:
         self.lanes: dict[SignalKey, Lane] = {}
         self.heartbeat = Heartbeat(heartbeat, self.clock, stall_s) if heartbeat else None
         self.by_handle: dict[int, Watch] = {}
+        self.parts: dict[int, list[Lane]] = {}
+        """By handle, the lanes that each take a part of that item's values."""
         self.publishing_us = 0
         self.published_us = self.clock.now_us()
         self.stalled = False
@@ -59,6 +62,20 @@ class Stream:
                 lane.covered_us, lane.opens = (old.covered_us, True) if old else (0, False)
             lanes[item.key] = lane
         self.lanes = lanes
+
+    def group_parts(self) -> None:
+        """Bring `parts` in line with the lanes' handles."""
+        self.parts = {}
+        for lane in self.lanes.values():
+            if lane.part and lane.handle is not None:
+                self.parts.setdefault(lane.handle, []).append(lane)
+
+    def set_publishing(self, publishing_s: float) -> None:
+        """Take the publishing interval. A queue of 1 gives one value a message at most."""
+        self.publishing_us = round(publishing_s * 1e6)
+        for watch in self.watches():
+            if watch.queue_size == 1:
+                watch.interval_us = max(watch.granted_us, self.publishing_us)
 
     def _new_lane(self, item: Item) -> Lane:
         if item.period_us:
@@ -101,7 +118,7 @@ class Stream:
 
     def restart(self, fault: Fault | None) -> None:
         """End all coverage, because the subscription is gone."""
-        self.by_handle = {}
+        self.by_handle, self.parts = {}, {}
         for watch in self.watches():
             watch.handle, watch.stale, watch.fresh = None, False, None
         for lane in self.lanes.values():
@@ -186,6 +203,12 @@ class Stream:
             watch = self.by_handle.get(handles.item(start))
             if watch is None or watch is self.heartbeat:
                 continue
+            if watch.part:
+                rows = order[start:end]
+                self._share(
+                    handles.item(start), changes.samples(rows), source_us[start:end], before_us
+                )
+                continue
             if type(watch) is ScalarLane:
                 if end - start >= watch.queue_size:
                     self._check_full_queue(watch, before_us)
@@ -199,6 +222,18 @@ class Stream:
                 ):
                     continue
             watch.receive(changes.samples(order[start:end]), self.published_us)
+
+    def _share(
+        self, handle: int, samples: list[Sample], source_us: NDArray[np.int64], before_us: int
+    ) -> None:
+        """Hand the same values, and so the same times, to each lane that takes a part of them."""
+        for lane in self.parts.get(handle, ()):
+            if type(lane) is ScalarLane:
+                if len(samples) >= lane.queue_size:
+                    self._check_full_queue(lane, before_us)
+                if lane.interval_us == self.publishing_us and (np.diff(source_us) > 0).all():
+                    self._check_granted(source_us)
+            lane.receive(samples, self.published_us)
 
     def _check_granted(self, source_us: NDArray[np.int64]) -> None:
         """Set the lanes' sampling interval to unknown if values come much faster than was granted.

@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections.abc import AsyncGenerator, AsyncIterator
 from dataclasses import dataclass
+from typing import Any
 
 from asyncua import ua
 from asyncua.common.utils import Buffer
@@ -53,25 +54,44 @@ class Subscription:
     republish_tries: int = 0
 
 
-async def create_subscription(link: Link, timing: Timing, server_started_us: int) -> Subscription:
-    keep_alive_count = max(1, round(timing.keep_alive_s / timing.publishing_s))
-    lifetime_count = max(3 * keep_alive_count, math.ceil(timing.outage_s / timing.publishing_s))
+def _pace(timing: Timing, publishing_s: float) -> dict[str, float]:
+    keep_alive_count = max(1, round(timing.keep_alive_s / publishing_s))
+    lifetime_count = max(3 * keep_alive_count, math.ceil(timing.outage_s / publishing_s))
+    return {
+        "RequestedPublishingInterval": publishing_s * 1000,
+        "RequestedLifetimeCount": lifetime_count,
+        "RequestedMaxKeepAliveCount": keep_alive_count,
+    }
+
+
+def _granted(result: Any) -> tuple[float, float, float]:
+    publishing_s = result.RevisedPublishingInterval / 1000
+    keep_alive_s = publishing_s * result.RevisedMaxKeepAliveCount
+    return publishing_s, keep_alive_s, publishing_s * result.RevisedLifetimeCount
+
+
+async def create_subscription(link: Link, publishing_s: float, started_us: int) -> Subscription:
     request = ua.CreateSubscriptionRequest()
     request.Parameters = ua.CreateSubscriptionParameters(
-        RequestedPublishingInterval=timing.publishing_s * 1000,
-        RequestedLifetimeCount=lifetime_count,
-        RequestedMaxKeepAliveCount=keep_alive_count,
-        PublishingEnabled=True,
+        PublishingEnabled=True, **_pace(link.source.timing, publishing_s)
     )
-    granted = (await link.ask(request)).Parameters
-    publishing_s = granted.RevisedPublishingInterval / 1000
-    return Subscription(
-        granted.SubscriptionId,
-        server_started_us,
-        publishing_s,
-        publishing_s * granted.RevisedMaxKeepAliveCount,
-        publishing_s * granted.RevisedLifetimeCount,
+    result = (await link.ask(request)).Parameters
+    return Subscription(result.SubscriptionId, started_us, *_granted(result))
+
+
+async def hasten_subscription(link: Link, subscription: Subscription, publishing_s: float) -> None:
+    """Ask for another publishing interval. If the server cannot change it, subscribe anew."""
+    request = ua.ModifySubscriptionRequest()
+    request.Parameters = ua.ModifySubscriptionParameters(
+        SubscriptionId=subscription.id, **_pace(link.source.timing, publishing_s)
     )
+    try:
+        granted = _granted((await link.ask(request)).Parameters)
+    except ua.UaStatusCodeError as error:
+        if error.code in SESSION_GONE:
+            raise
+        raise SubscriptionGoneError(status_name(error.code)) from None
+    subscription.publishing_s, subscription.keep_alive_s, subscription.lifetime_s = granted
 
 
 async def transfer_subscription(link: Link, subscription_id: int) -> bool:

@@ -1,26 +1,28 @@
 """Walks a server's address space to find its variables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from asyncua import ua
 
+from drivelife_connectors.opcua.browsing import MOST_NODES, UNITS, children, plain, walk
 from drivelife_connectors.opcua.contract import Source
-from drivelife_connectors.opcua.errors import RefusedError, clean
+from drivelife_connectors.opcua.errors import SESSION_GONE, clean
+from drivelife_connectors.opcua.layouts import Layouts
 from drivelife_connectors.opcua.link import visit
 from drivelife_connectors.opcua.nodes import Reader, portable, resolve, standard
+from drivelife_connectors.opcua.parts import MisfitError, leaves, opened
 from drivelife_connectors.opcua.values import (
     SEVERITY,
+    STRUCTURE,
     Sample,
     number_fault,
     status_fault,
     status_name,
 )
-
-MOST_NODES = 50_000
-_MOST_PAGES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,10 @@ class Variable:
     unit: str | None
     problem: str | None
     """Why it could not be read."""
+    unit_problem: str | None = None
+    """The status with which the server refused to show whether it has a unit."""
+    members: "list[Variable]" = field(default_factory=list)
+    """What a structure holds. Each `path` is the signal's `member`."""
 
 
 class Survey(NamedTuple):
@@ -51,24 +57,48 @@ async def survey(
     async with visit(source) as link:
         reader = Reader(link)
         namespaces = (await reader.facts()).namespaces
-        start = resolve(root, namespaces) if root else standard(ua.ObjectIds.ObjectsFolder)
-        paths, complete = await _walk(reader, start, most_nodes)
+        tree = await walk(reader, start_of(root, namespaces), most_nodes)
+        paths = {n: "/".join(place.names) for n, place in tree.places.items() if place.is_variable}
         wanted = {
             node: path
             for node, path in sorted(paths.items(), key=lambda pair: pair[1])
             if all(w.casefold() in f"{path} {node.to_string()}".casefold() for w in words)
         }
-        return Survey(await describe(reader, wanted, namespaces), complete)
+        return Survey(await describe(reader, wanted, namespaces), tree.complete)
+
+
+def start_of(root: str | None, namespaces: list[str]) -> Any:
+    """Return the node below which to search."""
+    return resolve(root, namespaces) if root else standard(ua.ObjectIds.ObjectsFolder)
 
 
 async def describe(reader: Reader, paths: dict[Any, str], namespaces: list[str]) -> list[Variable]:
     """Read the value and the unit of each node."""
-    nodes = list(paths)
-    samples, units = await reader.read(nodes), await _units(reader, nodes)
-    return [
-        _variable(portable(node, namespaces), paths[node], sample, units.get(node))
-        for node, sample in zip(nodes, samples, strict=True)
-    ]
+    nodes, layouts, variables = list(paths), Layouts(reader), []
+    samples, (properties, refusals) = (
+        await reader.read(nodes),
+        await _unit_properties(reader, nodes),
+    )
+    units = await read_units(reader, properties)
+    for node, sample in zip(nodes, samples, strict=True):
+        variable = _variable(portable(node, namespaces), paths[node], sample, units.get(node))
+        members = [
+            _variable(variable.node, path, inner, None)
+            for path, inner in await members_of(layouts, node, sample)
+        ]
+        variables.append(replace(variable, members=members, unit_problem=refusals.get(node)))
+    return variables
+
+
+async def members_of(layouts: Layouts, node: Any, sample: Sample) -> list[tuple[str, Sample]]:
+    """Return what a structure holds, by path; nothing for another value or an unknown encoding."""
+    if sample.type_id != STRUCTURE or status_fault(sample):
+        return []
+    try:
+        whole = opened(sample, await layouts.of_variable(node, sample.value))
+    except MisfitError:
+        return []
+    return [(path, Sample(*typed)) for path, typed in leaves(whole) if path]
 
 
 def _variable(node: str, path: str, sample: Sample, unit: str | None) -> Variable:
@@ -85,92 +115,35 @@ def _variable(node: str, path: str, sample: Sample, unit: str | None) -> Variabl
     )
 
 
-async def _walk(reader: Reader, start: Any, most_nodes: int) -> tuple[dict[Any, str], bool]:
-    """Go breadth first, so that a node gets its shortest path and a limit cuts off the depths."""
-    paths, variables, level = {start: ""}, {}, [start]
-    while level:
-        below = []
-        async for batch, results in reader.batches.run(level, lambda some: _browse(reader, some)):
-            for parent, result in zip(batch, results, strict=True):
-                if parent == start and result.StatusCode.value & SEVERITY:
-                    status = status_name(result.StatusCode.value)
-                    raise RefusedError(f"The server cannot browse from that node ({status}).")
-                for reference in filter(_is_of_the_machine, result.References):
-                    node = _plain(reference.NodeId)
-                    if node not in paths:
-                        paths[node] = f"{paths[parent]}/{reference.BrowseName.Name}".lstrip("/")
-                        below.append(node)
-                        if reference.NodeClass == ua.NodeClass.Variable:
-                            variables[node] = paths[node]
-            if len(paths) > most_nodes:
-                return variables, False
-        level = below
-    return variables, True
+async def _unit_properties(
+    reader: Reader, nodes: list[Any]
+) -> tuple[dict[Any, Any], dict[Any, str]]:
+    """Return the property that states each node's unit, and the server's refusals to show it."""
+    properties, refusals = {}, {}
+    try:
+        async for batch, results in reader.batches.run(nodes, partial(children, reader)):
+            for node, result in zip(batch, results, strict=True):
+                if result.StatusCode.value & SEVERITY:
+                    refusals[node] = status_name(result.StatusCode.value)
+                for reference in result.References:
+                    if reference.BrowseName.Name == UNITS:
+                        properties[node] = plain(reference.NodeId)
+    except ua.UaStatusCodeError as error:
+        if error.code in SESSION_GONE:
+            raise
+        refusals = dict.fromkeys(nodes, status_name(error.code))
+    return properties, refusals
 
 
-def _plain(node: Any) -> Any:
-    return ua.NodeId(node.Identifier, node.NamespaceIndex)
-
-
-def _is_of_the_machine(reference: Any) -> bool:
-    """Leave out the server's own diagnostics, other servers, and the standard's properties."""
-    is_property = reference.ReferenceTypeId == standard(ua.ObjectIds.HasProperty)
-    return not (
-        _plain(reference.NodeId) == standard(ua.ObjectIds.Server)
-        or getattr(reference.NodeId, "ServerIndex", 0)
-        or (is_property and not reference.BrowseName.NamespaceIndex)
-    )
-
-
-async def _browse(reader: Reader, nodes: Sequence[Any]) -> list[Any]:
-    request = ua.BrowseRequest()
-    request.Parameters.NodesToBrowse = [
-        ua.BrowseDescription(
-            NodeId=node,
-            BrowseDirection=ua.BrowseDirection.Forward,
-            ReferenceTypeId=standard(ua.ObjectIds.HierarchicalReferences),
-            IncludeSubtypes=True,
-            NodeClassMask=ua.NodeClass.Object | ua.NodeClass.Variable,
-            ResultMask=ua.BrowseResultMask.All,
-        )
-        for node in nodes
-    ]
-    results = (await reader.link.ask(request)).Results
-    for result in results:
-        result.References = await _all_references(reader, result)
-    for index, result in enumerate(results):
-        if result.StatusCode.value == ua.StatusCodes.BadNoContinuationPoints and len(nodes) > 1:
-            (results[index],) = await _browse(reader, [nodes[index]])
-    return list(results)
-
-
-async def _all_references(reader: Reader, result: Any) -> list[Any]:
-    references = list(result.References or ())
-    for _ in range(_MOST_PAGES):
-        if not result.ContinuationPoint:
-            break
-        request = ua.BrowseNextRequest()
-        request.Parameters.ReleaseContinuationPoints = False
-        request.Parameters.ContinuationPoints = [result.ContinuationPoint]
-        (result,) = (await reader.link.ask(request)).Parameters.Results
-        references += result.References or ()
-    return references
-
-
-async def _units(reader: Reader, nodes: list[Any]) -> dict[Any, str]:
-    """Return the EngineeringUnits of the nodes that state them."""
-    properties = {}
-    async for batch, results in reader.batches.run(nodes, lambda some: _browse(reader, some)):
-        for node, result in zip(batch, results, strict=True):
-            for reference in result.References:
-                if reference.BrowseName.Name == "EngineeringUnits":
-                    properties[node] = _plain(reference.NodeId)
+async def read_units(reader: Reader, properties: Mapping[Any, Any]) -> dict[Any, str]:
+    """Return the unit of each variable, given the property that states it."""
     samples = await reader.read(list(properties.values()))
-    units = {node: _unit_text(s.value) for node, s in zip(properties, samples, strict=True)}
-    return {node: clean(unit, limit=40) for node, unit in units.items() if unit}
+    units = {node: unit_text(s.value) for node, s in zip(properties, samples, strict=True)}
+    return {node: unit for node, unit in units.items() if unit}
 
 
-def _unit_text(value: object) -> str | None:
+def unit_text(value: object) -> str | None:
+    """Return a unit that is given as EUInformation or as text."""
     if isinstance(value, ua.EUInformation):
         value = value.DisplayName.Text
-    return value.strip() if isinstance(value, str) else None
+    return clean(value.strip(), limit=40) if isinstance(value, str) else None

@@ -12,6 +12,7 @@ from drivelife_connectors.samples import GapReason
 Fault = tuple[GapReason, str]
 
 BOOLEAN = ua.VariantType.Boolean.value
+STRUCTURE = ua.VariantType.ExtensionObject.value
 DTYPES = {
     code: np.dtype(name)
     for code, name in enumerate(
@@ -37,6 +38,12 @@ _NODE_FAULTS = {
 }
 
 
+class Lacking(NamedTuple):
+    """Stands for a member or element that a value does not have."""
+
+    why: str
+
+
 class Sample(NamedTuple):
     """A DataValue. Times are on the controller's clock, and `NO_TIME` where absent."""
 
@@ -55,7 +62,11 @@ class Sample(NamedTuple):
     @property
     def type_name(self) -> str:
         """The type as a PLC programmer would recognise it, such as `Float[100]`."""
-        name = "Structure" if self.type_id == 22 else ua.datatype_to_varianttype(self.type_id).name
+        name = (
+            "Structure"
+            if self.type_id == STRUCTURE
+            else ua.datatype_to_varianttype(self.type_id).name
+        )
         if isinstance(self.value, np.ndarray | list):
             return f"{name}[{','.join(map(str, getattr(self.value, 'shape', [len(self.value)])))}]"
         return str(name)
@@ -108,6 +119,8 @@ def status_fault(sample: Sample) -> Fault | None:
     if sample.status & SEVERITY:
         reason: GapReason = "bad_node" if is_node_fault(sample.status) else "bad_value"
         return reason, f"The server reports {status_name(sample.status)}."
+    if isinstance(sample.value, Lacking):
+        return "bad_node", sample.value.why
     if sample.value is None:
         return "bad_value", "The node has no value."
     return None
@@ -119,7 +132,8 @@ def number_fault(sample: Sample, *, switch: bool = False) -> Fault | None:
         return fault
     is_array = isinstance(sample.value, np.ndarray)
     if is_array or sample.type_id not in DTYPES or (sample.type_id == BOOLEAN and not switch):
-        hint = "; state `period` if it is an array buffer" if is_array else ""
+        hint = "; state `period` if it is an array buffer, or else `index`" if is_array else ""
+        hint = "; state a `member`" if sample.type_id == STRUCTURE else hint
         return "bad_node", f"The node is of type {sample.type_name}, not a number{hint}."
     if not math.isfinite(sample.value):
         return "bad_value", "The value is not a finite number."

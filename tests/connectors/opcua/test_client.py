@@ -9,6 +9,8 @@ from drivelife_connectors.opcua import clock
 from drivelife_connectors.opcua.client import ControllerClient
 from drivelife_connectors.opcua.contract import Item
 from drivelife_connectors.opcua.link import Link
+from drivelife_connectors.opcua.survey import survey
+from tests.support.collecting import fleet_text
 from tests.support.node_server import node_id
 from tests.support.recorder import source_for
 from tests.support.waiting import wait_until
@@ -237,3 +239,36 @@ def test_a_stop_ends_the_client_even_if_the_library_swallows_the_cancellation(
     wait_until(lambda: waiting)
     recorder.stop()
     assert len(waiting) == 1
+
+
+def test_a_server_that_cannot_change_its_publishing_gets_a_new_subscription(server, record):
+    server.grant_queues(of=4)
+    server.fault(service="ModifySubscription", status="BadServiceUnsupported")
+    record(sampling_s=0.02)
+    requests = server.state()["requests"]
+    assert (requests["ModifySubscription"], requests["CreateSubscription"]) == (1, 2)
+
+
+def test_an_element_of_an_array_is_recovered_from_history(server, record):
+    server.add(name="all", type="Float", value=[0] * 21, history=True, time_ms=1)
+    server.buffers(name="all", length=20)
+    sent_more(server, 400, "all")
+    item = Item(drive="d", signal="all", node=node_id("all"), index=0)
+    recorder = record(item, resume_us={item.key: server.sent(name="all")[0][0]})
+    wait_until(lambda: recorder.values("all")[:30] == list(range(1, 31)))
+
+
+def test_browsing_names_no_view_as_the_dotnet_stack_demands(server):
+    server.add(name="ram", unit="kN")
+    server.fault(service="Browse", status="BadNodeNotInView", if_view=True)
+    (variable,) = asyncio.run(survey(source_for(server.endpoint), ["ram"])).variables
+    assert (variable.unit, variable.unit_problem) == ("kN", None)
+
+
+def test_check_says_so_if_it_cannot_see_the_units(server, cli, tmp_path):
+    server.add(name="plc.force")
+    server.add(name="plc.speed")
+    server.fault(service="Browse", status="BadServiceUnsupported")
+    (tmp_path / "fleet.yaml").write_text(fleet_text({"plc": server.endpoint}))
+    result = cli("check", tmp_path / "fleet.yaml", "--seconds", 1)
+    assert "The unit of the force was not checked" in result.stdout

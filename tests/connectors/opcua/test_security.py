@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import pytest
 from asyncua import ua
 
+from drivelife.commissioning.browse import with_security
 from drivelife_connectors.errors import BadInputError
 from drivelife_connectors.opcua import pki
 from drivelife_connectors.opcua.contract import Source
@@ -37,7 +38,7 @@ def own(tmp_path_factory):
 @pytest.fixture
 def secure(server, own, tmp_path):
     """Settings with which both sides trust each other."""
-    pki.trust(tmp_path, pki.read_certificate(server.folder / "pki/own/certs/certificate.pem"))
+    pki.trust(tmp_path, server_certificate_of(server))
     ours = {"certificate": own.path, "private_key": own.path.with_name("drivelife.key.pem")}
     return {"security": "Basic256Sha256", "pki": tmp_path, **ours, **USER}
 
@@ -61,14 +62,15 @@ def test_an_encrypted_session_survives_a_cut(server, relay, record, secure, poli
 
 
 @pytest.mark.slow
-def test_a_users_checkpoint_holds_no_secret_and_resumes_by_transfer(server, record):
-    first = record(**USER)
+def test_a_users_checkpoint_holds_no_secret_and_resumes_by_transfer(server, record, secure):
+    open_channel = secure | {"security": "none"}
+    first = record(**open_channel)
     server.count(name="force")
     first.wait_for_more("force")
     first.stop(keep=True)
     assert b'"session":null' in first.checkpoint
     assert PASSWORD not in f"{first.checkpoint} {first.source} {first.reports}"
-    second = record(checkpoint=first.checkpoint, **USER)
+    second = record(checkpoint=first.checkpoint, **open_channel)
     assert second.finish(server) == first.pairs("force") + second.pairs("force")
 
 
@@ -158,3 +160,26 @@ def test_certificate_files_that_cannot_be_used_are_named(own, tmp_path):
     ]:
         with pytest.raises(BadInputError, match=words):
             pki.identity_of(replace(source, **changes))
+
+
+@pytest.mark.slow
+def test_basic256_is_used_only_by_name_and_with_a_warning(server, restart, record, secure):
+    restart(policies=["None", "Basic256"])
+    assert "only none, Basic256" in refusal(record(wait=False, **secure))
+    source = source_for(server.endpoint, **secure)
+    assert with_security(source, None).security == "none"
+    assert "deprecated" in record(**secure | {"security": "Basic256"}).reports[-1].warnings[0]
+
+
+@pytest.mark.slow
+def test_a_certificate_that_only_a_session_shows_must_be_trusted_too(server, record, tmp_path):
+    server.hide_certificate()
+    recorder = record(wait=False, pki=tmp_path, **USER)
+    assert "drivelife trust plc" in refusal(recorder)
+    assert "ActivateSession" not in server.state()["requests"]
+    pki.trust(tmp_path, server_certificate_of(server))
+    recorder.wait_for_state("connected")
+
+
+def server_certificate_of(server):
+    return pki.read_certificate(server.folder / "pki/own/certs/certificate.pem")
