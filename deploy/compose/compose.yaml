@@ -5,6 +5,8 @@ x-environment: &environment
   DRIVELIFE_DATABASE_URL: postgresql://drivelife@database:5432/drivelife
   # Apart from the URL, so that the password may hold any character.
   PGPASSWORD: ${DRIVELIFE_DATABASE_PASSWORD:?set it in .env}
+  # Encrypts the passwords that are typed in the browser.
+  DRIVELIFE_SECRET_KEY: ${DRIVELIFE_SECRET_KEY:-}
 
 x-demo-environment: &demo-environment
   <<: *environment
@@ -95,6 +97,17 @@ services:
     command: [collect]
     volumes: ["collector:/var/lib/drivelife", "./plant:/plant:ro"]
 
+  # For the controllers with `zone: hall-2`. It opens no port. On a machine within the zone, start
+  # it alone: docker compose up --detach --no-deps collect-zone
+  collect-zone:
+    <<: *role
+    profiles: [zone]
+    command: [collect, --zone, "${ZONE:-hall-2}"]
+    environment:
+      <<: *environment
+      DRIVELIFE_DATABASE_URL: ${ZONE_DATABASE_URL:-postgresql://drivelife@database:5432/drivelife}
+    volumes: ["zone-collector:/var/lib/drivelife", "./plant:/plant:ro"]
+
   work:
     <<: *role
     command: [work]
@@ -175,6 +188,7 @@ services:
 volumes:
   database:
   collector:
+  zone-collector:
   grafana:
   grafana-files:
   demo:

@@ -112,7 +112,7 @@ def test_a_dead_controller_is_one_sentence(cli, tmp_path):
     "arguments",
     [
         ("browse", "127.0.0.1:4840"),
-        ("browse", "opc.tcp://127.0.0.1:1", "--security", "Basic256"),
+        ("browse", "opc.tcp://127.0.0.1:1", "--security", "Basic128Rsa15"),
         ("browse", "opc.tcp://127.0.0.1:1", "--username", "monitor"),
         ("check", "--seconds", "nan"),
         ("trust", "--yes"),

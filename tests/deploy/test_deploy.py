@@ -61,7 +61,11 @@ def services():
 
 @pytest.fixture(scope="module")
 def manifests():
-    command = [need_program("kubectl"), "kustomize", DEPLOY / "kubernetes"]
+    return kustomized("kubernetes")
+
+
+def kustomized(folder):
+    command = [need_program("kubectl"), "kustomize", DEPLOY / folder]
     result = subprocess.run(command, capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
     return list(yaml.safe_load_all(result.stdout))
@@ -213,6 +217,18 @@ def test_every_pod_is_confined_and_probed_and_each_collector_has_a_spool(manifes
         mounts = {each["name"]: each["mountPath"] for each in main["volumeMounts"]}
         assert mounts.keys() == {*claims, *(volume["name"] for volume in pod["volumes"])}
         assert (main["args"] == ["collect"]) == (mounts.get("spool") == "/var/lib/drivelife")
+
+
+def test_a_zone_adds_only_collectors_that_nothing_can_reach(manifests, services):
+    zone = kustomized("kubernetes-zone")
+    ((workload,), (policy,)) = workloads(zone), [m for m in zone if m["kind"] == "NetworkPolicy"]
+    pod = workload["spec"]["template"]
+    assert pod["spec"]["containers"][0]["args"] == services["collect-zone"]["command"]
+    assert services["collect-zone"]["command"] == ["collect", "--zone", "hall-2"]
+    selected = {"matchLabels": pod["metadata"]["labels"]}
+    assert policy["spec"] == {"podSelector": selected, "policyTypes": ["Ingress"]}
+    names = [(each["kind"], each["metadata"]["name"]) for each in (*manifests, *zone)]
+    assert (len(zone), len(set(names))) == (5, len(names))
 
 
 def test_the_compose_services_work_together_without_a_superuser(compose, services, tmp_path):

@@ -22,6 +22,9 @@ from drivelife.collect.problems import Problems
 from drivelife.collect.shipper import Shipper
 from drivelife.collect.sources import items_by_controller, source_of
 from drivelife.engineering.event_kinds import EVENT_KINDS
+from drivelife.fleet.export import export
+from drivelife.fleet.file import parse_fleet
+from drivelife.record.apply import apply_fleet
 from drivelife.record.entries import correct_entry
 from drivelife.status.compute import statuses_of
 from drivelife.store import alerts, progress
@@ -206,6 +209,11 @@ def test_every_row_is_there(old, recorded):
     assert found == tables
     for sequence, next_id in recorded["sequences"].items():
         assert old.conn.execute("SELECT nextval(%s)", [sequence]).fetchone()[0] >= next_id, sequence
+
+
+def test_its_fleet_is_exported_as_a_file_that_changes_nothing(old):
+    applied = apply_fleet(old.conn, parse_fleet(export(load_fleet(old.conn))), by="test")
+    assert (applied.changes, applied.settings_changed) == ([], False)
 
 
 def test_samples_and_statuses_are_read_as_they_were_stored(old, recorded):

@@ -62,6 +62,11 @@ def send(url: str, message: Message) -> Outcome:
     return Outcome(problem, frozenset(reached))
 
 
+def is_usable(url: str) -> bool:
+    """Tell whether Apprise knows what to do with a URL. Nothing is sent."""
+    return _service(url) is not None
+
+
 def _service(url: str) -> NotifyBase | None:
     asset = AppriseAsset(
         app_id="drivelife",

@@ -15,6 +15,7 @@ from drivelife.store import outbox
 from drivelife.store.alerts import limit_stalls
 from drivelife.store.database import Database
 from drivelife.store.queries import Connection
+from drivelife.store.secrets import route_url
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +68,7 @@ class AlertSender:
         for message in messages_for(waiting, plant):
             if self._stop.is_set():
                 break
-            outcome = send(route.url, message)
+            outcome = send(route_url(conn, route.url), message)
             if outcome.problem is None:
                 self._unrecorded[key] = message.alert_ids
                 self._record(conn, key)

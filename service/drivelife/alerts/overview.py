@@ -10,6 +10,7 @@ from drivelife.model.fleet import Plant
 from drivelife.store import alerts, outbox
 from drivelife.store.fleet import get_drive, load_plant
 from drivelife.store.queries import Connection
+from drivelife.store.secrets import route_url
 from drivelife.text.links import page_url
 from drivelife.text.wording import counted
 
@@ -69,8 +70,9 @@ def try_routes(conn: Connection, number: int | None = None) -> list[Trial]:
         body=f"This route works. There is nothing to do.\n{page_url(plant.public_url)}",
         severity="notice",
     )
+    urls = [route_url(conn, route.url) for route in routes.values()]
     with ThreadPoolExecutor() as pool:
-        problems = list(pool.map(lambda route: send(route.url, message).problem, routes.values()))
+        problems = list(pool.map(lambda url: send(url, message).problem, urls))
     trials = []
     for (place, route), problem in zip(routes.items(), problems, strict=True):
         if problem is None:

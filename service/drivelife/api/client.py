@@ -154,13 +154,17 @@ class Client:
         *,
         since: Moment | None = None,
         correct: bool = False,
+        force: bool = False,
         by: str | None = None,
     ) -> dict[str, Any]:
         """Check and store a fleet file, and return what `drivelife apply --json` prints."""
         fleet = read_fleet(path_of(path))
         start = None if since is None else moment_of(since, fleet.plant.timezone)
         with self._connection() as conn:
-            return as_plain(apply_fleet(conn, fleet, by=actor(by), since=start, correct=correct))
+            applied = apply_fleet(
+                conn, fleet, by=actor(by), since=start, correct=correct, force=force
+            )
+        return as_plain(applied)
 
     def import_recording(
         self, id: str | Sequence[str], data: Data, *, by: str | None = None, **options: object

@@ -6,8 +6,8 @@ from typer.core import TyperGroup
 
 TASKS = {
     "Try it": ("demo", "inspect", "analyse", "simulate"),
-    "Describe the drives": ("init", "models", "apply"),
-    "Bring in data": ("trust", "browse", "check", "import", "imports"),
+    "Describe the drives": ("init", "models", "apply", "export"),
+    "Bring in data": ("trust", "discover", "browse", "check", "import", "imports"),
     "Read the figures": ("status", "explain", "events", "gaps", "schedule", "screws"),
     "Plan and report": ("plan", "forecast", "alerts", "report"),
     "Record work and decisions": (

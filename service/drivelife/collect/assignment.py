@@ -22,6 +22,8 @@ class ControllerSubscription:
 
     controller: Controller
     items: tuple[Item, ...]
+    sealed: str | None = None
+    """The password, still encrypted, if it was typed in the browser."""
 
 
 @dataclass(frozen=True)

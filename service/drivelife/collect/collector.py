@@ -9,6 +9,7 @@ from drivelife.collect.assignment import Assignment, recall, spool_root
 from drivelife.collect.leases import LeaseKeeper
 from drivelife.collect.links import Links
 from drivelife.collect.problems import Problems
+from drivelife.collect.searches import Searcher
 from drivelife.collect.shipper import Shipper, collector_id
 from drivelife.process.liveness import show_alive
 from drivelife.store.collectors import LinkReport, SpoolReport
@@ -25,28 +26,36 @@ _SIGN_OF_LIFE_S = 5.0
 
 
 async def collect(
-    database: Database, stop: asyncio.Event, spool_limit_bytes: int = DEFAULT_LIMIT_BYTES
+    database: Database,
+    stop: asyncio.Event,
+    spool_limit_bytes: int = DEFAULT_LIMIT_BYTES,
+    zone: str | None = None,
 ) -> None:
-    """Collect from a share of the fleet's controllers until `stop` is set."""
+    """Collect from a share of the controllers of one zone, or of none, until `stop` is set."""
     with closing(Spool.claim(spool_root(), spool_limit_bytes)) as spool:
         log.info("Collecting as %s, with the spool in %s.", collector_id(spool), spool.folder)
-        await _Collector(database, spool).run(stop)
+        await _Collector(database, spool, zone).run(stop)
 
 
 class _Collector:
-    def __init__(self, database: Database, spool: Spool) -> None:
+    def __init__(self, database: Database, spool: Spool, zone: str | None) -> None:
+        self._zone = zone
         self._loop = asyncio.get_running_loop()
         self._spool = spool
         self._problems = Problems()
         self._writer = SpoolWriter(spool, partial(self._problems.note, "full"))
         self._links = Links(self._writer)
         self._shipper = Shipper(database, spool, self._writer.losses, self._problems)
-        self._keeper = LeaseKeeper(database, spool, assign=self._assign, observe=self._observe)
+        self._keeper = LeaseKeeper(
+            database, spool, assign=self._assign, observe=self._observe, zone=zone
+        )
+        self._searcher = Searcher(database, zone)
 
     async def run(self, stop: asyncio.Event) -> None:
         self._fallback = self._loop.call_later(_FIRST_ANSWER_S, self._start_from_memory)
         self._keeper.start()
         self._shipper.start()
+        self._searcher.start()
         try:
             while not stop.is_set():
                 show_alive()
@@ -58,10 +67,12 @@ class _Collector:
             self._writer.close()
             await asyncio.to_thread(self._shipper.stop, _PATIENCE_S)
             await asyncio.to_thread(self._keeper.stop, _PATIENCE_S)
+            await asyncio.to_thread(self._searcher.stop, 0.5)
             self._keep_losses()
 
     def _start_from_memory(self) -> None:
-        if subscriptions := recall(self._spool.folder):
+        known = recall(self._spool.folder).items()
+        if subscriptions := {name: one for name, one in known if one.controller.zone == self._zone}:
             log.warning("Starting with the last known controllers until the database answers.")
             self._links.follow(Assignment(subscriptions, self._spool.checkpoints()))
 
@@ -75,6 +86,7 @@ class _Collector:
             spool_limit_bytes=self._spool.limit_bytes,
             spool_full=self._writer.full,
             problem=self._problems.summary(),
+            zone=self._zone,
         )
         return report, self._links.reports()
 

@@ -8,6 +8,7 @@ from datetime import timedelta
 
 from drivelife.collect.assignment import Assignment, ControllerSubscription, remember
 from drivelife.collect.periodic import PeriodicTask
+from drivelife.collect.pins import mirror_pins
 from drivelife.collect.sharing import to_take
 from drivelife.collect.shipper import collector_id, resign
 from drivelife.collect.sources import items_by_controller
@@ -16,6 +17,7 @@ from drivelife.store.collectors import ControllerState, LinkReport, SpoolReport
 from drivelife.store.database import Database
 from drivelife.store.fleet import fleet_version, load_fleet
 from drivelife.store.queries import Connection
+from drivelife.store.secrets import sealed_of
 from drivelife_connectors.spool.folder import Spool
 
 log = logging.getLogger(__name__)
@@ -42,14 +44,18 @@ class LeaseKeeper(PeriodicTask):
         *,
         assign: Callable[[Assignment], None],
         observe: Callable[[], tuple[SpoolReport, dict[str, LinkReport]]],
+        zone: str | None = None,
     ) -> None:
         super().__init__(database, _PERIOD_S)
         self._id = collector_id(spool)
         self._spool = spool
+        self._zone = zone
         self._assign = assign
         self._observe = observe
         self._fleet_version: int | None = None
         self._fleet: dict[str, ControllerSubscription] = {}
+        """The controllers of our zone."""
+        self._elsewhere: set[str] = set()
         self._assigned: dict[str, ControllerSubscription] | None = None
         self._checkpoints: dict[str, bytes] = {}
         self._reported: dict[str, LinkReport] = {}
@@ -60,9 +66,10 @@ class LeaseKeeper(PeriodicTask):
         spool_report, links = self._observe()
         collectors.renew(connection, self._id, spool_report, LEASE_S)
         self._follow_fleet(connection)
+        mirror_pins(connection, (one.controller for one in self._fleet.values()))
         states = collectors.controller_states(connection)
         # Take the lock on the leases only if there is something to change, which is rare.
-        if self._wanted(connection, states) or states.keys() - self._fleet.keys():
+        if self._wanted(connection, states) or self._void(states):
             self._share_out(connection)
             states = collectors.controller_states(connection)
         self._update_assignment(connection, states)
@@ -81,22 +88,32 @@ class LeaseKeeper(PeriodicTask):
     def _follow_fleet(self, connection: Connection) -> None:
         if (version := fleet_version(connection)) == self._fleet_version:
             return
-        fleet = load_fleet(connection)
-        self._fleet = (
-            {
-                name: ControllerSubscription(fleet.plant.controllers[name], items)
-                for name, items in items_by_controller(fleet).items()
-            }
-            if fleet
-            else {}
-        )
-        self._fleet_version = version
-        if not self._fleet:
-            log.info("No drive has a controller yet. Waiting for `drivelife apply`.")
+        ours, elsewhere = {}, set()
+        if fleet := load_fleet(connection):
+            for name, items in items_by_controller(fleet).items():
+                if (controller := fleet.plant.controllers[name]).zone == self._zone:
+                    sealed = sealed_of(connection, controller.password)
+                    ours[name] = ControllerSubscription(controller, items, sealed)
+                else:
+                    elsewhere.add(name)
+        self._fleet, self._elsewhere, self._fleet_version = ours, elsewhere, version
+        if not ours:
+            where = (
+                f" in the zone {self._zone}" if self._zone else " without a zone" * bool(elsewhere)
+            )
+            log.info("No drive has a controller%s yet. Waiting for a set-up or `apply`.", where)
+
+    def _void(self, states: dict[str, ControllerState]) -> list[str]:
+        """Return the leases on controllers that have left the fleet, and ours outside our zone."""
+        return [
+            name
+            for name in states.keys() - self._fleet.keys()
+            if name not in self._elsewhere or states[name].collector == self._id
+        ]
 
     def _wanted(self, connection: Connection, states: dict[str, ControllerState]) -> list[str]:
         holders = {name: state.collector for name, state in states.items()}
-        living = {collector.id for collector in collectors.living_collectors(connection)}
+        living = {c.id for c in collectors.living_collectors(connection) if c.zone == self._zone}
         wanted = to_take(self._id, self._fleet, holders, living)
         if time.monotonic() < self._wary_until:
             wanted = [name for name in wanted if name not in holders or holders[name] in living]
@@ -108,7 +125,7 @@ class LeaseKeeper(PeriodicTask):
         with collectors.sharing_out(connection):
             self._follow_fleet(connection)  # or we might drop what a newer fleet has added
             states = collectors.controller_states(connection)
-            collectors.drop_leases(connection, states.keys() - self._fleet.keys())
+            collectors.drop_leases(connection, self._void(states))
             wanted = self._wanted(connection, states)
             self._checkpoints |= collectors.take(connection, self._id, wanted)
         self._reported = {}

@@ -66,7 +66,9 @@ class Links:
         sources, refused = {}, {}
         for name, subscription in subscriptions.items():
             try:
-                sources[name] = source_of(subscription.controller, subscription.items)
+                sources[name] = source_of(
+                    subscription.controller, subscription.items, subscription.sealed
+                )
             except InputError as error:
                 refused[name] = LinkReport(state="refused", detail=str(error))
                 if self._refused.get(name) != refused[name]:

@@ -7,35 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import get_args
 
+from drivelife.discovery.spots import selection
+from drivelife.discovery.words import read_name, role_for
 from drivelife.engineering.drive import Role
 from drivelife.errors import InputError
-from drivelife.fleet.units import first_conversion
+from drivelife.fleet.units import is_unit
 from drivelife.model.fleet import Security
 from drivelife_connectors.opcua import pki
 from drivelife_connectors.opcua.contract import Source
-from drivelife_connectors.opcua.probe import security_offers
+from drivelife_connectors.opcua.probe import offered_chains, strongest
 from drivelife_connectors.opcua.survey import Variable
-
-_ROLE_BY_UNIT: dict[str, Role] = {
-    "N": "force",
-    "Nm": "torque",
-    "A": "current",
-    "rpm": "speed",
-    "mm/s": "velocity",
-    "mm": "position",
-    "rev": "position",
-    "°C": "temperature",
-}
-_ROLE_BY_NAME: dict[str, Role] = {
-    "force|kraft": "force",
-    "torque|moment": "torque",
-    "current|strom": "current",
-    "velo|geschw": "velocity",
-    "speed|rpm|drehzahl": "speed",
-    "pos": "position",
-    "temp": "temperature",
-    "brake|bremse": "brake",
-}
 
 
 def with_security(source: Source, stated: str | None) -> Source:
@@ -48,22 +29,21 @@ def with_security(source: Source, stated: str | None) -> Source:
         if stated not in get_args(Security):
             raise InputError(f"--security must be one of {', '.join(get_args(Security))}.")
         return replace(source, security=stated)
-    offers = asyncio.run(security_offers(source))
-    secure = [(name, certificate) for name, certificate in offers.items() if certificate]
-    may_be_open = "none" in offers and not source.username
-    if secure and (not may_be_open or pki.is_trusted(source, secure[-1][1])):
-        return replace(source, security=secure[-1][0])
-    return replace(source, security="none") if may_be_open else source
+    offers = asyncio.run(offered_chains(source))
+    best, may_be_open = strongest(offers), "none" in offers and not source.username
+    if best and (not may_be_open or pki.is_trusted(source, *offers[best])):
+        return replace(source, security=best)
+    return replace(source, security="none") if "none" in offers else source
 
 
 def role_of(variable: Variable) -> Role | None:
-    """Guess which signal a variable is: from its unit, else from its name."""
-    name = variable.path.rpartition("/")[2].lower()
-    if re.search("scale_?pos", name):
+    """Guess which signal a variable is, from its name and its unit."""
+    text = re.split("[/.]", variable.path)[-1]
+    if re.search("scale_?pos", text, re.IGNORECASE):
         return "scale_position"
-    if variable.unit and (found := first_conversion(variable.unit, *_ROLE_BY_UNIT)):
-        return _ROLE_BY_UNIT[found[0]]
-    return next((role for words, role in _ROLE_BY_NAME.items() if re.search(words, name)), None)
+    name, unit = read_name(text), variable.unit if is_unit(variable.unit or "") else None
+    role = role_for(name, unit) or (role_for(name._replace(quantity=None), unit) if unit else None)
+    return role or ("brake" if re.search("brake|bremse", text, re.IGNORECASE) else None)
 
 
 def fleet_lines(variables: Sequence[Variable]) -> Iterator[str]:
@@ -73,17 +53,23 @@ def fleet_lines(variables: Sequence[Variable]) -> Iterator[str]:
         if (folder := variable.path.rpartition("/")[0]) != parent:
             yield f"\n# {folder or 'Objects'}"
             parent = folder
-        yield _line(variable)
+        if not variable.members:
+            yield _line(variable)
+        for member in filter(could_be_signal, variable.members):
+            yield _line(replace(member, path=f"{variable.path}.{member.path}"), member.path)
 
 
 def could_be_signal(variable: Variable) -> bool:
     """Whether a variable holds numbers, or may do so once it can be read."""
-    return variable.value is not None or variable.length is not None or bool(variable.problem)
+    holds_numbers = variable.value is not None or variable.length is not None
+    return holds_numbers or bool(variable.problem or variable.members)
 
 
-def _line(variable: Variable) -> str:
+def _line(variable: Variable, member: str | None = None) -> str:
     role = role_of(variable)
     keys, todo = f"node: {json.dumps(variable.node, ensure_ascii=False)}", []
+    for key, part in selection(member).items():
+        keys += f", {key}: {json.dumps(part, ensure_ascii=False)}"
     if variable.unit:
         plain = re.fullmatch(r"[A-Za-z°µ][\w/*·]*", variable.unit)
         keys += (

@@ -4,8 +4,9 @@ import asyncio
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from drivelife.collect.sources import items_by_controller, source_of
+from drivelife.collect.sources import items_by_controller
 from drivelife.commissioning.doubts import doubts_about, unit_doubt
+from drivelife.commissioning.targets import with_password
 from drivelife.engineering.drive import Drive, Role
 from drivelife.errors import InputError
 from drivelife.model.fleet import Fleet
@@ -73,7 +74,7 @@ async def _probe(
     fleet: Fleet, controller: str, items: tuple[Item, ...], duration_s: float
 ) -> Probe:
     try:
-        source = source_of(fleet.plant.controllers[controller], items)
+        source = with_password(fleet.plant.controllers[controller], items)
     except InputError as error:
         return Probe(Report(controller=controller, state="refused", detail=str(error)))
     timing = replace(_TIMING, stall_s=min(_TIMING.stall_s, max(duration_s - 1, 1.5)))
@@ -113,6 +114,11 @@ def _judge_drive(drive: Drive, report: Report, found: Probe) -> DriveCheck:
             )
             if variable := found.variables.get(signal.node):
                 doubts += unit_doubt(role, signal, variable.unit)
+                if variable.unit_problem and not variable.problem:
+                    doubts.append(
+                        f"The unit of the {role} was not checked, as the server refuses to show "
+                        f"it ({variable.unit_problem})."
+                    )
     doubts += dict.fromkeys(
         f"The {gap.signal} had a gap: {gap.detail}"
         for gap in found.gaps

@@ -5,10 +5,12 @@ from pathlib import Path
 from drivelife.collect.sources import source_of
 from drivelife.errors import InputError, NotFoundError
 from drivelife.fleet.file import read_fleet
+from drivelife.fleet.secrets import stored_name
 from drivelife.model.fleet import Controller, Fleet
 from drivelife.store.database import open_database
 from drivelife.store.fleet import load_fleet
-from drivelife_connectors.opcua.contract import Source
+from drivelife.store.secrets import sealed_of
+from drivelife_connectors.opcua.contract import Item, Source
 
 
 def fleet_at(path: Path | None) -> Fleet:
@@ -27,10 +29,10 @@ def is_endpoint(target: str) -> bool:
     return ":" in target or "/" in target or target.replace(".", "").isdigit()
 
 
-def source_for(target: str, fleet_path: Path | None) -> Source:
-    """Return the settings for an endpoint, or for the fleet's controller of that id."""
+def controller_for(target: str, fleet_path: Path | None) -> Controller:
+    """Return the controller at an endpoint, or the fleet's of that id."""
     if is_endpoint(target):
-        return source_of(Controller(id=target, endpoint=target))
+        return Controller(id=target, endpoint=target)
     controllers = fleet_at(fleet_path).plant.controllers
     if target not in controllers:
         known = ", ".join(controllers) or "none"
@@ -38,4 +40,18 @@ def source_for(target: str, fleet_path: Path | None) -> Source:
             f"{target!r} is neither an endpoint like opc.tcp://192.168.0.1:4840 "
             f"nor a controller of the fleet, which has {known}."
         )
-    return source_of(controllers[target])
+    return controllers[target]
+
+
+def source_for(target: str, fleet_path: Path | None) -> Source:
+    """Return the settings for an endpoint, or for the fleet's controller of that id."""
+    return with_password(controller_for(target, fleet_path))
+
+
+def with_password(controller: Controller, items: tuple[Item, ...] = ()) -> Source:
+    """Return a controller's settings. The database is opened only for a password kept there."""
+    sealed = None
+    if stored_name(controller.password):
+        with open_database() as database, database.connect() as conn:
+            sealed = sealed_of(conn, controller.password)
+    return source_of(controller, items, sealed)

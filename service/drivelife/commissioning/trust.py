@@ -2,45 +2,44 @@
 
 import asyncio
 import re
-from dataclasses import dataclass
-from datetime import date
 
 from cryptography import x509
 
 from drivelife.collect.sources import pki_folder
+from drivelife.discovery.certificates import summarise
 from drivelife.errors import DrivelifeError, InputError, NotFoundError
+from drivelife.model.search import Summary
+from drivelife.process.user import actor
+from drivelife.store import pins
+from drivelife.store.database import open_database
 from drivelife_connectors.opcua import pki
+from drivelife_connectors.opcua.certificates import der_of
 from drivelife_connectors.opcua.contract import Source
-from drivelife_connectors.opcua.errors import clean
-from drivelife_connectors.opcua.probe import security_offers
+from drivelife_connectors.opcua.probe import offered_chains
+
+__all__ = [
+    "Summary",
+    "accept",
+    "confirm_first_pin",
+    "fetch_certificate",
+    "fetch_chain",
+    "remove",
+    "summarise",
+]
 
 
-@dataclass(frozen=True)
-class Summary:
-    """What a person compares with the controller's own display."""
-
-    subject: str
-    sha256: str
-    sha1: str
-    valid_until: date
-
-
-def summarise(certificate: x509.Certificate) -> Summary:
-    return Summary(
-        clean(certificate.subject.rfc4514_string()),
-        pki.fingerprint(certificate),
-        pki.fingerprint(certificate, "sha1"),
-        certificate.not_valid_after_utc.date(),
-    )
+def fetch_chain(source: Source) -> list[x509.Certificate]:
+    """Return the certificate that a controller presents and its issuers, without trusting them."""
+    offers = asyncio.run(offered_chains(source))
+    chain = offers.get(source.security) or next(filter(None, reversed(offers.values())), None)
+    if chain is None:
+        raise DrivelifeError("The controller offers no encryption, so there is nothing to trust.")
+    return chain
 
 
 def fetch_certificate(source: Source) -> x509.Certificate:
     """Return the certificate that a controller presents, without trusting it."""
-    offers = asyncio.run(security_offers(source))
-    certificate = offers.get(source.security) or next(filter(None, offers.values()), None)
-    if certificate is None:
-        raise DrivelifeError("The controller offers no encryption, so there is nothing to trust.")
-    return certificate
+    return fetch_chain(source)[0]
 
 
 def accept(source: Source, certificate: x509.Certificate, fingerprint: str | None = None) -> None:
@@ -51,16 +50,31 @@ def accept(source: Source, certificate: x509.Certificate, fingerprint: str | Non
         raise InputError(
             f"The fleet pins {source.server_certificate} for this controller: replace that file."
         )
+    if not pki.may_be_accepted(source, certificate):
+        pki.require_trust(source, certificate)
     pki.trust(pki_folder(), certificate)
 
 
+def confirm_first_pin(source: Source, certificate: x509.Certificate) -> None:
+    """Put an accepted certificate in place of one that was pinned unseen, for all collectors."""
+    with open_database() as database, database.connect() as conn:
+        for pin in pins.list_pins(conn):
+            if pin.endpoint == source.endpoint and not pin.confirmed:
+                pin = pin._replace(certificate=der_of(certificate))
+                pins.confirm(conn, pin, sha256=pki.fingerprint(certificate), by=actor(None))
+
+
 def remove(fingerprint: str) -> None:
-    """Take a certificate off the trust list."""
-    paths = [path for path, found in pki.trusted(pki_folder()).items() if _has(found, fingerprint)]
-    if not paths:
+    """Take a certificate off the trust list, and out of every pin."""
+    listed, pinned = pki.trusted(pki_folder()), pki.pinned(pki_folder())
+    found = {path: one for path, one in (listed | pinned).items() if _has(one, fingerprint)}
+    if not found:
         raise NotFoundError("No trusted certificate has that fingerprint.")
-    for path in paths:
-        path.unlink()
+    if not pinned.keys().isdisjoint(found):
+        with open_database() as database, database.connect() as conn:
+            pins.remove(conn, der_of(next(iter(found.values()))))
+    for path in found:
+        path.unlink(missing_ok=True)
 
 
 def _has(certificate: x509.Certificate, fingerprint: str) -> bool:

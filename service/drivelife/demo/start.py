@@ -70,7 +70,7 @@ def _prepare(
     settings = story.settings(endpoint_of(_LOOPBACK, live_port), endpoint_of(_LOOPBACK, dead_port))
     file.write_text(as_text(settings, "The demo's fleet. Each start writes it anew."), "utf-8")
     fleet = read_fleet(file)
-    apply_fleet(connection, fleet, by=past.AUTHOR, correct=True)
+    apply_fleet(connection, fleet, by=past.AUTHOR, correct=True, force=True)
     print("Simulating and computing its history ...", flush=True)
     past.write_history(connection, story, _now_us())
     catch_up(connection, list(fleet.drives))

@@ -66,6 +66,9 @@ class Signal:
     """The width of a signed integer that arrives as an unsigned one."""
     means: BrakeSense = "applied"
     """What a brake's signal says when it is not zero."""
+    member: str | None = None
+    index: int | None = None
+    """With `member`, the part of the node's structure or array that holds the signal."""
 
 
 @dataclass(frozen=True, kw_only=True)

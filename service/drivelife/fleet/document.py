@@ -57,6 +57,8 @@ class Document:
 
     def refusal(self, error: SettingError, path: KeyPath | None = None) -> InputError:
         """Return `error` with the file and the line of its key, or of `path`."""
+        if not self.source:
+            return error
         line = self.find(error.path if path is None else path)[1]
         return InputError(f"{self.source}, {self.line_word} {line}: {error}")
 

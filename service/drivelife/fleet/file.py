@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,20 @@ from drivelife.engineering.drive import Drive
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.catalogue_sheet import load_catalogue_sheet
-from drivelife.fleet.document import Document, decode, load_document, read_bytes
+from drivelife.fleet.document import Document, Node, decode, load_document, read_bytes
 from drivelife.fleet.layers import overlay
 from drivelife.fleet.own_models import checked_models
 from drivelife.fleet.plant import FleetKeys, check_id, resolve_plant
 from drivelife.fleet.problems import KeyPath, SettingError, under, unknown
 from drivelife.fleet.resolve import resolve_drive
 from drivelife.fleet.schema import DriveKeys
-from drivelife.fleet.secrets import expand
+from drivelife.fleet.secrets import escape, expand
 from drivelife.fleet.sheet import SUFFIXES, load_sheet
 from drivelife.model.fleet import Fleet, Plant
+from drivelife.times import parse_time
+
+EDITS_KEY = "x-edits-until"
+_NOT_OF_THE_PLANT = ("drives", "defaults", "sites", "templates", "catalogues", "models")
 
 
 class _CatalogueKeys(v.Section):
@@ -57,6 +62,23 @@ def parse_fleet(
     return _fleet(load_document(text, source), folder, environ)
 
 
+def fleet_of(data: dict[str, Any]) -> Fleet:
+    """Return the fleet that these keys describe. All text means itself, and no file is read."""
+    return _fleet(Document("", escaped(data), Node(None, 1)), None, {})
+
+
+def escaped(data: Any, path: KeyPath = ()) -> Any:
+    """Return `data` as a file must hold it, so that reading takes no text for a variable."""
+    if isinstance(data, dict):
+        return {key: escaped(value, (*path, key)) for key, value in data.items()}
+    if isinstance(data, list):
+        return [escaped(value, (*path, index)) for index, value in enumerate(data)]
+    if data is None:
+        return None
+    text = str(data).lower() if isinstance(data, bool) else str(data)
+    return escape(text) if _expanded(escape(text), path, {}) == text else text
+
+
 def read_catalogue(path: Path) -> dict[str, dict[str, Any]]:
     """Return the models of a user's catalogue, in YAML or as a spreadsheet, once checked."""
     if is_sheet := path.suffix.lower() in SUFFIXES:
@@ -72,7 +94,8 @@ def _fleet(document: Document, folder: Path | None, environ: Mapping[str, str] |
     if document.data is None:
         raise InputError(f"{document.source} is empty: it needs the key drives.")
     with _located(document):
-        keys = FleetKeys.read(_expanded(_without_extensions(document.data), (), environ))
+        data = _expanded(_without_extensions(document.data), (), environ)
+        keys, edits_until = FleetKeys.read(data), _edits_until(document.data)
         plant = resolve_plant(keys, _own_models(keys, folder), folder)
         _check_shared_keys(keys)
     stated, drives = {}, {}
@@ -83,7 +106,15 @@ def _fleet(document: Document, folder: Path | None, environ: Mapping[str, str] |
         stated[drive_id], drives[drive_id] = _drive(drive_id, layers, plant, document)
     with _located(document):
         _check_sites(keys, {drive.site for drive in drives.values() if drive.site})
-    return Fleet(plant=plant, drives=drives, stated=stated)
+    written = {key: value for key, value in data.items() if key not in _NOT_OF_THE_PLANT}
+    return Fleet(
+        plant=plant, drives=drives, stated=stated, written=written, edits_until=edits_until
+    )
+
+
+def _edits_until(data: dict[str, Any]) -> datetime | None:
+    with under(EDITS_KEY):
+        return parse_time(v.text(data[EDITS_KEY]), "UTC") if data.get(EDITS_KEY) else None
 
 
 @contextmanager

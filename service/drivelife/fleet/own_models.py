@@ -38,13 +38,13 @@ def checked_models(models: Models, *, strict: bool = False) -> dict[str, dict[st
                 elif any(imperial):
                     if strict:
                         raise InputError(f"{_MIXED_UNITS}.")
-                    doubts[name].append(_MIXED_UNITS)
+                    doubts[name] += [_MIXED_UNITS] * (_MIXED_UNITS not in keys.doubts)
             screw = resolve_screw(keys)
             with under("preload"):
                 resolve_preload(keys.preload, screw)
         checked[name], rows[name] = entry, Row(screw, keys.series, keys.turns, keys.ball_diameter)
     for name, found in doubts_of(rows).items():
-        doubts[name] += found
+        doubts[name] += [doubt for doubt in found if doubt not in doubts[name]]
     return {n: e | {"doubts": doubts[n]} if doubts[n] else e for n, e in checked.items()}
 
 

@@ -29,6 +29,12 @@ def check_id(name: str) -> None:
         )
 
 
+def zone_name(value: object) -> str:
+    """Read the name of a network zone."""
+    check_id(v.text(value))
+    return v.text(value)
+
+
 def _url(schemes: tuple[str, ...], example: str) -> v.Reader:
     def read(value: object) -> str:
         text = v.text(value)
@@ -65,6 +71,8 @@ FileName = Annotated[str, read_by(_file_name)]
 class ControllerKeys(Section):
     endpoint: Annotated[str, read_by(_url(("opc.tcp",), "opc.tcp://10.0.0.5:4840"))]
     sampling: Annotated[float, read_by(v.quantity("s", "not negative"))] = 0.1
+    publishing: v.Seconds | None = None
+    zone: Annotated[str, read_by(zone_name)] | None = None
     security: Annotated[Security, read_by(v.choice(Security))] = "Basic256Sha256"
     certificate: FileName | None = None
     private_key: FileName | None = None
@@ -105,7 +113,7 @@ def resolve_plant(
     controllers = {}
     for name, controller in (keys.controllers or {}).items():
         with under("controllers", name):
-            controllers[name] = _controller(name, controller, folder)
+            controllers[name] = resolve_controller(name, controller, folder)
     retention_days = keys.retention if isinstance(keys.retention, float) else None
     if retention_days is not None and not 1 <= retention_days <= 36525:
         raise SettingError("retention", "The retention must lie between 1 day and 100 years.")
@@ -122,7 +130,8 @@ def resolve_plant(
     )
 
 
-def _controller(name: str, keys: ControllerKeys, folder: Path | None) -> Controller:
+def resolve_controller(name: str, keys: ControllerKeys, folder: Path | None) -> Controller:
+    """Return a controller, with the paths of its certificates taken from `folder`."""
     check_id(name)
     if (keys.certificate is None) != (keys.private_key is None):
         raise InputError("State certificate and private_key together, or neither.")
@@ -130,6 +139,8 @@ def _controller(name: str, keys: ControllerKeys, folder: Path | None) -> Control
         raise SettingError("password", "A password needs a username.")
     if keys.sampling > 3600:
         raise SettingError("sampling", "The sampling interval may be at most an hour.")
+    if keys.publishing is not None and not 0.001 <= keys.publishing <= 5:
+        raise SettingError("publishing", "The publishing interval must lie between 1 ms and 5 s.")
 
     def absolute(file_name: str | None) -> str | None:
         return file_name and str(((folder or Path()) / file_name).absolute())
@@ -146,4 +157,6 @@ def _controller(name: str, keys: ControllerKeys, folder: Path | None) -> Control
         password=keys.password,
         heartbeat=keys.heartbeat,
         transfer=keys.transfer,
+        publishing_s=keys.publishing,
+        zone=keys.zone,
     )

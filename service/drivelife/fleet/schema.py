@@ -28,6 +28,7 @@ Mode = Literal["manual", "automatic", "for_life"]
 Environment = Literal["light", "medium", "heavy", "coolant", "moisture"]
 Removed = Literal["none"]
 
+_MEMBER = re.compile(r"[^.\[\]]+(\.[^.\[\]]+|\[[0-9]{1,9}\])*")
 _NODE_ID = re.compile(r"(ns=[0-9]+;|nsu=[^;]+;)?(i=[0-9]+|[sgb]=.+)")
 
 
@@ -42,6 +43,18 @@ def node_id(value: object) -> str:
 
 def _counter(value: object) -> int | str:
     return int(v.text(value)) if re.fullmatch("-?[0-9]{1,9}", v.text(value)) else node_id(value)
+
+
+def _member(value: object) -> str:
+    if not _MEMBER.fullmatch(v.text(value)):
+        raise InputError(f"{quoted(value)} is not a member such as ActPos or Axes[2].Torque.")
+    return v.text(value)
+
+
+def _index(value: object) -> int:
+    if not re.fullmatch("[0-9]{1,9}", v.text(value)):
+        raise InputError(f"{quoted(value)} is not an index: the first element is 0.")
+    return int(v.text(value))
 
 
 def _ratio(value: object) -> float:
@@ -262,6 +275,8 @@ class ModelKeys(ScrewKeys):
 
 class SignalKeys(Section):
     node: NodeId | None = None
+    member: Annotated[str, read_by(_member)] | None = None
+    index: Annotated[int, read_by(_index)] | None = None
     column: v.Text | None = None
     unit: v.Text | None = None
     scale: Annotated[float, read_by(v.number())] = 1.0

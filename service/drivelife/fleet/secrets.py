@@ -7,6 +7,8 @@ from urllib.parse import unquote
 
 from drivelife.errors import InputError
 
+STORED_PREFIX = "DRIVELIFE_STORED_"
+
 _REFERENCE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
 _SECRET_PARAMETER = re.compile("pass|pwd|token|secret|key|auth|sig|credential|^code$", re.I)
 _URL = re.compile(r"(?P<scheme>[A-Za-z][A-Za-z0-9+.-]*)://(?P<rest>[^?]*)(?:\?(?P<query>.*))?")
@@ -21,11 +23,27 @@ def expand(text: str, environ: Mapping[str, str] | None = None) -> str:
     def value_of(match: re.Match[str]) -> str:
         if match[1]:
             return match[0][1:]
+        if match[2] not in variables and stored_name(match[0]):
+            raise InputError(
+                f"The secret {match[2]} was typed in the browser, and cannot be read here: set "
+                "DRIVELIFE_SECRET_KEY as on the web server, or type it again."
+            )
         if match[2] not in variables:
             raise InputError(f"The environment variable {match[2]} is not set.")
         return variables[match[2]]
 
     return _REFERENCE.sub(value_of, text)
+
+
+def escape(text: str) -> str:
+    """Return the text that `expand` turns into this one."""
+    return re.sub(r"\$\{[A-Za-z_][A-Za-z0-9_]*\}", r"$\g<0>", text)
+
+
+def stored_name(text: str | None) -> str | None:
+    """Return the name in a reference to a secret that was typed in the browser."""
+    match = _REFERENCE.fullmatch(text or "")
+    return match[2] if match and not match[1] and match[2].startswith(STORED_PREFIX) else None
 
 
 def _is_reference(text: str) -> bool:

@@ -22,6 +22,11 @@ _UNITS: dict[Role, tuple[str, ...]] = {
 _MAX_DELAY_S = 60.0
 
 
+def suits(role: Role, unit: str) -> bool:
+    """Tell whether a signal can have a unit."""
+    return bool(_UNITS[role]) and first_conversion(unit, *_UNITS[role]) is not None
+
+
 def resolve_signals(
     keys: SignalsKeys, screw: Screw, drivetrain: Drivetrain, *, live: bool
 ) -> dict[Role, Signal]:
@@ -58,6 +63,8 @@ def _signal(role: Role, keys: SignalKeys, screw: Screw, drivetrain: Drivetrain) 
     usual = maker_of(screw).temperatures if role == "temperature" else None
     return Signal(
         node=keys.node,
+        member=keys.member,
+        index=keys.index,
         column=keys.column or (None if keys.node else role),
         unit=keys.unit,
         gain=keys.scale * scaling.gain,
@@ -82,6 +89,10 @@ def _check(role: Role, keys: SignalKeys) -> None:
         raise SettingError("scale", "A scale of 0 would erase the signal.")
     if abs(keys.delay) > _MAX_DELAY_S:
         raise SettingError("delay", f"A delay may be at most {_MAX_DELAY_S:g} s.")
+    if keys.node is None and (keys.member or keys.index is not None):
+        raise SettingError("member" if keys.member else "index", "This also needs a node.")
+    if keys.index is not None and keys.period is not None and not keys.member:
+        raise SettingError("index", "One element is no array buffer: state index or period.")
     if keys.counter is not None and keys.period is None:
         raise SettingError("counter", "An array buffer also needs the period of its samples.")
     if keys.period is not None and keys.period < 1e-6:

@@ -17,6 +17,7 @@ from drivelife.times import from_us as moment_of
 
 FIRST_SCREW_KEYS = ("installed_on", "consumed_before", "lubrication.last_on")
 """These describe a drive's first screw, however many it has had since."""
+_NO_SOURCE: dict[str, Any] = dict.fromkeys(("node", "member", "index", "column"))
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,13 @@ def differences(
 def _patched(stated: dict[str, Any], changes: Sequence[Difference]) -> dict[str, Any]:
     result = deepcopy(stated)
     for change in changes:
-        _set(result, change.key.split("."), change.after)
+        set_key(result, change.key, change.after)
     return result
+
+
+def set_key(keys: dict[str, Any], key: str, value: object) -> None:
+    """Set a key such as `screw.lead`. None removes it, and any section that it leaves empty."""
+    _set(keys, key.split("."), value)
 
 
 def _set(level: dict[str, Any], path: list[str], value: object) -> None:
@@ -135,7 +141,7 @@ def as_summed(drive: Drive) -> Drive:
         consumed_before=None,
         spare_lead_time_days=None,
         design_duty=(),
-        signals={r: replace(s, node=None, column=None) for r, s in drive.signals.items()},
+        signals={r: replace(s, **_NO_SOURCE) for r, s in drive.signals.items()},
         lubrication=replace(lubrication, last_on=None),
         rated_in_inch_units=False,
         catalogue=None,

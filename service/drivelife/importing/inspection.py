@@ -1,10 +1,11 @@
 """What a file holds, found with no word from the user, and the command that would analyse it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
+from drivelife.engineering.drive import Role
 from drivelife.errors import InputError
 from drivelife.importing.dates import doubt_dates
 from drivelife.importing.feeds import unit_of
@@ -62,6 +63,8 @@ class Inspection:
     """Null if the file has no two channels."""
     examples: list[str]
     """The parts of the command that the file does not give, and that the user must correct."""
+    signals: dict[Role, dict[str, str]] = field(default_factory=dict)
+    """The load and the motion that the command takes, with the units that the file gives."""
 
 
 def inspect(file: File, options: ImportOptions, progress: Progress) -> Inspection:
@@ -77,7 +80,7 @@ def inspect(file: File, options: ImportOptions, progress: Progress) -> Inspectio
             questions[question.option] = str(question)
             answer: dict[str, Any] = {question.option: question.example}
             options = replace(options, **answer)
-    command, examples = found[0][1]
+    command, examples, signals = found[0][1]
     if command:
         examples = [*examples, *(typed(name, getattr(options, name)) for name in questions)]
     return Inspection(
@@ -85,6 +88,7 @@ def inspect(file: File, options: ImportOptions, progress: Progress) -> Inspectio
         questions=list(questions.values()),
         command=command,
         examples=examples,
+        signals=dict(signals),
     )
 
 
@@ -116,7 +120,7 @@ def _contents(recording: Recording, summary: HowRead) -> Contents:
         notes.append("The times have no unit: if they are not seconds, give --time-unit.")
     if others and len(recording.channels) >= limits.SURVEYED_CHANNELS - 1:
         notes.append(f"Only the first {limits.SURVEYED_CHANNELS} channels were read.")
-    shared = {field.name: getattr(summary, field.name) for field in fields(HowRead)}
+    shared = {one.name: getattr(summary, one.name) for one in fields(HowRead)}
     channels = [_channel(column, channel) for column, channel in recording.channels.items()]
     return Contents(**shared, channels=channels, other_columns=others)
 

@@ -2,7 +2,9 @@
 
 import re
 import shlex
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 from drivelife.engineering.drive import FORCE_ROLES, Role
@@ -18,6 +20,7 @@ class Suggestion(NamedTuple):
 
     command: str | None
     examples: list[str]
+    signals: Mapping[Role, dict[str, str]] = MappingProxyType({})
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,11 +75,12 @@ def suggest(file: File, recording: Recording, options: ImportOptions) -> Suggest
             chosen.setdefault(role in FORCE_ROLES, (column, role, merit[0] > 0))
     if len(chosen) < 2:
         return Suggestion(None, [])
-    words, examples = [], [*_SCREW]
+    words, examples, signals = [], [*_SCREW], {}
     for column, role, is_known in (chosen[True], chosen[False]):
         own = _fitting_unit(recording.channels[column], role)
         unit = own or _SIGNS[role].units[0]
         words.append(typed(role, f"{column}:{unit}"))
+        signals[role] = {"column": column} | ({"unit": own} if own else {})
         needs = _DRIVETRAIN.get((role, unit == "%"), [])
         examples += [words[-1]] * (not (own and is_known)) + needs
         words += needs
@@ -86,7 +90,8 @@ def suggest(file: File, recording: Recording, options: ImportOptions) -> Suggest
         examples.append(typed("change_only", True))
     words += [typed(option, value) for option, value in asdict(options).items() if value]
     path = f"./{file.name}" if file.name.startswith("-") else file.name
-    return Suggestion(" ".join(["drivelife analyse", shlex.quote(path), *_SCREW, *words]), examples)
+    command = " ".join(["drivelife analyse", shlex.quote(path), *_SCREW, *words])
+    return Suggestion(command, examples, signals)
 
 
 def _fitting_unit(channel: Channel, role: Role) -> str | None:

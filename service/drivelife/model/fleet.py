@@ -4,12 +4,15 @@ Secrets stay as written, `${NAME}`, and are read from the environment by the pro
 """
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Literal
 
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.event_kinds import Severity
 
-Security = Literal["none", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"]
+Security = Literal[
+    "none", "Basic256", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +31,10 @@ class Controller:
     heartbeat: str | None = None
     transfer: bool = True
     """Whether to try TransferSubscriptions, which crashes some servers."""
+    publishing_s: float | None = None
+    """None follows the queues that the server grants."""
+    zone: str | None = None
+    """The part of the network whose collectors read it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,3 +71,7 @@ class Fleet:
     drives: dict[str, Drive]
     stated: dict[str, dict[str, Any]]
     """Each drive as written, with shared defaults merged in, so that it can be resolved again."""
+    written: dict[str, Any] | None = field(default=None, compare=False)
+    """The keys that make up `plant`, as written, so that they can be exported."""
+    edits_until: datetime | None = field(default=None, compare=False)
+    """In a file that began as an export, the time of the last edit in the browser that it has."""

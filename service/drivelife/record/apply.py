@@ -17,8 +17,9 @@ from drivelife.fleet.versions import (
 from drivelife.model.fleet import Fleet
 from drivelife.model.history import History, Version
 from drivelife.model.status import Life
+from drivelife.record.edits import heed_edits, note_edits
 from drivelife.status.compute import statuses_of
-from drivelife.store import audit, progress, statuses, streams
+from drivelife.store import audit, progress, secrets, statuses, streams
 from drivelife.store import fleet as store
 from drivelife.store.queries import Connection
 from drivelife.times import END_OF_TIME_US, from_us, to_us
@@ -51,22 +52,32 @@ class Applied:
 
 
 def apply_fleet(
-    conn: Connection, fleet: Fleet, *, by: str, since: datetime | None = None, correct: bool = False
+    conn: Connection,
+    fleet: Fleet,
+    *,
+    by: str,
+    since: datetime | None = None,
+    correct: bool = False,
+    force: bool = False,
+    edit_of: int | None = None,
 ) -> Applied:
     """Store a fleet. A change corrects the installed screw's history, or holds from `since`.
 
     A drive with data may get another `screw` only with `correct`. One left out is archived.
+    A file may undo edits made in the browser only with `force`. Such an edit gives the version of
+    the fleet that it started from as `edit_of`.
     """
     if since is not None and since > datetime.now(UTC):
         raise InputError(f"A change cannot hold from {since.isoformat()}, which is in the future.")
     with conn.transaction():
         store.lock(conn)
+        _admit(conn, fleet, by, force, edit_of)
         active = {history.id for history in store.load_histories(conn)}
         known = {h.id: h for h in store.load_histories(conn, [*active, *fleet.drives])}
         lines: dict[str, list[Version]] = {}
         for drive in fleet.drives.values():
             history = known.get(drive.id)
-            line = _new_line(conn, history, drive, fleet, since, correct)
+            line = new_line(conn, history, drive, fleet, since, correct)
             if history is None or history.archived or line != list(history.versions):
                 lines[drive.id] = line
         gone = sorted(active - fleet.drives.keys())
@@ -74,7 +85,7 @@ def apply_fleet(
         before = _lives(conn, [id_ for id_ in lines if id_ in known])
         changes = [DriveChange(drive=id_, action="archived") for id_ in gone]
         if lines or gone or settings_changed:
-            version = store.add_version(conn, fleet.plant, by)
+            version = store.add_version(conn, fleet.plant, by, fleet.written)
             streams.lock(conn, [*gone, *(id_ for id_ in lines if id_ in known)])
             statuses.lock(conn, [*gone, *lines])
             store.archive(conn, gone)
@@ -102,7 +113,25 @@ def apply_fleet(
     return replace(result, changes=changes)
 
 
-def _new_line(
+def _admit(conn: Connection, fleet: Fleet, by: str, force: bool, edit_of: int | None) -> None:
+    if edit_of is None:
+        heed_edits(conn, fleet, force=force)
+    elif edit_of != store.fleet_version(conn):
+        raise ConflictError("Someone else has just changed the fleet: try again.")
+    else:
+        note_edits(conn, fleet, by)
+    for controller in fleet.plant.controllers.values():
+        if (address := secrets.address_of(conn, controller.password)) not in (
+            None,
+            controller.endpoint,
+        ):
+            raise InputError(
+                f"The password of {controller.id} was typed for {address}, and is sent nowhere "
+                "else: type it again in the browser, or name a variable."
+            )
+
+
+def new_line(
     conn: Connection,
     history: History | None,
     drive: Drive,
@@ -119,7 +148,7 @@ def _new_line(
         drive = with_kept_figures(drive, stated, fleet.plant, history.latest)
     if (history.latest, history.versions[-1].stated) == (drive, stated):
         return list(history.versions)
-    if not correct and drive.screw != history.latest.screw and streams.read(conn, drive.id).extents:
+    if not correct and is_another_screw(conn, history.latest, drive):
         raise ConflictError(
             f"The screw of {drive.id} has changed, and the drive has data: give --correct if its "
             f"description was wrong, or run `drivelife log {drive.id} replaced --fleet FILE` if "
@@ -129,6 +158,11 @@ def _new_line(
     return revise(
         history.versions, drive, stated, fleet.plant, from_us=start_us, first_screw_too=True
     )
+
+
+def is_another_screw(conn: Connection, old: Drive, new: Drive) -> bool:
+    """Tell whether a drive that has data would get another screw."""
+    return new.screw != old.screw and bool(streams.read(conn, new.id).extents)
 
 
 def refuse_future_dates(drive: Drive) -> None:

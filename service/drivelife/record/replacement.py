@@ -11,6 +11,7 @@ from drivelife.model.entries import Entry
 from drivelife.model.fleet import Fleet, Plant
 from drivelife.model.history import History, Version, effective_us
 from drivelife.record.apply import refuse_future_dates, save_line
+from drivelife.record.edits import heed_edits_of
 from drivelife.store import audit, fleet
 from drivelife.store.queries import Connection
 
@@ -21,6 +22,7 @@ def describe(conn: Connection, history: History, entry: Entry, new: Fleet, by: s
     if drive is None:
         raise InputError(f"The fleet file has no drive {history.id}, so it cannot describe it.")
     refuse_future_dates(drive)
+    heed_edits_of(conn, new, history.id)
     old = fleet.load_fleet(conn) or new
     needed = {k: v for k, v in new.plant.controllers.items() if k == drive.controller}
     plant = replace(

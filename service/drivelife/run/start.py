@@ -15,7 +15,9 @@ from drivelife.fleet.file import read_fleet
 from drivelife.model.fleet import Fleet
 from drivelife.process.listening import listen
 from drivelife.record.apply import apply_fleet
+from drivelife.record.edits import UndoesEditsError
 from drivelife.run.service import run_service
+from drivelife.store import edits
 from drivelife.store.database import Database, open_database
 from drivelife.store.fleet import fleet_version
 from drivelife.text.wording import counted
@@ -35,7 +37,7 @@ def run_fleet(file: Path | None, host: str, port: int, *, by: str) -> None:
     listen(host, port).close()
     ended = threading.Event()
     with open_database(lazy=True) as database:
-        prepare = partial(_prepare, database, fleet, by)
+        prepare = partial(_prepare, database, fleet, file, by)
         try:
             prepare()
         except DatabaseUnavailableError as error:
@@ -49,13 +51,20 @@ def run_fleet(file: Path | None, host: str, port: int, *, by: str) -> None:
             ended.set()
 
 
-def _prepare(database: Database, fleet: Fleet | None, by: str) -> None:
+def _prepare(database: Database, fleet: Fleet | None, file: Path | None, by: str) -> None:
     with database.connect() as connection:
         if fleet is None:
             if not fleet_version(connection):
-                log.warning("There is no fleet yet: give one to `drivelife apply`.")
+                log.info("There is no fleet yet: the pages lead through its set-up.")
+            edits.hold(connection, None)
             return
-        applied = apply_fleet(connection, fleet, by=by)
+        try:
+            applied = apply_fleet(connection, fleet, by=by)
+        except UndoesEditsError as error:
+            reason = f"{file} was not applied, so the stored fleet runs. {error}"
+            edits.hold(connection, reason)
+            log.warning("%s", reason)
+            return
     for change in applied.changes:
         if change.action != "added":
             log.info("Drive %s is %s. %s", change.drive, change.action, change.warning or "")

@@ -77,7 +77,7 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
         fitted = [(i.drive_at.history.id, i.fitted_us, i.drive_at.as_of_us) for i in inspections]
         unseen = [(i.drive_at.history.id, i.looked_us, i.drive_at.as_of_us) for i in inspections]
         connected = any(drive_at.live and drive_at.is_now for drive_at in drives_at)
-        states = collectors.controller_states(conn) if connected else {}
+        states = collectors.states_to_show(conn) if connected else {}
         greasings = greasings_of(read, drives_at)
         columns = zip(
             greasings,

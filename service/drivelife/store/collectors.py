@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from drivelife.store.queries import Connection, load
 
@@ -36,6 +36,7 @@ class CollectorState:
     spool_limit_bytes: int
     spool_full: bool
     problem: str | None
+    zone: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -46,6 +47,7 @@ class SpoolReport:
     spool_limit_bytes: int
     spool_full: bool = False
     problem: str | None = None
+    zone: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +68,28 @@ def controller_states(connection: Connection) -> dict[str, ControllerState]:
 def living_collectors(connection: Connection) -> list[CollectorState]:
     """Return the collectors whose leases hold."""
     return [CollectorState(*row) for row in connection.execute(_SQL["living"])]
+
+
+def unattended(connection: Connection) -> dict[str, str | None]:
+    """Return the zone of each controller that no living collector may read."""
+    return dict(connection.execute(_SQL["unattended"]).fetchall())
+
+
+def no_collector(zone: str | None) -> str:
+    """Return the sentence for a zone without a collector."""
+    if zone is None:
+        return "No collector runs for the controllers without a zone: start `drivelife collect`."
+    return f"No collector runs in the zone {zone}: start `drivelife collect --zone {zone}` there."
+
+
+def states_to_show(connection: Connection) -> dict[str, ControllerState]:
+    """Return `controller_states`, and say of a controller if its zone has no collector."""
+    states, now = controller_states(connection), datetime.now(UTC)
+    for name, zone in unattended(connection).items():
+        states[name] = ControllerState(
+            "unknown", now, no_collector(zone), None, None, now, "", None
+        )
+    return states
 
 
 @contextmanager

@@ -61,10 +61,12 @@ def load_fleet(conn: Connection) -> Fleet | None:
     with queries.snapshot(conn):
         plant = load_plant(conn)
         latest = {history.id: history.versions[-1] for history in load_histories(conn)}
-    if plant is None:
+        row = conn.execute(_SQL["written"]).fetchone()
+    if plant is None or row is None:
         return None
     drives = {id_: version.drive for id_, version in latest.items()}
-    return Fleet(plant=plant, drives=drives, stated={i: v.stated for i, v in latest.items()})
+    stated = {id_: version.stated for id_, version in latest.items()}
+    return Fleet(plant=plant, drives=drives, stated=stated, written=row[0])
 
 
 def load_histories(conn: Connection, ids: Sequence[str] | None = None) -> list[History]:
@@ -84,11 +86,16 @@ def get_history(conn: Connection, drive_id: str) -> History:
     """Return one drive with its service record, or raise an error that names the nearest id."""
     if found := load_histories(conn, [drive_id]):
         return found[0]
-    known = [row[0] for row in conn.execute(_SQL["ids"])]
+    known = all_ids(conn)
     if not known:
         raise NotFoundError(f"There is no drive {drive_id[:80]!r}: no fleet has been applied yet.")
     (nearest,) = difflib.get_close_matches(drive_id[:80], known, n=1, cutoff=0)
     raise NotFoundError(f"There is no drive {drive_id[:80]!r}; the nearest id is {nearest!r}.")
+
+
+def all_ids(conn: Connection) -> list[str]:
+    """Return the id of every drive that there has been."""
+    return [row[0] for row in conn.execute(_SQL["ids"])]
 
 
 def count_drives(conn: Connection) -> int:
@@ -107,9 +114,12 @@ def lock(conn: Connection) -> None:
     conn.execute(_SQL["lock"])
 
 
-def add_version(conn: Connection, plant: Plant, by: str) -> int:
+def add_version(
+    conn: Connection, plant: Plant, by: str, written: dict[str, Any] | None = None
+) -> int:
     """Start a new version of the fleet, and return its number."""
-    ((version,),) = conn.execute(_SQL["add_version"], [by, _to_json(plant)]).fetchall()
+    values = [by, _to_json(plant), None if written is None else _to_json(written)]
+    ((version,),) = conn.execute(_SQL["add_version"], values).fetchall()
     return int(version)
 
 

@@ -1,4 +1,4 @@
-"""`drivelife apply`."""
+"""`drivelife apply` and `drivelife export`."""
 
 import sys
 from pathlib import Path
@@ -22,6 +22,9 @@ def apply(
     correct: Annotated[
         bool, typer.Option("--correct", help="A changed screw was described wrongly, not replaced.")
     ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Apply it even if it undoes edits made in the browser.")
+    ] = False,
     by: ByOption = None,
     json: JsonFlag = False,
 ) -> None:
@@ -36,7 +39,9 @@ def apply(
     described = read_fleet(fleet)
     start = None if since is None else parse_time(since, described.plant.timezone)
     with open_database() as database, database.connect() as conn:
-        applied = apply_fleet(conn, described, by=actor(by), since=start, correct=correct)
+        applied = apply_fleet(
+            conn, described, by=actor(by), since=start, correct=correct, force=force
+        )
     print_warnings(warnings_of(described.plant.models))
     if since is not None and not applied.changes:
         print(
@@ -48,3 +53,28 @@ def apply(
         print_json(applied)
     else:
         show_applied(applied)
+
+
+@app.command("export")
+def export_fleet(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="Where to write. Default: the screen.")
+    ] = None,
+) -> None:
+    """Write the stored fleet as a fleet file that applies as no change."""
+    from drivelife.errors import InputError
+    from drivelife.fleet.export import export
+    from drivelife.record.edits import stored_fleet
+    from drivelife.store.database import open_database
+    from drivelife.store.fleet import fleet_version
+
+    with open_database() as database, database.connect() as conn:
+        if not fleet_version(conn):
+            raise InputError("There is no fleet yet.")
+        text = export(stored_fleet(conn))
+    if file:
+        file.write_text(text, encoding="utf-8")
+    elif hasattr(sys.stdout, "buffer"):  # a fleet file is UTF-8, whatever the terminal is
+        sys.stdout.buffer.write(text.encode())
+    else:
+        print(text, end="")

@@ -18,7 +18,7 @@ Host = Annotated[str, typer.Option(help="The address to listen on.")]
 @app.command()
 def run(
     fleet: Annotated[
-        Path | None, typer.Argument(help="The fleet file. Default: the fleet last applied.")
+        Path | None, typer.Argument(help="The fleet file. Default: the stored fleet, if any.")
     ] = None,
     port: Port = 8000,
     host: Host = "127.0.0.1",

@@ -11,6 +11,7 @@ from drivelife.cli.common import (
     OptionalDriveId,
     print_json,
     print_table,
+    printable,
 )
 
 app = typer.Typer()
@@ -24,6 +25,7 @@ def status(
 ) -> None:
     """Show load, life, lubrication and limits of one drive, or the whole fleet."""
     from drivelife.cli import show
+    from drivelife.setup.problems import setup_problems
     from drivelife.status.compute import status_of
     from drivelife.status.listing import fleet_statuses
     from drivelife.store import fleet
@@ -35,6 +37,8 @@ def status(
         moment = None if at is None else parse_time(at, fleet.timezone_of(conn))
         compute_if_no_worker(conn, drive)
         found = fleet_statuses(conn, moment) if drive is None else status_of(conn, drive, moment)
+        for problem in setup_problems(conn) if at is None else ():
+            typer.echo(printable(f"Problem: {problem}"), err=True)
     if json:
         print_json(found)
     elif isinstance(found, list):

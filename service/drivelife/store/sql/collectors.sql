@@ -9,11 +9,11 @@ LOCK TABLE leases IN SHARE ROW EXCLUSIVE MODE
 -- name: renew
 -- Say that a collector lives, and how its spool stands.
 INSERT INTO collectors (
-    id, seen_at, alive_until, spool_bytes, spool_limit_bytes, spool_full, problem
+    id, seen_at, alive_until, spool_bytes, spool_limit_bytes, spool_full, problem, zone
 )
 VALUES (
     %(id)s, clock_timestamp(), clock_timestamp() + make_interval(secs => %(lease_s)s),
-    %(spool_bytes)s, %(spool_limit_bytes)s, %(spool_full)s, %(problem)s
+    %(spool_bytes)s, %(spool_limit_bytes)s, %(spool_full)s, %(problem)s, %(zone)s
 )
 ON CONFLICT (id) DO UPDATE SET
     seen_at = excluded.seen_at,
@@ -21,14 +21,26 @@ ON CONFLICT (id) DO UPDATE SET
     spool_bytes = excluded.spool_bytes,
     spool_limit_bytes = excluded.spool_limit_bytes,
     spool_full = excluded.spool_full,
-    problem = excluded.problem
+    problem = excluded.problem,
+    zone = excluded.zone
 
 -- name: living
 -- The collectors whose leases hold.
-SELECT id, seen_at, spool_bytes, spool_limit_bytes, spool_full, problem
+SELECT id, seen_at, spool_bytes, spool_limit_bytes, spool_full, problem, zone
 FROM collectors
 WHERE alive_until > now()
 ORDER BY id
+
+-- name: unattended
+-- The controllers in use whose zone has no collector. Where no zones are, that goes without saying.
+WITH living AS (SELECT zone FROM collectors WHERE alive_until > now())
+SELECT listed.id, keys ->> 'zone'
+FROM (SELECT plant FROM fleet_version ORDER BY id DESC LIMIT 1) AS latest,
+    jsonb_each(plant -> 'controllers') AS listed (id, keys)
+WHERE NOT EXISTS (SELECT FROM living WHERE zone IS NOT DISTINCT FROM keys ->> 'zone')
+    AND (keys ->> 'zone' IS NOT NULL OR EXISTS (SELECT FROM living))
+    AND listed.id IN (SELECT controller FROM drive WHERE archived_at IS NULL)
+ORDER BY listed.id
 
 -- name: checkpoints
 -- What the last holders of some controllers left for the next.

@@ -30,8 +30,14 @@ ORDER BY drive.id, valid_from_us
 LOCK TABLE fleet_version IN SHARE ROW EXCLUSIVE MODE
 
 -- name: add_version
--- A new version of the fleet.
-INSERT INTO fleet_version (applied_by, plant) VALUES (%s, %s::jsonb) RETURNING id
+-- A new version of the fleet. Unless its keys are given as written, they stay as they were.
+INSERT INTO fleet_version (applied_by, plant, written)
+VALUES (%s, %s::jsonb, coalesce(%s::jsonb, (SELECT written FROM fleet_version ORDER BY id DESC LIMIT 1)))
+RETURNING id
+
+-- name: written
+-- The latest settings as they were written.
+SELECT written FROM fleet_version ORDER BY id DESC LIMIT 1
 
 -- name: save_drive
 -- Add a drive or bring it up to date. Without a controller, live_until_us is cleared, so that the

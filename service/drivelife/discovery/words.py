@@ -1,0 +1,196 @@
+"""What the English or German name of a variable says about it. The word lists are ours."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from drivelife.engineering.drive import Role
+from drivelife.fleet.signals import suits
+
+# English words count whole. German ones count within a compound too, so they are listed apart.
+_QUANTITIES: dict[str, tuple[str, str]] = {
+    "force": ("force thrust frc", "kraft"),
+    "torque": ("torque trq torq tq", "drehmoment|moment"),
+    "velocity": ("velocity velo vel feedrate feed vorschub geschw", "geschwindigkeit"),
+    "speed": ("speed spd rpm", "drehzahl"),
+    "position": ("position pos displacement weg lage", "position|^lage|(?<=ist)(?:lage|weg)|^weg"),
+    "temperature": ("temperature temp", "temperatur"),
+    "load": ("load last", "auslastung"),
+    "current": ("current curr cur iq amps", "strom"),
+}
+_ACTUAL = "act actual ist akt fb fbk feedback measured meas"
+_FILLING = (
+    "value values val wert werte motor mot drive antrieb servo encoder enc geber sensor cell "
+    "signal signals signale raw filtered data daten status state sts mess messwerte measurements "
+    "monitor process prozess out output outputs in input inputs nc mc to plc of"
+)
+_FEED = ("feed", "vorschub")
+"""A velocity, or the name of an axis."""
+_AXIS = "axis axes axs ax achse achsen"
+_WISHED = (
+    "set setpoint setpoints setp sp cmd command commands commanded target targets ref reference "
+    "demand demanded desired req request requested limit limits lim param params parameter "
+    "parameters config cfg settings recipe recipes sim simulation simulated virtual"
+)
+_WISHED_STEMS = "soll|ziel|vorgabe|grenz|rezept|einstell|virtuell"
+_DERIVED = (
+    "err error lag following diff difference delta dev deviation max maximum min minimum peak avg "
+    "average mean rms offset override ovr modulo window tolerance tol home homing start end stop "
+    "nominal nom rated gain factor scaling ff ffw feedforward jog threshold warn warning alarm "
+    "prev previous old remaining reserve additive acc accel acceleration dec decel jerk ramp "
+    "count counter mode unit units index id ok reached valid loop kp ki kv "
+    "cabinet ambient oil coolant cpu brake friction holding supply mains time"
+)
+_DERIVED_STEMS = (
+    "fehler|schlepp|abweich|differenz|maximal|minimal|spitze|mittel|nenn|fenster|toleranz|referenz|"
+    "faktor|vorsteuer|schwell|regler|beschleunig|erreicht|schrank|umgebung|^öl|^oel|kühl|kuehl|"
+    "brems|reib|halte|netz|einheit|zähler|zaehler|letzte|^max|^min"
+)
+_NO_SCREW = re.compile(
+    r"pump|fan\b|blower|conveyor|spindle|spindel|l(ü|ue)fter|f(ö|oe)rder|\bband\b"
+)
+_COMPOUND_FILLING = re.compile(
+    "aktuell(?:e[rs]?)?|^ist|ist(?=wert|$)|werte?$|motor|antriebs?|^achs(?!e)|^e?[sn]?$"
+)
+_TOKEN = re.compile(r"[A-ZÄÖÜ]+(?![a-zäöüß])|[A-ZÄÖÜ]?[a-zäöüß]+|\d+|[^\W\d_]+")
+_TYPE_PREFIX = re.compile(
+    r"^_*(?:[gmio]_?)?(?:f|r|lr|d|n|i|di|ui|udi|w|dw|st|fb|a|ar|arr|g)(?=[A-Z][a-z])"
+)
+_UNIT_SUFFIX = re.compile(
+    r"[_ ]\[?(k?N|Nm|[mu]?m|mm?[_/](?:per_)?(?:s|min)|rpm|degC|pct|percent)\]?$"
+    r"|(?<=[a-z]{3})[_ ]\[?(A)\]?$"
+)
+_ANY_HINT = re.compile(
+    "|".join(
+        [
+            *(part for words, stem in _QUANTITIES.values() for part in (*words.split(), stem)),
+            *f"{_ACTUAL} {_AXIS} motion weg lage".split(),
+        ]
+    )
+)
+_BY_UNIT: tuple[Role, ...] = (
+    "force",
+    "speed",
+    "velocity",
+    "position",
+    "torque",
+    "current",
+    "temperature",
+)
+_BY_NAME: dict[str, tuple[Role, ...]] = {
+    "force": ("force",),
+    "torque": ("torque", "force"),
+    "velocity": ("velocity", "speed"),
+    "speed": ("speed", "velocity"),
+    "position": ("position",),
+    "temperature": ("temperature",),
+    "load": ("force", "torque", "current"),
+    "current": ("current",),
+}
+USUAL_UNITS: dict[Role, str] = {
+    "force": "N",
+    "torque": "Nm",
+    "current": "A",
+    "speed": "rpm",
+    "velocity": "mm/s",
+    "position": "mm",
+    "temperature": "°C",
+    "scale_position": "mm",
+}
+
+
+class Name(NamedTuple):
+    """A name taken apart."""
+
+    quantity: str | None
+    is_actual: bool
+    """Whether it says so."""
+    is_wished: bool
+    """Whether it names a set point or a setting."""
+    is_derived: bool
+    """Whether it names something else than the axis's own value now, such as an error or a peak."""
+    is_axis: bool
+    rest: tuple[str, ...]
+    """The words that tell one axis from another, with the word for axis."""
+    unit: str | None
+
+    @property
+    def tag(self) -> tuple[str, ...]:
+        return tuple(word.lower() for word in self.rest if not _among(word.lower(), _AXIS))
+
+    @property
+    def only_wraps(self) -> bool:
+        """Whether a folder of this name is a part of an axis, and no axis itself."""
+        return not (self.rest or self.is_axis or self.is_wished or self.is_derived)
+
+
+@lru_cache(maxsize=1 << 16)
+def read_name(text: str) -> Name:
+    """Take a variable's or folder's name apart."""
+    unit = None
+    if suffix := _UNIT_SUFFIX.search(text := text[:200].strip('"')):
+        unit = re.sub("_(per_)?", "/", suffix[1] or suffix[2])
+        text = text[: suffix.start()]
+    quantities, rest, lowered = [], [], []
+    tokens = _TOKEN.findall(_TYPE_PREFIX.sub("", text))
+    has_other = any(_quantity_in(t.lower())[0] for t in tokens if t.lower() not in _FEED)
+    for token in tokens:
+        lowered.append(word := token.lower())
+        quantity, left = ("", word) if word in _FEED and has_other else _quantity_in(word)
+        quantities += [quantity] * bool(quantity)
+        left = _COMPOUND_FILLING.sub("", _COMPOUND_FILLING.sub("", left)) if len(word) > 3 else left
+        if left and not _among(left, f"{_ACTUAL} {_FILLING}"):
+            rest.append(token if left == word else left.capitalize())
+    # In `CurrentPosition` and `LoadTorque`, the first word only describes the second.
+    named = [q for q in quantities if q not in ("current", "load")] or quantities[-1:]
+    return Name(
+        quantity=named[-1] if named else None,
+        is_actual=any(_among(w, _ACTUAL) or re.search("^ist|istwert|aktuell", w) for w in lowered),
+        is_wished=any(_among(w, _WISHED) or re.search(_WISHED_STEMS, w) for w in lowered),
+        is_derived=any(_among(w, _DERIVED) or re.search(_DERIVED_STEMS, w) for w in lowered)
+        or (lowered[:1] == ["last"] and len(quantities) > 1),
+        is_axis=any(_among(w, _AXIS) or "achse" in w or w in _FEED for w in lowered),
+        rest=tuple(word for word in rest if not (word.lower() == "rate" and named)),
+        unit=unit,
+    )
+
+
+def role_for(name: Name, unit: str | None) -> Role | None:
+    """Return the signal that a variable would be. Its unit overrules its name."""
+    if unit is None:
+        return _BY_NAME[name.quantity][0] if name.quantity not in (None, "load") else None
+    if name.quantity is None and suits("current", unit) and suits("torque", unit):
+        return None  # anything can be in percent
+    return next((r for r in _BY_NAME.get(name.quantity or "", _BY_UNIT) if suits(r, unit)), None)
+
+
+def is_promising(text: str) -> bool:
+    """Tell whether a name may be an axis's, or that of one of its signals."""
+    if not _ANY_HINT.search(text.lower()):  # a hundred times quicker, on a vast server
+        return False
+    name = read_name(re.sub(r"\d+", "0", text))
+    return bool(name.quantity or name.is_axis or name.is_actual or "motion" in text.lower())
+
+
+def is_no_screw(words: str) -> bool:
+    """Tell whether something that only turns is named as one that drives no screw."""
+    return bool(_NO_SCREW.search(" ".join(_TOKEN.findall(words)).lower()))
+
+
+def _quantity_in(word: str) -> tuple[str, str]:
+    """Return the quantity that a word names, if any, and what is left of the word."""
+    for quantity, (whole, _) in _QUANTITIES.items():
+        if _among(word, whole) or _among(
+            re.sub("^(actual|act|ist)|(actual|act|ist)$", "", word), whole
+        ):
+            return quantity, ""
+    for quantity, (_, stem) in _QUANTITIES.items():
+        if re.search(stem, word) and not re.search(
+            "positionier|positioning|^lager|momentan$", word
+        ):
+            return quantity, re.sub(f"(?:{stem})s?", "", word, count=1)
+    return "", word
+
+
+def _among(word: str, words: str) -> bool:
+    return bool(word) and f" {word} " in f" {words} "

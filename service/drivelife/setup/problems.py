@@ -1,0 +1,45 @@
+"""What is wrong with the installation as a whole, and with no one drive."""
+
+from collections import defaultdict
+
+from drivelife.model.fleet import Plant
+from drivelife.store import collectors, edits, pins
+from drivelife.store.fleet import load_plant
+from drivelife.store.queries import Connection
+
+_MOST_NAMED = 5
+
+
+def setup_problems(conn: Connection) -> list[str]:
+    """Return a text for a file held back, each zone without a collector, and unconfirmed pins."""
+    problems = [reason] if (reason := edits.held(conn)) else []
+    zones = defaultdict(list)
+    for name, zone in collectors.unattended(conn).items():
+        zones[zone].append(name)
+    for zone, names in zones.items():
+        problems.append(f"Nothing is read from {_listed(names)}. {collectors.no_collector(zone)}")
+    if names := _unconfirmed(conn):
+        problems.append(
+            f"The certificate of {_listed(names)} is pinned as first seen, and is not confirmed: "
+            f"compare it under Set-up, or with `drivelife trust {names[0]}`."
+        )
+    return problems
+
+
+def _unconfirmed(conn: Connection) -> list[str]:
+    listed = pins.list_pins(conn)
+    if all(pin.confirmed for pin in listed):
+        return []
+    return [
+        one.id
+        for one in (load_plant(conn) or Plant()).controllers.values()
+        if one.username and not one.server_certificate
+        if (pin := pins.pin_for(listed, one.endpoint, one.zone))
+        and pin.certificate
+        and not pin.confirmed
+    ]
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
