@@ -29,6 +29,7 @@ from drivelife.web.pages import (
     models,
     recordings,
     reference,
+    setup,
     sign_in,
     whatif,
 )
@@ -61,7 +62,7 @@ def create_app(database: Database, settings: Settings) -> FastAPI:
     app.add_middleware(Gate)
     for routes in (drives, events, record, planning, condition, imports, fleet, operations):
         app.include_router(routes.router)
-    for pages in (lists, drive, entries, recordings, whatif, models, sign_in, reference):
+    for pages in (lists, drive, entries, recordings, whatif, models, setup, sign_in, reference):
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("drivelife.web", "static")]))
     _declare_tokens(app)

@@ -37,7 +37,9 @@ def _reads_from_the_server(c: Controller) -> bool:
 
 def _login(controller: Controller) -> Controller:
     """Return a controller without the settings that do not decide who gets to see a secret."""
-    return replace(controller, id="", sampling_s=0, heartbeat=None, transfer=False)
+    return replace(
+        controller, id="", sampling_s=0, publishing_s=None, heartbeat=None, transfer=False
+    )
 
 
 def _may_read_from_the_server(url: str) -> bool:

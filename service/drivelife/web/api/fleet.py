@@ -8,6 +8,7 @@ from drivelife.fleet.document import decode
 from drivelife.fleet.listing import ModelSummary, list_models
 from drivelife.model.fleet import Plant
 from drivelife.record.apply import Applied, apply_fleet
+from drivelife.setup.problems import setup_problems
 from drivelife.store.fleet import load_plant
 from drivelife.store.queries import Connection
 from drivelife.web.access import Maintainer
@@ -24,6 +25,8 @@ class ApplyQuery(Parameters):
     """When the change was made to the machine. Without it, history is corrected."""
     correct: bool = False
     """Confirms that a changed `screw` was described wrongly, and has not been replaced."""
+    force: bool = False
+    """Whether it may undo edits made in the browser. Otherwise that is refused with 409."""
     by: Label | None = None
 
 
@@ -53,7 +56,14 @@ def apply_a_fleet(
     """
     fleet = read_sent_fleet(conn, decode(content))
     since = in_utc(query.since, fleet.plant.timezone)
-    return apply_fleet(conn, fleet, by=visitor.actor(query.by), since=since, correct=query.correct)
+    by = visitor.actor(query.by)
+    return apply_fleet(conn, fleet, by=by, since=since, correct=query.correct, force=query.force)
+
+
+@router.get("/problems")
+def read_problems(conn: Conn) -> Page[str]:
+    """Zones without a collector, unconfirmed certificates, and a fleet file that was held back."""
+    return whole(setup_problems(conn))
 
 
 @router.get("/models")

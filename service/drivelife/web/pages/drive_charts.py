@@ -1,5 +1,6 @@
 """Charts of a drive over time: load, life, grease, and the curves around an event."""
 
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Literal
@@ -17,7 +18,7 @@ from drivelife.store.queries import Connection
 from drivelife.text.wording import local_time, marked
 from drivelife.times import EPOCH, to_us
 from drivelife.web.pages.filters import quantity
-from drivelife.web.pages.plot import Axis, Plot, Point, force_unit
+from drivelife.web.pages.plot import Axis, Label, Plot, Point, force_unit
 
 ChartRange = Literal["1h", "24h", "7d", "30d", "1y"]
 
@@ -193,6 +194,16 @@ def moment_plots(
         plot_of("temperature_c", "Temperature", "°C", ("°C", 1)),
     ]
     return [plot for plot in plots if plot]
+
+
+def latest_plots(conn: Connection, drive_id: str, end: datetime, window_s: int) -> list[Plot]:
+    """Return force, speed and temperature in the seconds before a moment."""
+    plots = moment_plots(conn, drive_id, end - timedelta(seconds=window_s / 2), window_s)
+    for plot in plots:
+        ticks = [Label(at, f"{at - window_s / 2:g}".replace("-", "−")) for at, _ in plot.x.ticks]
+        plot.x, plot.marks = replace(plot.x, ticks=ticks), []
+        plot.x_title = "Seconds before the last sample"
+    return plots
 
 
 def _trace_plot(

@@ -22,7 +22,7 @@ from drivelife.web.uploads import Upload
 router = APIRouter()
 
 # An import's messages name the command's options, so the labels do too.
-_OPTIONS = (
+READING_OPTIONS = (
     Field("start", "Start (--start)", hint="For a file without true dates: 2026-01-05T08:00."),
     Field("period", "Period (--period)", hint="For a file without times: 100ms."),
     Field("time_column", "Time column (--time-column)"),
@@ -34,7 +34,7 @@ _OPTIONS = (
     Field("sheet", "Sheet (--sheet)"),
     Field("where", "Series (--where)", hint="For a file with several: axis=ram."),
 )
-_FLAGS = {
+READING_FLAGS = {
     "replace": "Replace other data of the same time (--replace)",
     "change_only": "An empty cell means no change (--change-only)",
     "partial": "The file holds only some of the signals (--partial)",
@@ -94,8 +94,8 @@ def _show(
         paging=paging,
         imports=list_imports(pages.conn, drive_id)[::-1][:_MOST_IMPORTS],
         schedule=[] if status.data.scheduled else suggest_schedule(pages.conn, drive_id),
-        options=_OPTIONS,
-        flags=_FLAGS,
+        options=READING_OPTIONS,
+        flags=READING_FLAGS,
         values=form.model_dump(exclude={"file", "dry_run"}, exclude_defaults=True) if form else {},
         summary=summary,
         refusal=refusal,

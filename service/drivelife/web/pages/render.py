@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from drivelife.alerts.overview import route_states
 from drivelife.engineering.event_kinds import EVENT_KINDS
+from drivelife.setup.problems import setup_problems
 from drivelife.store.queries import Connection
 from drivelife.store.statuses import places
 from drivelife.text import wording
@@ -59,8 +60,9 @@ class _Pages:
         self.remembered_name = wording.one_line(unquote(request.cookies.get(_NAME_COOKIE, "")))
 
     def show(self, name: str, status_code: int = 200, **values: Any) -> HTMLResponse:
-        """Return a page in the fleet's time zone, headed by the alert routes that fail."""
+        """Return a page in the fleet's time zone, headed by what is wrong with the service."""
         problems = [route.problem for route in route_states(self.conn) if route.problem]
+        problems += setup_problems(self.conn)
         values |= {"zone": self.zone, "problems": problems, "remembered_name": self.remembered_name}
         return render(self.request, name, status_code, **values)
 

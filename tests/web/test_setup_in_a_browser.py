@@ -1,0 +1,72 @@
+"""From an empty installation to a moving life figure, with no file and no terminal."""
+
+import pytest
+from playwright.sync_api import expect
+
+from drivelife_connectors.opcua import pki
+from tests.support import certificates
+from tests.support.collecting import Command, get_json
+from tests.support.imitations import stroking
+from tests.support.open62541_server import Open62541Server
+from tests.support.waiting import free_port, wait_until
+from tests.support.web import FLEET
+from tests.web.test_browser import PHONE, page  # noqa: F401
+
+pytestmark = pytest.mark.slow
+
+
+def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, database, tmp_path):  # noqa: F811
+    made, port = certificates.make(), free_port()
+
+    def fits_and_click(name, role="button"):
+        control = page.get_by_role(role, name=name)
+        control.wait_for()
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"], name
+        control.click()
+
+    def consumed():
+        return get_json(port, "/api/v1/drives/press-1-ram")["life"]["consumed"] or 0
+
+    with (
+        Open62541Server(identity=made.files(tmp_path)) as server,
+        stroking(lambda position_mm, direction: server.set("Ram", (position_mm, 2 * direction))),
+        Command(tmp_path / "log", "run", "--port", port) as run,
+    ):
+        wait_until(
+            lambda: "The fleet is at" in run.output and "No drive has a controller" in run.output
+        )
+        page.goto(f"http://127.0.0.1:{port}/")
+        fits_and_click("Set up the first drive", "link")
+        page.get_by_label("Address").fill(f"127.0.0.1:{server.port}")
+        fits_and_click("Find its axes")
+
+        expect(page.get_by_text(pki.fingerprint(made.certificate))).to_be_visible()
+        page.get_by_label("User name").fill("monitor")
+        page.get_by_label("Password").fill("correct horse")
+        fits_and_click("It is the same: trust it")
+        page.get_by_label("Ram", exact=True).check()
+        fits_and_click("Choose their screws")
+
+        page.get_by_label("Machine").fill("Press 1")
+        page.get_by_label("Sampling interval").fill("20 ms")
+        page.get_by_label("Model").fill("PWG15x2.11")
+        fits_and_click("Start collecting")
+        expect(page.get_by_role("img", name="Force")).to_be_visible()
+        figure = page.locator("dt:text('Life consumed') + dd")
+        expect(figure).to_contain_text("%")
+        expect(figure).not_to_have_text(figure.inner_text())
+
+        # CHECKS
+        before = consumed()
+        wait_until(lambda: consumed() > before > 0)
+
+
+def test_run_keeps_the_stored_fleet_if_its_file_would_undo_an_edit(client, tmp_path):
+    (tmp_path / "fleet.yaml").write_text(FLEET, "utf-8")
+    client.post("/setup/alerts/0", data={"url": "json://127.0.0.1:1/hook"})
+    with Command(tmp_path / "log", "run", tmp_path / "fleet.yaml", "--port", free_port()) as run:
+        wait_until(lambda: "The fleet is at" in run.output, "the service")
+    assert "would undo edits" in client.get("/").text
+    assert "json://127.0.0.1:1/hook" in client.get("/api/v1/problems").json()["items"][0]
+    client.put("/api/v1/fleet", content=client.get("/setup/fleet.yaml").text).raise_for_status()
+    assert client.get("/api/v1/problems").json()["items"] == []
