@@ -24,12 +24,16 @@ def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, datab
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"], name
         control.click()
 
-    def consumed():
-        return get_json(port, "/api/v1/drives/press-1-ram")["life"]["consumed"] or 0
+    def move(position_mm, direction):
+        server.set("Ram", (position_mm, 2 * direction))
+        server.set("Ram.ActVelo", 6000 * direction)  # in mm/min, which the server does not say
+
+    def status():
+        return get_json(port, "/api/v1/drives/press-1-ram")
 
     with (
         Open62541Server(identity=made.files(tmp_path)) as server,
-        stroking(lambda position_mm, direction: server.set("Ram", (position_mm, 2 * direction))),
+        stroking(move),
         Command(tmp_path / "log", "run", "--port", port) as run,
     ):
         wait_until(
@@ -56,9 +60,15 @@ def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, datab
         expect(figure).to_contain_text("%")
         expect(figure).not_to_have_text(figure.inner_text())
 
-        # CHECKS
-        before = consumed()
-        wait_until(lambda: consumed() > before > 0)
+        fits_and_click("Check the settings", "link")
+        proposal = page.get_by_label("signals.velocity.scale: 0.0166")
+        wait_until(lambda: proposal.count() or (page.reload() and False), "a proposal", every_s=1)
+        proposal.check()
+        fits_and_click("Save")
+        expect(page.get_by_role("heading", name="Ram", exact=True)).to_be_visible()
+        before = status()
+        assert before["usage"]["mean_speed_rpm"] == pytest.approx(100 / 2.11 * 60, rel=0.05)
+        wait_until(lambda: status()["life"]["consumed"] > before["life"]["consumed"] > 0)
 
 
 def test_run_keeps_the_stored_fleet_if_its_file_would_undo_an_edit(client, tmp_path):
