@@ -90,6 +90,13 @@ def found(text):
                 "Lift": "torque:Lift_Torque position:Lift_Pos",
             },
         ),
+        (
+            "X/torque X/position X/scale_position X/TorqueScale Y/Kraft Y/Massstabposition",
+            {
+                "X": "torque:torque position:position scale_position:scale_position",
+                "Y": "force:Kraft position:Massstabposition",
+            },
+        ),
         ("Axis2/F=kN Axis2/v=mm/s Axis2/p=bar", {"Axis2": "force:F velocity:v"}),
         (
             "M/ActPos#2 M/ActTorque#2 M/SetPos#2",

@@ -39,8 +39,6 @@ def with_security(source: Source, stated: str | None) -> Source:
 def role_of(variable: Variable) -> Role | None:
     """Guess which signal a variable is, from its name and its unit."""
     text = re.split("[/.]", variable.path)[-1]
-    if re.search("scale_?pos", text, re.IGNORECASE):
-        return "scale_position"
     name, unit = read_name(text), variable.unit if is_unit(variable.unit or "") else None
     role = role_for(name, unit) or (role_for(name._replace(quantity=None), unit) if unit else None)
     return role or ("brake" if re.search("brake|bremse", text, re.IGNORECASE) else None)

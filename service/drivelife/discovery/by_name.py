@@ -12,6 +12,7 @@ from drivelife.fleet.units import is_unit
 from drivelife.model.search import Axis
 
 PROFILE = "generic"
+_MOTIONS = (*SPEED_ROLES, "scale_position")
 _MOST_IN_AN_ARRAY = 32
 _BUFFERS = ("buf", "puffer", "trace", "curve", "kurve", "hist", "log", "sample", "table", "tabelle")
 
@@ -108,7 +109,7 @@ def _is_numbered(name: Name) -> bool:
 
 def _is_whole(group: Group, *, named: bool = False) -> bool:
     roles = {one.role for one in group if one.name.quantity or not named}
-    return not (roles.isdisjoint(FORCE_ROLES) or roles.isdisjoint(SPEED_ROLES))
+    return not (roles.isdisjoint(FORCE_ROLES) or roles.isdisjoint(_MOTIONS))
 
 
 def _completed(plain: Group, strays: Group) -> Group:
@@ -117,7 +118,7 @@ def _completed(plain: Group, strays: Group) -> Group:
     in_an_axis = any(one.folder and read_name(one.folder[-1]).is_axis for one in strays)
     if not (in_an_axis or any(one.name.quantity for one in plain)):
         return plain
-    for roles in (FORCE_ROLES, SPEED_ROLES):
+    for roles in (FORCE_ROLES, _MOTIONS):
         if not any(one.role in roles for one in plain):
             for role in roles:
                 fitting = [one for one in strays if one.role == role]
@@ -133,6 +134,8 @@ def _may_drive_a_screw(group: Group) -> bool:
 
 def _axis(group: Group, tag: Path) -> Axis:
     best = {one.role: one for one in sorted(group, key=lambda one: one.merit)}
+    if best.keys().isdisjoint(SPEED_ROLES):
+        best["position"] = best.pop("scale_position")
     chosen = {
         role: (best[role].spot, best[role].name.unit or usual)
         for role, usual in USUAL_UNITS.items()

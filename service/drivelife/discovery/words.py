@@ -52,6 +52,7 @@ _NO_SCREW = re.compile(
 _COMPOUND_FILLING = re.compile(
     "aktuell(?:e[rs]?)?|^ist|ist(?=wert|$)|werte?$|motor|antriebs?|^achs(?!e)|^e?[sn]?$"
 )
+_SCALE = re.compile("^scale(pos|$)|ma(ß|ss)stab", re.IGNORECASE)
 _TOKEN = re.compile(r"[A-ZÄÖÜ]+(?![a-zäöüß])|[A-ZÄÖÜ]?[a-zäöüß]+|\d+|[^\W\d_]+")
 _TYPE_PREFIX = re.compile(
     r"^_*(?:[gmio]_?)?(?:f|r|lr|d|n|i|di|ui|udi|w|dw|st|fb|a|ar|arr|g)(?=[A-Z][a-z])"
@@ -110,6 +111,8 @@ class Name(NamedTuple):
     is_derived: bool
     """Whether it names something else than the axis's own value now, such as an error or a peak."""
     is_axis: bool
+    is_scale: bool
+    """Whether it names a linear scale, which measures beside the motor's encoder."""
     rest: tuple[str, ...]
     """The words that tell one axis from another, with the word for axis."""
     unit: str | None
@@ -150,13 +153,18 @@ def read_name(text: str) -> Name:
         is_derived=any(_among(w, _DERIVED) or re.search(_DERIVED_STEMS, w) for w in lowered)
         or (lowered[:1] == ["last"] and len(quantities) > 1),
         is_axis=any(_among(w, _AXIS) or "achse" in w or w in _FEED for w in lowered),
-        rest=tuple(word for word in rest if not (word.lower() == "rate" and named)),
+        is_scale=any(map(_SCALE.search, lowered)),
+        rest=tuple(w for w in rest if not (named and (w.lower() == "rate" or _SCALE.search(w)))),
         unit=unit,
     )
 
 
 def role_for(name: Name, unit: str | None) -> Role | None:
     """Return the signal that a variable would be. Its unit overrules its name."""
+    if name.is_scale and name.quantity == "position":
+        return "scale_position" if unit is None or suits("scale_position", unit) else None
+    if name.is_scale:
+        return None
     if unit is None:
         return _BY_NAME[name.quantity][0] if name.quantity not in (None, "load") else None
     if name.quantity is None and suits("current", unit) and suits("torque", unit):
@@ -181,7 +189,7 @@ def _quantity_in(word: str) -> tuple[str, str]:
     """Return the quantity that a word names, if any, and what is left of the word."""
     for quantity, (whole, _) in _QUANTITIES.items():
         if _among(word, whole) or _among(
-            re.sub("^(actual|act|ist)|(actual|act|ist)$", "", word), whole
+            re.sub("^(actual|act|ist|scale)|(actual|act|ist)$", "", word), whole
         ):
             return quantity, ""
     for quantity, (_, stem) in _QUANTITIES.items():
