@@ -1,32 +1,29 @@
-"""Empties the outbox. Each route has a thread of its own, so that a dead one delays no other."""
+"""Empties the alerts' outbox."""
 
 import logging
 import threading
-import time
+from functools import partial
 
-import psycopg
-
-from drivelife.alerts.channel import send
-from drivelife.alerts.messages import messages_for
+from drivelife.alerts.channel import fit_of, send
+from drivelife.alerts.messages import GIVEN_UP_FROM, messages_for
 from drivelife.alerts.routes import route_key, route_label
-from drivelife.errors import DatabaseUnavailableError
+from drivelife.alerts.threads import RouteThreads
 from drivelife.model.fleet import AlertRoute, Plant
 from drivelife.store import outbox
-from drivelife.store.alerts import limit_stalls
 from drivelife.store.database import Database
 from drivelife.store.queries import Connection
 from drivelife.store.secrets import route_url
 
 log = logging.getLogger(__name__)
 
+_MOST_REFUSED_IN_A_ROW = 5
 
-class AlertSender:
+
+class AlertSender(RouteThreads):
     """Delivers for every route that has something due and that no other worker serves."""
 
     def __init__(self, database: Database, stop: threading.Event) -> None:
-        self._database = database
-        self._stop = stop
-        self._threads: dict[str, threading.Thread] = {}
+        super().__init__(database, stop)
         self._unrecorded: dict[str, tuple[int, ...]] = {}
         """By route, the ids of alerts that were sent but are not yet marked as delivered.
 
@@ -37,46 +34,33 @@ class AlertSender:
         """Start the deliveries that are due, without waiting for them."""
         due = outbox.due_routes(conn)
         for route in plant.alerts:
-            key = route_key(route)
-            if key in due and not (key in self._threads and self._threads[key].is_alive()):
-                self._threads[key] = threading.Thread(
-                    target=self._serve, args=(route, plant), name=f"alerts-{key}", daemon=True
-                )
-                self._threads[key].start()
+            if route_key(route) in due and not self.is_busy(route):
+                self.start(route, partial(self._deliver, route, plant))
 
-    def wait(self, timeout_s: float) -> None:
-        """Let the messages in flight arrive and be recorded."""
-        deadline = time.monotonic() + timeout_s
-        for thread in self._threads.values():
-            thread.join(max(deadline - time.monotonic(), 0))
-
-    def _serve(self, route: AlertRoute, plant: Plant) -> None:
-        try:
-            with self._database.connect() as conn:
-                limit_stalls(conn)
-                self._deliver(conn, route, plant)
-        except (DatabaseUnavailableError, psycopg.OperationalError):
-            log.debug("A delivery waits for the database.")
-        except Exception as error:  # the name alone: a library's message may quote the URL
-            log.error("Delivering to %s failed with %s.", route_label(route), type(error).__name__)
-
-    def _deliver(self, conn: Connection, route: AlertRoute, plant: Plant) -> None:
+    def _deliver(self, route: AlertRoute, plant: Plant, conn: Connection) -> None:
         key = route_key(route)
         self._record(conn, key)
         waiting = outbox.claim(conn, key)
-        problem = None
-        for message in messages_for(waiting, plant):
+        problem, refused = None, 0
+        for message in messages_for(waiting, plant, fit_of(route.url)):
             if self._stop.is_set():
                 break
             outcome = send(route_url(conn, route.url), message)
             if outcome.problem is None:
-                self._unrecorded[key] = message.alert_ids
+                self._unrecorded[key], refused = message.alert_ids, 0
                 self._record(conn, key)
                 log.info("Sent to %s: %s", route_label(route), message.title)
                 continue
-            problem = outcome.problem
-            outbox.mark_tried(conn, key, message.alert_ids, outcome.reached)
-            if outcome.reached == message.reached:  # the route is down: skip its other messages
+            ids = message.alert_ids
+            outbox.mark_tried(conn, key, ids, outcome.reached, refused=outcome.refused)
+            if outcome.refused and outbox.give_up(conn, key, ids, GIVEN_UP_FROM):
+                log.warning(
+                    "%s refuses this, so it is given up: %s", route_label(route), message.title
+                )
+                continue
+            problem, refused = outcome.problem, refused + outcome.refused
+            is_down = not outcome.refused and outcome.reached == message.reached
+            if is_down or refused >= _MOST_REFUSED_IN_A_ROW:
                 break
         if problem:
             outbox.pause(conn, key, problem, [alert.id for alert in waiting])

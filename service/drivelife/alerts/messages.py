@@ -1,7 +1,10 @@
 """Gathers the alerts that wait for a route into as few messages as are useful. Pure."""
 
+import re
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from drivelife.model.alert_kinds import SEVERITIES
 from drivelife.model.alerts import Message, Waiting
@@ -9,8 +12,14 @@ from drivelife.model.fleet import Plant
 from drivelife.text.links import page_url
 from drivelife.text.wording import counted, local_time
 
+Fits = Callable[[Message], bool]
+
 MOST_SEPARATE = 10
 """More alerts than this, of one topic and severity at one time, travel together."""
+GIVEN_UP_FROM = 5
+"""The refusals after which an alert is given up, if its route has taken another since the first."""
+_BARE_FROM = 4
+_SHORT_TITLE = 60
 _MOST_SUMMARIES = 50
 _MOST_SILENT_NAMES = 200
 _DIGEST = "digest"
@@ -22,37 +31,87 @@ _TOPIC_NAMES: Mapping[str, str] = {
 }
 
 
-def messages_for(waiting: Iterable[Waiting], plant: Plant) -> list[Message]:
-    """Return the messages that carry each alert exactly once, in about the order given."""
-    groups: dict[tuple[str, str, frozenset[str]], list[Waiting]] = defaultdict(list)
+def messages_for(
+    waiting: Iterable[Waiting], plant: Plant, fits: Fits = lambda _: True
+) -> list[Message]:
+    """Return messages that fit, and carry each alert exactly once, in about the order given.
+
+    Alerts that were refused travel in smaller and smaller groups, so that only the culprit stays.
+    """
+    groups: dict[tuple[str, int, str, frozenset[str]], list[Waiting]] = defaultdict(list)
     for alert in waiting:
         topic = _DIGEST if alert.severity == "notice" else alert.topic
-        groups[topic, alert.severity, frozenset(alert.reached)].append(alert)
+        groups[topic, alert.refusals, alert.severity, frozenset(alert.reached)].append(alert)
     messages: list[Message] = []
-    for (topic, _, _), group in groups.items():
+    for (topic, refusals, _, _), group in groups.items():
+        most = _MOST_SUMMARIES // 4 ** min(refusals, 3)
         if topic == "data" and len(group) > 1:
-            messages.append(_outage(group, plant))
-        elif topic == _DIGEST or len(group) > MOST_SEPARATE:
-            starts = range(0, len(group), _MOST_SUMMARIES)
-            messages += [_gathered(topic, group[i : i + _MOST_SUMMARIES], plant) for i in starts]
+            messages.append(_outage(group, plant, fits, most if refusals else _MOST_SILENT_NAMES))
+        elif most and (topic == _DIGEST or len(group) > MOST_SEPARATE):
+            messages += _packed(topic, group, plant, fits, most)
         else:
-            messages += [_message([a], a.title, _late(a, a.body, plant)) for a in group]
-    return messages
+            messages += [_single(alert, plant) for alert in group]
+    return [_shortened(message, fits) for message in messages]
 
 
-def _outage(group: list[Waiting], plant: Plant) -> Message:
-    names = [f"• {_late(a, a.summary, plant)}" for a in group[:_MOST_SILENT_NAMES]]
-    if len(group) > len(names):
-        names.append(f"… and {len(group) - len(names):,} more.")
-    lines = [
-        f"What happened: No data comes from {counted(len(group), 'drive')}.",
-        "What to do: Check the collector, the network and the controllers. "
-        "Until data comes, overloads go unseen.",
-        page_url(plant.public_url),
-        "",
-        *names,
-    ]
-    return _message(group, f"Outage: {counted(len(group), 'drive')} silent", "\n".join(lines))
+def _single(alert: Waiting, plant: Plant) -> Message:
+    body = alert.body if alert.refusals < _BARE_FROM else page_url(plant.public_url, "plan")
+    return _message([alert], alert.title, _late(alert, body, plant))
+
+
+def _packed(
+    topic: str, group: list[Waiting], plant: Plant, fits: Fits, most: int
+) -> Iterator[Message]:
+    def first(count: int) -> Message:
+        return _gathered(topic, group[:count], plant)
+
+    while group:
+        count = max(_most_that_fit(min(most, len(group)), first, fits), 1)
+        yield first(count)
+        group = group[count:]
+
+
+def _most_that_fit(most: int, message_with: Callable[[int], Message], fits: Fits) -> int:
+    if fits(message_with(most)):
+        return most
+    return bisect_left(range(1, most), True, key=lambda count: not fits(message_with(count)))
+
+
+def _shortened(message: Message, fits: Fits) -> Message:
+    """Cut a message that is too long even alone. Its link is kept if there is room for it."""
+    if fits(message):
+        return message
+    message = replace(message, title=_cut(message.title, _SHORT_TITLE))
+    link = re.search(r"\shttps?://\S+$", message.body)
+    end = link[0] if link and fits(replace(message, body=link[0] * 2)) else ""
+    text = message.body.removesuffix(end)
+
+    def cut(length: int) -> Message:
+        return replace(message, body=_cut(text, length) + end)
+
+    return cut(_most_that_fit(len(text), cut, fits))
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[:length]}…"
+
+
+def _outage(group: list[Waiting], plant: Plant, fits: Fits, most: int) -> Message:
+    def naming(count: int) -> Message:
+        names = [f"• {_late(a, a.summary, plant)}" for a in group[:count]]
+        if len(group) > count:
+            names.append(f"… and {len(group) - count:,} more.")
+        lines = [
+            f"What happened: No data comes from {counted(len(group), 'drive')}.",
+            "What to do: Check the collector, the network and the controllers. "
+            "Until data comes, overloads go unseen.",
+            page_url(plant.public_url),
+            "",
+            *names,
+        ]
+        return _message(group, f"Outage: {counted(len(group), 'drive')} silent", "\n".join(lines))
+
+    return naming(_most_that_fit(min(most, len(group)), naming, fits))
 
 
 def _gathered(topic: str, group: list[Waiting], plant: Plant) -> Message:

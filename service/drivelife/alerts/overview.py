@@ -2,12 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Literal
 
-from drivelife.alerts.routes import route_key, route_label
+from drivelife.alerts.routes import Route, route_key, route_label
 from drivelife.errors import InputError
 from drivelife.model.alerts import AlertRecord, Message, RouteState
 from drivelife.model.fleet import Plant
-from drivelife.store import alerts, outbox
+from drivelife.store import alerts, integrations, outbox
 from drivelife.store.fleet import get_drive, load_plant
 from drivelife.store.queries import Connection
 from drivelife.store.secrets import route_url
@@ -38,19 +39,32 @@ def recent_alerts(
 
 
 def route_states(conn: Connection) -> list[RouteState]:
-    """Return the state of each route of the fleet. No part of it is a secret."""
-    routes = (load_plant(conn) or Plant()).alerts
-    records = outbox.route_records(conn, [route_key(route) for route in routes])
-    states = []
-    for number, route in enumerate(routes, 1):
-        record, label = records[route_key(route)], route_label(route)
-        if record.problem:
-            record = record._replace(
-                problem=f"Alert route {number} ({label}) is failing, with "
-                f"{counted(record.pending, 'alert')} waiting. {record.problem}"
-            )
-        states.append(RouteState(number=number, label=label, **record._asdict()))
-    return states
+    """Return the state of each alert route, and then of each integration. None shows a secret."""
+    plant = load_plant(conn) or Plant()
+    routes = outbox.route_records(conn, [route_key(route) for route in plant.alerts])
+    others = integrations.records(conn, [route_key(one) for one in plant.integrations])
+    return [
+        *(_state("alert", n, one, routes) for n, one in enumerate(plant.alerts, 1)),
+        *(_state("integration", n, one, others) for n, one in enumerate(plant.integrations, 1)),
+    ]
+
+
+def _state(
+    kind: Literal["alert", "integration"],
+    number: int,
+    route: Route,
+    records: dict[str, outbox.RouteRecord],
+) -> RouteState:
+    record, label = records[route_key(route)], route_label(route)
+    title, unit = ("Alert route", "alert") if kind == "alert" else ("Integration", "event")
+    name, problems = f"{title} {number} ({label})", []
+    if record.problem:
+        waiting = counted(record.pending, unit)
+        problems.append(f"{name} is failing, with {waiting} waiting. {record.problem}")
+    if record.given_up:
+        problems.append(f"{name} has refused {counted(record.given_up, unit)} for good.")
+    record = record._replace(problem=" ".join(problems) or None)
+    return RouteState(kind=kind, number=number, label=label, **record._asdict())
 
 
 def try_routes(conn: Connection, number: int | None = None) -> list[Trial]:

@@ -8,17 +8,21 @@ from zoneinfo import ZoneInfo
 
 from drivelife.model.alert_kinds import ALIASES, SEVERITIES
 from drivelife.model.alerts import Alert
-from drivelife.model.fleet import AlertRoute
+from drivelife.model.fleet import AlertRoute, Integration
+
+Route = AlertRoute | Integration
 
 DIGEST_TIME = time(7)
+CONTENT_REFUSALS = (400, 409, 413, 414, 415, 422)
+"""The HTTP statuses by which a service may turn down one message, and take the next."""
 
 
-def route_key(route: AlertRoute) -> str:
+def route_key(route: Route) -> str:
     """Return a route's id in the outbox: a hash of its URL. Routes with one URL get one copy."""
     return hashlib.sha256(route.url.encode()).hexdigest()[:16]
 
 
-def route_label(route: AlertRoute) -> str:
+def route_label(route: Route) -> str:
     """Return a name to show: the service or the variable, since any other part may be a token."""
     start = re.match(r"[A-Za-z][A-Za-z0-9+.-]*(?=://)|\$\{\w+\}", route.url)
     return start[0] if start else "unknown service"

@@ -1,15 +1,19 @@
-"""The loop that raises and delivers alerts while a worker runs."""
+"""The loop that fills and empties an outbox while a worker runs."""
 
 import logging
 import threading
+from typing import Protocol
 
 import psycopg
 
 from drivelife.alerts.delivery import AlertSender
 from drivelife.alerts.raising import AlertEvaluator
+from drivelife.alerts.threads import RouteThreads
 from drivelife.errors import DatabaseUnavailableError
+from drivelife.model.fleet import Plant
 from drivelife.store.alerts import limit_stalls
 from drivelife.store.database import Database
+from drivelife.store.queries import Connection
 
 log = logging.getLogger(__name__)
 
@@ -17,9 +21,29 @@ _AFTER_FAULT_S = 10
 _LAST_DELIVERY_S = 10
 
 
+class Evaluator(Protocol):
+    """Fills an outbox."""
+
+    plant: Plant
+
+    def run_once(self, conn: Connection) -> None:
+        """Queue what is new."""
+
+
 def run_alerts(database: Database, stop: threading.Event, *, period_s: float = 1.0) -> None:
     """Raise and deliver alerts until `stop` is set, through any outage of the database."""
-    evaluator, sender = AlertEvaluator(), AlertSender(database, stop)
+    run_outbox(database, stop, AlertEvaluator(), AlertSender(database, stop), "Alerts", period_s)
+
+
+def run_outbox(
+    database: Database,
+    stop: threading.Event,
+    evaluator: Evaluator,
+    sender: RouteThreads,
+    name: str,
+    period_s: float,
+) -> None:
+    """Do that for any outbox. `name` says in the log what it holds."""
     away = False
     while not stop.is_set():
         try:
@@ -34,10 +58,10 @@ def run_alerts(database: Database, stop: threading.Event, *, period_s: float = 1
                     stop.wait(period_s)
         except (DatabaseUnavailableError, psycopg.OperationalError):
             if not away:
-                log.warning("Alerts wait for the database.")
+                log.warning("%s wait for the database.", name)
             away = True
             stop.wait(period_s)
         except Exception:
-            log.exception("Raising alerts failed, and will be tried again.")
+            log.exception("%s could not be queued, which will be tried again.", name)
             stop.wait(_AFTER_FAULT_S)
     sender.wait(_LAST_DELIVERY_S)

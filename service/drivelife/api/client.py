@@ -191,6 +191,7 @@ class Client:
         reason: str | None = None,
         serial: str | None = None,
         consumed_before: str | float | None = None,
+        order: str | None = None,
         fleet: FilePath | None = None,
         by: str | None = None,
     ) -> dict[str, Any]:
@@ -210,6 +211,7 @@ class Client:
             "result": result,
             "reason": reason,
             "serial": serial,
+            "order": order,
             "consumed_before": consumed_before,
         }
         with self._connection() as conn:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from drivelife.record.apply import Applied
 
 _ENTRY_DETAILS = (
+    "order",
     "task",
     "limit_kind",
     "up_to",

@@ -223,6 +223,7 @@ class Drive:
     timezone: str = "UTC"
     site: str | None = None
     machine: str | None = None
+    equipment: str | None = None
     controller: str | None = None
     installed_on: datetime | None = None
     consumed_before: PriorUse | None = None

@@ -138,7 +138,7 @@ def _expanded(data: Any, path: KeyPath, environ: Mapping[str, str] | None) -> An
         return {key: _expanded(value, (*path, key), environ) for key, value in data.items()}
     if isinstance(data, list):
         return [_expanded(value, (*path, index), environ) for index, value in enumerate(data)]
-    if data is None or "${" not in data or path[-1:] in (("password",), ("url",)):
+    if data is None or "${" not in data or path[-1:] in (("password",), ("url",), ("secret",)):
         return data
     with under(*path):
         return expand(data, environ)
@@ -211,10 +211,11 @@ def _drive(
 def _check_sites(keys: FleetKeys, used: set[str]) -> None:
     """Refuse a mistyped site, which would silently lose its shifts or its alerts."""
     known = used | set(keys.sites or {})
-    for index, route in enumerate(keys.alerts):
-        for site in route.sites:
-            if site not in known:
-                raise SettingError(("alerts", index, "sites"), unknown("site", site, known))
+    for key in ("alerts", "integrations"):
+        for index, route in enumerate(getattr(keys, key)):
+            for site in route.sites:
+                if site not in known:
+                    raise SettingError((key, index, "sites"), unknown("site", site, known))
     for site in sorted(used) if keys.sites else ():
         if site not in (keys.sites or {}):
             problem = unknown("site", site, keys.sites or {})

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator
 from drivelife.engineering.event_kinds import Severity
 from drivelife.errors import InputError
 from drivelife.fleet import values as v
+from drivelife.fleet.integrations import IntegrationKeys, resolve_integrations
 from drivelife.fleet.problems import SettingError, under, unknown
 from drivelife.fleet.schema import NodeId
 from drivelife.fleet.secrets import checked_alert_url, checked_password
@@ -97,6 +98,7 @@ class FleetKeys(Section):
     timezone: v.Timezone = "UTC"
     controllers: dict[str, ControllerKeys] | None = None
     alerts: Annotated[tuple[AlertKeys, ...], BeforeValidator(v.listed)] = ()
+    integrations: Annotated[tuple[IntegrationKeys, ...], BeforeValidator(v.listed)] = ()
     defaults: dict[str, Any] | None = None
     sites: dict[str, dict[str, Any] | None] | None = None
     templates: dict[str, dict[str, Any]] | None = None
@@ -124,6 +126,7 @@ def resolve_plant(
             AlertRoute(url=route.url, sites=route.sites, kinds=route.kinds, severity=route.severity)
             for route in keys.alerts
         ),
+        integrations=resolve_integrations(keys.integrations),
         public_url=keys.public_url.rstrip("/") or None,
         retention_days=retention_days,
         models=dict(models),

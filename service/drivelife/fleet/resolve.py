@@ -86,6 +86,7 @@ def resolve_drive(
         timezone=timezone,
         site=keys.site,
         machine=keys.machine,
+        equipment=keys.equipment or None,
         controller=keys.controller,
         installed_on=installed_on,
         consumed_before=keys.consumed_before,

@@ -320,6 +320,7 @@ class DriveKeys(Section):
     name: v.Text | None = None
     site: v.Text | None = None
     machine: v.Text | None = None
+    equipment: v.Text | None = None
     template: v.Text | None = None
     controller: v.Text | None = None
     timezone: v.Timezone | None = None

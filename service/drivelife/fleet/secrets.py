@@ -46,14 +46,14 @@ def stored_name(text: str | None) -> str | None:
     return match[2] if match and not match[1] and match[2].startswith(STORED_PREFIX) else None
 
 
-def _is_reference(text: str) -> bool:
+def is_reference(text: str) -> bool:
     match = _REFERENCE.fullmatch(text)
     return match is not None and not match[1]
 
 
 def checked_password(text: str) -> str:
     """Return a password that is a reference. The refusal does not repeat what was written."""
-    if not _is_reference(text):
+    if not is_reference(text):
         raise InputError(
             "A password is never kept in the fleet: write password: ${PLC_PASSWORD} "
             "and set that environment variable where the collector runs."
@@ -63,20 +63,25 @@ def checked_password(text: str) -> str:
 
 def checked_alert_url(text: str) -> str:
     """Return an Apprise URL whose credentials, if it has any, are references."""
-    if _is_reference(text):
+    if is_reference(text):
         return text
     url = _URL.fullmatch(text)
     if url is None:
         raise InputError("Expected an Apprise URL, such as json://host/hook, or ${ALERT_URL}.")
     has_token = not _PLAIN_SCHEMES.fullmatch(url["scheme"].lower())
-    if (has_token and not _REFERENCE.search(text)) or not all(
-        _REFERENCE.search(secret) for secret in _secrets_in(url["rest"], url["query"] or "")
-    ):
+    if (has_token and not _REFERENCE.search(text)) or has_written_secret(text):
         raise InputError(
             "Passwords and tokens are never kept in the fleet: write ${NAME} in their place, "
             "or url: ${ALERT_URL}, and set that environment variable where the worker runs."
         )
     return text
+
+
+def has_written_secret(text: str) -> bool:
+    """Tell whether a URL holds a password, or a parameter such as `token`, that is no reference."""
+    url = _URL.fullmatch(text)
+    found = _secrets_in(url["rest"], url["query"] or "") if url else []
+    return not all(_REFERENCE.search(secret) for secret in found)
 
 
 def _secrets_in(address: str, query: str) -> list[str]:

@@ -136,6 +136,7 @@ def as_summed(drive: Drive) -> Drive:
         name="",
         site=None,
         machine=None,
+        equipment=None,
         controller=None,
         installed_on=None,
         consumed_before=None,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from drivelife.engineering.event_kinds import EventKind, Severity
 from drivelife.model.alert_kinds import Topic
@@ -65,6 +65,8 @@ class Waiting(NamedTuple):
     summary: str
     ended_at: datetime | None
     reached: list[str]
+    refusals: int = 0
+    """How often its message failed while the route was not down."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,11 +97,13 @@ class AlertRecord:
     ended_at: datetime | None
     delivered: int
     pending: int
+    refused: int = 0
+    """How many routes have refused it for good."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class RouteState:
-    """How one of the fleet's alert routes is doing."""
+    """How one of the fleet's alert routes or integrations is doing."""
 
     number: int
     """Its place in the fleet file, from 1."""
@@ -108,3 +112,7 @@ class RouteState:
     last_sent_at: datetime | None
     failing_since: datetime | None
     problem: str | None
+    kind: Literal["alert", "integration"] = "alert"
+    """Whether `number` counts under `alerts` or under `integrations`."""
+    given_up: int = 0
+    """How many messages it has lately refused for good."""

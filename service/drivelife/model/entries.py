@@ -50,6 +50,8 @@ class NewEntry:
     limit_kind: EventKind | None = None
     up_to: float | None = None
     """In the limit's unit."""
+    order: str | None = None
+    """The number of the job's order in the maintenance system."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +67,8 @@ class Entry(NewEntry):
     voided_at: datetime | None = None
     lenient: bool = False
     """Whether release 198f7bc stored it, so that it keeps what it closed by that one's rules."""
+    task_id: str | None = None
+    """The task that it was sent to complete."""
 
     def as_new(self) -> NewEntry:
         """Return what the entry says, without when and by whom it was recorded."""

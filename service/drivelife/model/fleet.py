@@ -49,12 +49,25 @@ class AlertRoute:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Integration:
+    """A system that is told of tasks, health, limit events and counters, by HTTP or MQTT."""
+
+    url: str
+    secret: str | None = None
+    """The key that signs a webhook, or a broker's password."""
+    sites: tuple[str, ...] = ()
+    within_days: int = 30
+    """A task is announced once it falls due, or needs its spare ordered, within this time."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plant:
     """Everything in a fleet file but its drives."""
 
     timezone: str = "UTC"
     controllers: dict[str, Controller] = field(default_factory=dict)
     alerts: tuple[AlertRoute, ...] = ()
+    integrations: tuple[Integration, ...] = ()
     public_url: str | None = None
     """Where users open the pages; alerts link to it."""
     retention_days: float | None = None

@@ -238,6 +238,7 @@ class Status:
     name: str
     site: str | None
     machine: str | None
+    equipment: str | None = None
     timezone: str
     archived: bool
     as_of: datetime

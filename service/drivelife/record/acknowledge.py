@@ -7,6 +7,7 @@ from drivelife.record.checks import check_text
 from drivelife.status.refresh import refresh_statuses
 from drivelife.store import audit, events, fleet
 from drivelife.store.events import Event, EventFilter
+from drivelife.store.places import check_site
 from drivelife.store.queries import Connection
 
 
@@ -25,6 +26,7 @@ def acknowledge_events(
     by, note = check_text("name", by) or "unknown", check_text("note", note)
     if which.drive is not None:
         fleet.get_history(conn, which.drive)
+    check_site(conn, which.site, which.machine)
     for event_id in which.ids or ():
         get_event(conn, event_id)
     with conn.transaction():

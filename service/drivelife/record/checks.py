@@ -11,6 +11,7 @@ from drivelife.model.history import History, effective_us
 from drivelife.times import MINUTE_US, floor_us, to_us
 
 LONGEST_TEXT = 2000
+LONGEST_ORDER = 200
 _CLOCK_TOLERANCE = timedelta(minutes=1)
 _NEEDS: dict[EntryKind, tuple[str, ...]] = {
     "deferred": ("task", "until", "reason"),
@@ -37,6 +38,14 @@ def check_text(name: str, text: str | None) -> str | None:
     return text
 
 
+def check_order_number(order: str | None) -> str | None:
+    """Return an order's number trimmed, or None if it is empty. Raise if it is none."""
+    order = check_text("order", order)
+    if order and not (len(order) <= LONGEST_ORDER and order.isprintable()):
+        raise InputError(f"An order's number is one line of at most {LONGEST_ORDER} characters.")
+    return order
+
+
 def checked(new: NewEntry, history: History, now: datetime) -> NewEntry:
     """Return the entry with its time filled in, or raise an error that says what is wrong."""
     new = replace(
@@ -45,6 +54,7 @@ def checked(new: NewEntry, history: History, now: datetime) -> NewEntry:
         grease=check_text("grease", new.grease),
         reason=check_text("reason", new.reason),
         serial=check_text("serial number", new.serial),
+        order=check_order_number(new.order),
     )
     _check_words(new)
     _check_fields(new)
@@ -66,7 +76,7 @@ def checked(new: NewEntry, history: History, now: datetime) -> NewEntry:
 
 def _check_fields(new: NewEntry) -> None:
     needed = _NEEDS.get(new.kind, ())
-    allowed = ("kind", "at", "note", *needed, *_MAY_HAVE.get(new.kind, ()))
+    allowed = ("kind", "at", "note", "order", *needed, *_MAY_HAVE.get(new.kind, ()))
     for name in (field.name for field in fields(NewEntry)):
         if getattr(new, name) is None and name in needed:
             raise InputError(f"An entry of the kind {new.kind} needs `{name}`.")

@@ -1,8 +1,10 @@
 """Logging, correcting and voiding entries. Each call changes all that it should, or nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
+from functools import partial
 
 from drivelife.errors import ConflictError, InputError, NotFoundError
 from drivelife.model.entries import Entry, Logged, NewEntry
@@ -10,6 +12,7 @@ from drivelife.model.fleet import Fleet
 from drivelife.model.history import History, effective_us
 from drivelife.record import replacement
 from drivelife.record.checks import check_order, check_text, checked
+from drivelife.record.idempotency import once
 from drivelife.status.refresh import refresh_statuses
 from drivelife.store import audit, entries, fleet, progress, statuses, streams
 from drivelife.store.queries import Connection
@@ -29,8 +32,8 @@ def add_entry(
 ) -> Logged:
     """Log an entry, with results that are current on return.
 
-    The same entry in the same minute, or one with the same `key`, is logged once. For a
-    replacement, `new_fleet` describes the new screw.
+    The same entry in the same minute, or one with the same `key`, is logged once; another
+    entry with that key is refused. For a replacement, `new_fleet` describes the new screw.
     """
     return add_entries(conn, [(drive_id, new)], by=by, key=key, new_fleet=new_fleet)[0]
 
@@ -42,27 +45,24 @@ def add_entries(
     by: str,
     key: str | None = None,
     new_fleet: Fleet | None = None,
-    places: Sequence[str] = (),
 ) -> list[Logged]:
-    """Log entries for any drives, all or none.
+    """Log entries for any drives, all or none."""
+    logged, described = [], new_fleet and new_fleet.stated
+    with changing(conn, [drive_id for drive_id, _ in wanted]):
+        for drive_id, new in wanted:
+            log = partial(log_one, conn, drive_id, new, by, new_fleet)
+            logged.append(once(conn, drive_id, key, new, by, described, log=log))
+    return logged
 
-    `places` says where each entry came from, such as a file's row, for the start of an error.
-    """
-    logged = []
+
+@contextmanager
+def changing(conn: Connection, drive_ids: Sequence[str]) -> Iterator[None]:
+    """Make the block one change to some drives' records, then bring their results up to date."""
     with conn.transaction():
         fleet.lock(conn)
-        statuses.lock(conn, [drive_id for drive_id, _ in wanted])
-        for index, (drive_id, new) in enumerate(wanted):
-            try:
-                logged.append(
-                    _add(conn, drive_id, new, _name(by), key, new_fleet, from_file=bool(places))
-                )
-            except InputError as error:
-                if not places:
-                    raise
-                raise type(error)(f"{places[index]}: {error}") from None
-    _bring_up_to_date(conn, {drive_id for drive_id, _ in wanted})
-    return logged
+        statuses.lock(conn, drive_ids)
+        yield
+    _bring_up_to_date(conn, set(drive_ids))
 
 
 def drives_of_machine(conn: Connection, machine: str, site: str | None = None) -> list[str]:
@@ -103,10 +103,10 @@ def correct_entry(conn: Connection, entry_id: int, new: NewEntry, *, by: str) ->
             and new.at
             and floor_us(to_us(new.at), MINUTE_US) != effective_us(old)
         ):
-            logged = _add(conn, old.drive, new, _name(by), None, None)
+            logged = log_one(conn, old.drive, new, by)
             replacement.move(conn, fleet.get_history(conn, old.drive), old, logged.entry, by)
         else:
-            logged = _add(conn, old.drive, new, _name(by), None, None, in_order=False)
+            logged = log_one(conn, old.drive, new, by, in_order=False)
         if not logged.repeated:
             entries.succeed(conn, old, logged.entry)
     _bring_up_to_date(conn, {old.drive})
@@ -124,28 +124,27 @@ def _name(by: str) -> str:
     return check_text("name", by) or "unknown"
 
 
-def _add(
+def log_one(
     conn: Connection,
     drive_id: str,
     new: NewEntry,
     by: str,
-    key: str | None,
-    new_fleet: Fleet | None,
+    new_fleet: Fleet | None = None,
     *,
     in_order: bool = True,
     from_file: bool = False,
+    task_id: str | None = None,
 ) -> Logged:
-    history = fleet.get_history(conn, drive_id)
+    """Log an entry within `changing`, unless it is on record."""
+    history, by = fleet.get_history(conn, drive_id), _name(by)
     new = checked(new, history, datetime.now(UTC))
     if new_fleet is not None and new.kind != "replaced":
         raise InputError("A fleet file describes a new screw, so it goes only with `replaced`.")
-    key = check_text("request key", key)
-    known = entries.find_request(conn, drive_id, key) if key else None
-    if known := known or (None if new_fleet else _twin(history, new, from_file)):
-        return Logged(entry=known, warnings=[], repeated=True)
+    if known := None if new_fleet else _twin(history, new, from_file):
+        return repeat_of(conn, known, new.order, by)
     if new.kind == "replaced" and new.at and in_order:
         check_order(new.at, history)
-    entry = entries.add(conn, drive_id, new, by, key)
+    entry = entries.add(conn, drive_id, new, by, task_id)
     warnings = _warnings(history, entry)
     if new_fleet is not None:
         warnings += replacement.describe(conn, history, entry, new_fleet, by)
@@ -153,6 +152,15 @@ def _add(
     detail = {name: value for name, value in asdict(new).items() if value is not None}
     audit.record(conn, by=by, action=new.kind, drive=drive_id, detail=detail | {"entry": entry.id})
     return Logged(entry=entry, warnings=warnings)
+
+
+def repeat_of(conn: Connection, entry: Entry, order: str | None, by: str) -> Logged:
+    """Answer with an entry that is on record. If it has no order, it takes this one."""
+    if order and entry.order is None:
+        entry = entries.set_order(conn, entry, order)
+        detail = {"entry": entry.id, "order": order}
+        audit.record(conn, by=_name(by), action="order", drive=entry.drive, detail=detail)
+    return Logged(entry=entry, warnings=[], repeated=True)
 
 
 def _twin(history: History, new: NewEntry, from_file: bool) -> Entry | None:
@@ -165,7 +173,10 @@ def _twin(history: History, new: NewEntry, from_file: bool) -> Entry | None:
     exact = new.kind in ("excluded", "baseline")
     for index, entry in enumerate(history.entries):
         same_minute = new.at and floor_us(to_us(new.at), MINUTE_US) == effective_us(entry)
-        if same_minute and entry.as_new() == (new if exact else replace(new, at=entry.at)):
+        order = new.order if new.order and entry.order else entry.order  # one may not know it
+        if same_minute and entry.as_new() == replace(
+            new, at=new.at if exact else entry.at, order=order
+        ):
             later = history.entries[index + 1 :]
             followed = any(new.at and entry.at <= other.at < new.at for other in later)
             overruled = bool(new.result) and any(

@@ -1,59 +1,161 @@
-"""Past maintenance from a table with a row per job."""
+"""Past maintenance, or a maintenance system's closed orders, from a table with a row per job."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
-from drivelife.errors import InputError
+from drivelife.errors import InputError, NotFoundError
 from drivelife.fleet.cells import is_id_header, read_table
 from drivelife.fleet.problems import unknown
 from drivelife.model.entries import Logged, MaintenanceKind, NewEntry
-from drivelife.record.entries import add_entries
+from drivelife.model.work import TaskId
+from drivelife.record.entries import changing, log_one
+from drivelife.record.tasks import KINDS, complete_one, read_task_id
 from drivelife.record.typed import FIELD_OF, typed_entry
-from drivelife.store import fleet
+from drivelife.store import fleet, tasks
 from drivelife.store.queries import Connection
-from drivelife.times import EPOCH
+from drivelife.times import END_OF_TIME_US, to_us
 
 MOST_ROWS = 50_000
+_KEYS = {"task": "task_id", "task_id": "task_id", "equipment": "equipment", "order": "order"}
+"""The columns besides the drive's that say what a row is about."""
+_COLUMNS = FIELD_OF | _KEYS | {"by": "by"}
+
+
+class _Job(NamedTuple):
+    place: str
+    drive: str
+    task: TaskId | None
+    new: NewEntry
+    by: str | None
 
 
 def import_maintenance(conn: Connection, path: Path, *, by: str) -> list[Logged]:
     """Log every row of a CSV or XLSX file, or none. Rows already on record are not logged twice."""
-    rows = [(n, row) for n, row in enumerate(read_table(path).rows, start=1) if any(row)]
+    rows = [(n, row) for n, row in enumerate(read_table(path, _is_key).rows, start=1) if any(row)]
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path} has over {MOST_ROWS} rows.")
-    head = next((i for i, (_, row) in enumerate(rows) if any(map(is_id_header, row))), None)
+    head = next((i for i, (_, row) in enumerate(rows) if any(map(_is_key, row))), None)
     if head is None:
-        raise InputError(f"{path} has no header row with the columns drive, kind and at.")
-    timezone, number = fleet.timezone_of(conn), rows[head][0]
-    found: list[tuple[int, tuple[str, NewEntry]]] = []
+        raise InputError(
+            f"{path} has no header row with the columns drive, kind and at, or with task or order."
+        )
+    with _located(f"{path}, row {rows[head][0]}"):
+        fields = _fields(rows[head][1])
+    reader, jobs = _Reader(conn), []
+    for number, row in rows[head + 1 :]:
+        with _located(place := f"{path}, row {number}"):
+            jobs += reader.jobs(place, _cells(fields, row))
+    jobs.sort(key=_in_order)
+    logged = []
+    with changing(conn, [job.drive for job in jobs]):
+        for job in jobs:
+            name = f"{job.by} ({by})" if job.by and job.by != by else by
+            with _located(job.place):
+                logged.append(
+                    complete_one(conn, job.task, job.new, name)
+                    if job.task
+                    else log_one(conn, job.drive, job.new, name, from_file=True)
+                )
+    return logged
+
+
+@contextmanager
+def _located(place: str) -> Iterator[None]:
     try:
-        fields = [_field(cell) for cell in rows[head][1]]
-        for number, row in rows[head + 1 :]:
-            found.append((number, _entry(fields, row, timezone)))
+        yield
     except InputError as error:
-        raise InputError(f"{path}, row {number}: {error}") from None
-    found.sort(key=lambda job: job[1][1].at or EPOCH)  # replacements must come in order
-    places = [f"{path}, row {number}" for number, _ in found]
-    return add_entries(conn, [job for _, job in found], by=by, places=places)
+        raise type(error)(f"{place}: {error}") from None
 
 
-def _field(header: str) -> str:
-    if not header or is_id_header(header):
-        return header and "drive"
-    name = re.sub(r"\W+", "_", header.lower()).strip("_")
-    if name not in FIELD_OF:
-        raise InputError(unknown("column", header, FIELD_OF))
-    return FIELD_OF[name]
+def _in_order(job: _Job) -> tuple[int, bool]:
+    """Sort by time, as replacements need. Of tasks at one time, the old screw's come first."""
+    is_swap = job.task is not None and job.task.job == "replace"
+    return to_us(job.new.at) if job.new.at else END_OF_TIME_US, is_swap
 
 
-def _entry(fields: list[str], row: list[str], timezone: str) -> tuple[str, NewEntry]:
+def _name(header: str) -> str:
+    return re.sub(r"\W+", "_", header[:200].lower()).strip("_")
+
+
+def _is_key(header: str) -> bool:
+    return is_id_header(header) or _name(header) in _KEYS
+
+
+def _fields(headers: list[str]) -> list[str]:
+    fields = []
+    for header in headers:
+        if not header or is_id_header(header):
+            fields.append(header and "drive")
+        elif _name(header) in _COLUMNS:
+            fields.append(_COLUMNS[_name(header)])
+        else:
+            raise InputError(unknown("column", header, _COLUMNS))
+    return fields
+
+
+def _cells(fields: list[str], row: list[str]) -> dict[str, str]:
     if any(cell for i, cell in enumerate(row) if i >= len(fields) or not fields[i]):
         raise InputError("A cell stands in a column without a header.")
-    cells = {field: cell for field, cell in zip(fields, row, strict=False) if cell}
-    if missing := [field for field in ("drive", "kind", "at") if field not in cells]:
-        raise InputError(f"There is no value for {missing[0]}.")
-    drive_id = cells.pop("drive")
-    if cells["kind"].lower() not in get_args(MaintenanceKind):
-        raise InputError(unknown("kind", cells["kind"], get_args(MaintenanceKind)))
-    return drive_id, typed_entry(timezone, **cells)
+    return {field: cell for field, cell in zip(fields, row, strict=False) if cell}
+
+
+class _Reader:
+    """Finds the drives and tasks that rows are about."""
+
+    def __init__(self, conn: Connection) -> None:
+        self._conn = conn
+        self._timezone = fleet.timezone_of(conn)
+        self._by_equipment: dict[str | None, list[str]] = defaultdict(list)
+        for history in fleet.load_histories(conn):
+            self._by_equipment[history.latest.equipment].append(history.id)
+
+    def jobs(self, place: str, cells: dict[str, str]) -> list[_Job]:
+        """Return a row's jobs: one, or one for each task of its order."""
+        by, kind = cells.pop("by", None), cells.get("kind", "").lower()
+        if kind and kind not in get_args(MaintenanceKind):
+            raise InputError(unknown("kind", cells["kind"], get_args(MaintenanceKind)))
+        drives = self._drives(cells.pop("drive", None), cells.pop("equipment", None))
+        if found := self._tasks(cells.pop("task_id", None), cells.get("order"), drives, kind):
+            return [
+                _Job(place, task.drive, task, self._entry(cells, KINDS[task.job]), by)
+                for task in found
+            ]
+        if "order" in cells and not (drives and kind):
+            raise NotFoundError(
+                f"No task has the order {cells['order'][:80]!r}: give its task, or drive and kind."
+            )
+        given = {"drive": drives, "kind": kind, "at": cells.get("at")}
+        if missing := [field for field, value in given.items() if not value]:
+            raise InputError(f"There is no value for {missing[0]}.")
+        if len(drives) > 1:
+            raise InputError(f"{drives[0]} and {drives[1]} share that equipment: name the drive.")
+        return [_Job(place, drives[0], None, self._entry(cells, kind), by)]
+
+    def _entry(self, cells: dict[str, str], kind: str) -> NewEntry:
+        return typed_entry(self._timezone, **(cells | {"kind": kind}))
+
+    def _drives(self, drive: str | None, equipment: str | None) -> list[str]:
+        if equipment is None:
+            return [drive] if drive else []
+        if not (drives := self._by_equipment.get(equipment)):
+            raise NotFoundError(f"No drive has the equipment {equipment[:80]!r}.")
+        if drive and drive not in drives:
+            raise InputError(f"The equipment {equipment!r} is {drives[0]}, not {drive[:80]!r}.")
+        return [drive] if drive else drives
+
+    def _tasks(
+        self, task_id: str | None, order: str | None, drives: list[str], kind: str
+    ) -> list[TaskId]:
+        ids = [task_id] if task_id else tasks.with_order(self._conn, order) if order else []
+        found = [
+            task
+            for task in (read_task_id(self._conn, id_) for id_ in ids)
+            if (not drives or task.drive in drives) and kind in ("", KINDS[task.job])
+        ]
+        if task_id and not found:
+            raise InputError(f"The task {task_id} is not of that drive and kind.")
+        return found

@@ -45,17 +45,20 @@ def changed_entry(old: Entry, changes: Sequence[str], drive: Drive) -> NewEntry:
     return replace(old.as_new(), **changed)
 
 
+def read_until(kind: str | None, text: str, timezone: str) -> datetime:
+    """Read `until`. A deadline's date means the end of that day, and a span of data's its start."""
+    return (parse_moment if kind in ("excluded", "baseline") else parse_end)(text, timezone)
+
+
 def _values(texts: dict[str, str], timezone: str, lead_mm: float) -> dict[str, Any]:
     values: dict[str, Any] = dict(texts)
     for field in WORDS.keys() & texts.keys():
         values[field] = texts[field].strip().lower()
         if values[field] not in WORDS[field]:
             raise InputError(unknown(field, texts[field], WORDS[field]))
-    # A deadline's date means the end of that day; a span of data ends where the next one starts.
-    read_end = parse_moment if values.get("kind") in ("excluded", "baseline") else parse_end
     readers: dict[str, Callable[[str], float | datetime]] = {
         "at": lambda text: parse_moment(text.strip(), timezone),
-        "until": lambda text: read_end(text.strip(), timezone),
+        "until": lambda text: read_until(values.get("kind"), text.strip(), timezone),
         "quantity_g": lambda text: _amount(text, "g"),
         "consumed_before": lambda text: _amount(text, "%", per_unit=0.01),
     }

@@ -31,6 +31,7 @@ from drivelife.status.lubrication import (
     grease_of,
     greasings_of,
 )
+from drivelife.status.orders import with_orders
 from drivelife.status.screw import screw_of
 from drivelife.status.signals import Verdict, judge_signals
 from drivelife.status.stretches import read_drives_at, stretches
@@ -90,7 +91,7 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
             judge_signals(conn, drives_at),
             strict=True,
         )
-        return [
+        found = [
             _status(
                 conn,
                 _Readings(*row),
@@ -99,6 +100,7 @@ def statuses_at(conn: Connection, wanted: Wanted, now: datetime | None = None) -
             )
             for row, (history, at) in zip(columns, wanted, strict=True)
         ]
+        return with_orders(conn, found)
 
 
 def grease_used_at(conn: Connection, wanted: Wanted) -> list[float | None]:
@@ -147,6 +149,7 @@ def _status(
         name=latest.name,
         site=latest.site,
         machine=latest.machine,
+        equipment=latest.equipment,
         timezone=latest.timezone,
         archived=drive_at.history.archived,
         as_of=from_us(drive_at.as_of_us),

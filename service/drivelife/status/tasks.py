@@ -9,7 +9,7 @@ from drivelife.engineering.phrase import Phrase, phrase
 from drivelife.model.causes import FINDING_KINDS, GREASE_CAUSES, Cause
 from drivelife.model.entries import Task
 from drivelife.model.status import Status
-from drivelife.model.work import WorkItem
+from drivelife.model.work import TaskId, WorkItem
 from drivelife.text.phrases import sentence, sentences
 
 
@@ -99,7 +99,7 @@ def inspect_task(status: Status) -> WorkItem | None:
     return _item(
         status,
         "inspect",
-        _task_id(status, "inspect", screw.inspected_at),
+        _task_id(status, "inspect", screw.inspected_at if screw.inspection_result else None),
         screw.inspect_on,
         None,
         action=phrase("inspect"),
@@ -129,6 +129,7 @@ def _item(
         name=status.name,
         site=status.site,
         machine=status.machine,
+        equipment=status.equipment,
         task=task,
         due_on=later_on,
         overdue=later_on < status.day or is_required,
@@ -147,8 +148,8 @@ def _causes(status: Status, *codes: str) -> list[Cause]:
 
 
 def _task_id(status: Status, job: str, last_done: datetime | None) -> str:
-    after = f".{last_done.timestamp():.0f}" if last_done else ""
-    return f"{status.id}.{status.screw.number}.{job}{after}"
+    after_s = round(last_done.timestamp()) if last_done else None
+    return str(TaskId(status.id, status.screw.number, job, after_s))
 
 
 def by_date(item: WorkItem) -> tuple[date, str, str]:

@@ -63,8 +63,12 @@ def take_for_summary(conn: Connection) -> list[Alert]:
 
 def statuses(conn: Connection, drives: Collection[str]) -> list[Status]:
     """Return the stored statuses of some drives."""
-    rows = conn.execute(_SQL["statuses"], {"drives": [*drives]})
-    return [_STATUS.validate_json(text) for (text,) in rows]
+    return [_STATUS.validate_json(text) for text in status_texts(conn, drives).values()]
+
+
+def status_texts(conn: Connection, drives: Collection[str]) -> dict[str, str]:
+    """Return the same as JSON, by drive."""
+    return dict(conn.execute(_SQL["statuses"], {"drives": [*drives]}).fetchall())
 
 
 def announced(conn: Connection, drives: Collection[str]) -> dict[str, dict[str, Announced]]:

@@ -36,14 +36,30 @@ def find(conn: Connection, entry_id: int) -> Entry | None:
     return next(iter(_fetch(conn, "find", id=entry_id)), None)
 
 
-def find_request(conn: Connection, drive_id: str, key: str) -> Entry | None:
-    """Return the entry that a form or request with this key has made already."""
-    return next(iter(_fetch(conn, "find_request", drive=drive_id, key=key)), None)
+def find_request(conn: Connection, drive_id: str, key: str) -> tuple[int, bytes | None] | None:
+    """Return the id of the entry that answered this key, and the hash of what was asked."""
+    return conn.execute(_SQL["find_request"], {"drive": drive_id, "key": key}).fetchone()
 
 
-def add(conn: Connection, drive_id: str, new: NewEntry, by: str, key: str | None) -> Entry:
+def add_request(conn: Connection, entry: Entry, key: str, digest: bytes) -> None:
+    """Note that an entry has answered a key."""
+    values = {"drive": entry.drive, "key": key, "entry": entry.id, "digest": digest}
+    conn.execute(_SQL["add_request"], values)
+
+
+def add(conn: Connection, drive_id: str, new: NewEntry, by: str, task_id: str | None) -> Entry:
     """Store an entry."""
-    return _fetch(conn, "add", **asdict(new), drive=drive_id, by=by, key=key)[0]
+    return _fetch(conn, "add", **asdict(new), drive=drive_id, by=by, task_id=task_id)[0]
+
+
+def set_order(conn: Connection, entry: Entry, order: str) -> Entry:
+    """Give an entry its order."""
+    return _fetch(conn, "set_order", id=entry.id, drive=entry.drive, order=order)[0]
+
+
+def moved_from(conn: Connection, drive_id: str, at_us: int) -> set[int]:
+    """Return the ids of the corrections of entries that stood at a moment."""
+    return {id_ for (id_,) in conn.execute(_SQL["moved_from"], {"drive": drive_id, "at_us": at_us})}
 
 
 def void(conn: Connection, entry: Entry, by: str) -> Entry:

@@ -17,6 +17,7 @@ class RouteRecord(NamedTuple):
     failing_since: datetime | None
     problem: str | None
     pending: int
+    given_up: int
 
 
 def due_routes(conn: Connection) -> list[str]:
@@ -24,12 +25,20 @@ def due_routes(conn: Connection) -> list[str]:
     return [route for (route,) in conn.execute(_SQL["due_routes"], {"route": None})]
 
 
+def is_free(conn: Connection, route: str) -> bool:
+    """Tell whether no worker serves a route or an integration."""
+    return bool(conn.execute(_SQL["is_free"], {"route": route}).fetchall()[0][0])
+
+
+def take(conn: Connection, route: str) -> bool:
+    """Try to become the one worker that serves a route or an integration, until `conn` closes."""
+    return bool(conn.execute(_SQL["lock_route"], {"route": route}).fetchall()[0][0])
+
+
 def claim(conn: Connection, route: str) -> list[Waiting]:
     """Take a route until `conn` closes, and return what it should send: nothing, if it is taken."""
     parameters = {"route": route}
-    if not conn.execute(_SQL["lock_route"], parameters).fetchall()[0][0]:
-        return []
-    if not conn.execute(_SQL["due_routes"], parameters).fetchall():
+    if not take(conn, route) or not conn.execute(_SQL["due_routes"], parameters).fetchall():
         return []
     return [Waiting(*row) for row in conn.execute(_SQL["waiting"], parameters)]
 
@@ -42,10 +51,24 @@ def mark_delivered(conn: Connection, route: str, alert_ids: Collection[int]) -> 
 
 
 def mark_tried(
-    conn: Connection, route: str, alert_ids: Collection[int], reached: Collection[str]
+    conn: Connection,
+    route: str,
+    alert_ids: Collection[int],
+    reached: Collection[str],
+    *,
+    refused: bool,
 ) -> None:
     """Count a failed attempt, and note the recipients that it reached nonetheless."""
-    conn.execute(_SQL["tried"], {"route": route, "ids": [*alert_ids], "reached": [*reached]})
+    values = {"route": route, "ids": [*alert_ids], "reached": [*reached], "refused": refused}
+    conn.execute(_SQL["tried"], values)
+
+
+def give_up(conn: Connection, route: str, alert_ids: Collection[int], refusals: int) -> bool:
+    """Stop trying alerts that were refused so often while others got through. Tell if they were."""
+    values = {"route": route, "ids": [*alert_ids], "refusals": refusals}
+    if given_up := conn.execute(_SQL["give_up"], values).rowcount:
+        conn.execute(_SQL["recovered"], {"route": route})
+    return given_up > 0
 
 
 def pause(conn: Connection, route: str, problem: str, alert_ids: Collection[int]) -> None:

@@ -19,6 +19,7 @@ from drivelife.web.api import (
     operations,
     planning,
     record,
+    tasks,
 )
 from drivelife.web.errors import respond_to
 from drivelife.web.gate import Gate
@@ -60,7 +61,7 @@ def create_app(database: Database, settings: Settings) -> FastAPI:
     )
     app.state.service = Service(database, settings)
     app.add_middleware(Gate)
-    for routes in (drives, events, record, planning, condition, imports, fleet, operations):
+    for routes in (drives, events, record, planning, tasks, condition, imports, fleet, operations):
         app.include_router(routes.router)
     for pages in (lists, drive, entries, recordings, whatif, models, setup, sign_in, reference):
         app.include_router(pages.router, include_in_schema=False)

@@ -1,7 +1,7 @@
 """The kinds of value that requests carry, with the limits that the API and the forms share."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated
 
 from fastapi import Path
@@ -35,15 +35,36 @@ def _moment(value: object) -> object:
         raise ValueError("write a time like 2026-01-05 or 2026-01-05T08:00:00Z") from None
 
 
+def _end(value: object) -> object:
+    """Read a deadline as the commands do: a date alone means the end of that day."""
+    if isinstance(value, str) and re.fullmatch(r"\d{4}-?\d\d-?\d\d", value):
+        return date.fromisoformat(value)
+    return _moment(value)
+
+
+def _number(value: object) -> object:
+    """Refuse true and false, which pydantic would take for 1 and 0."""
+    if isinstance(value, bool):
+        raise ValueError("write a number, not true or false")
+    return value
+
+
+def _order(value: object) -> object:
+    """Take an order's number as a number too, which is how many systems send it."""
+    return str(value) if type(value) is int else value
+
+
 Label = Annotated[str, Field(max_length=LONGEST_LABEL), AfterValidator(storable)]
 Note = Annotated[str, Field(max_length=2000), AfterValidator(storable)]
 FleetText = Annotated[str, AfterValidator(storable)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
-Amount = Annotated[float, Field(ge=-1e12, le=1e12, allow_inf_nan=False)]
-Id = Annotated[int, Field(ge=0, le=2**63 - 1)]
+End = Annotated[datetime | date, BeforeValidator(_end)]
+Order = Annotated[Label, BeforeValidator(_order)]
+Amount = Annotated[float, Field(ge=-1e12, le=1e12, allow_inf_nan=False), BeforeValidator(_number)]
+Id = Annotated[int, Field(ge=0, le=2**63 - 1), BeforeValidator(_number)]
 
 DriveId = Annotated[str, Path(max_length=200, description="The drive's id in the fleet file.")]
-RowId = Annotated[int, Path(ge=0, le=2**63 - 1)]
+RowId = Annotated[int, Path(ge=0, le=2**63 - 1, description="Its `id`, as a list gives it.")]
 
 
 class Body(BaseModel):

@@ -88,8 +88,9 @@ def _pipeline(conn: Connection) -> Iterator[Metric]:
         ("spool_full", "Whether the spool is losing samples."),
     ):
         yield _gauge(name, meaning, "collector", [(c.id, getattr(c, name)) for c in living])
-    routes = route_states(conn)
-    pending = [(str(route.number), route.pending) for route in routes]
-    yield _gauge("outbox_pending", "Alerts not yet delivered.", "route", pending)
-    failing = [(str(route.number), route.problem is not None) for route in routes]
-    yield _gauge("alert_route_failing", "Whether an alert route fails.", "route", failing)
+    states = route_states(conn)
+    routes = {f"{'integration-' * (r.kind == 'integration')}{r.number}": r for r in states}
+    pending = [(name, route.pending) for name, route in routes.items()]
+    yield _gauge("outbox_pending", "Alerts or events not yet delivered.", "route", pending)
+    failing = [(name, route.problem is not None) for name, route in routes.items()]
+    yield _gauge("alert_route_failing", "Whether a route or integration fails.", "route", failing)

@@ -28,6 +28,10 @@ def read_sent_fleet(conn: Connection, text: str) -> Fleet:
     for number, route in enumerate(fleet.plant.alerts, 1):
         if _may_read_from_the_server(route.url) and route.url not in trusted_urls:
             raise InputError(f"Alert route {number} has a variable or options, {_ADVICE}")
+    trusted_logins = {(one.url, one.secret) for one in stored.integrations}
+    for number, one in enumerate(fleet.plant.integrations, 1):
+        if (one.secret or "${" in one.url) and (one.url, one.secret) not in trusted_logins:
+            raise InputError(f"Integration {number} has a secret or a variable, {_ADVICE}")
     return fleet
 
 

@@ -70,7 +70,7 @@ def list_alerts(
 
 @alerts.command("routes")
 def list_routes(as_json: JsonFlag = False) -> None:
-    """Show how each alert route is doing."""
+    """Show how each alert route and integration is doing."""
     from drivelife.alerts.overview import route_states
     from drivelife.store.database import open_database
     from drivelife.store.fleet import timezone_of
@@ -84,7 +84,7 @@ def list_routes(as_json: JsonFlag = False) -> None:
             ["Route", "Service", "Last sent", "Waiting", "Problem"],
             [
                 [
-                    str(r.number),
+                    str(r.number) if r.kind == "alert" else f"Integration {r.number}",
                     r.label,
                     _when(r.last_sent_at, zone),
                     str(r.pending),
@@ -94,7 +94,7 @@ def list_routes(as_json: JsonFlag = False) -> None:
             ],
         )
     else:
-        print("The fleet has no alert routes.")
+        print("The fleet has no alert routes or integrations.")
 
 
 def _when(moment: datetime | None, timezone: str) -> str:

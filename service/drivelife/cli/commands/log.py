@@ -38,6 +38,9 @@ def log(
     consumed_before: Annotated[
         str | None, typer.Option(metavar="20%", help="The life that a used screw brings with it.")
     ] = None,
+    order: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="Its order in the maintenance system.")
+    ] = None,
     fleet: Annotated[
         Path | None,
         typer.Option(metavar="FLEET", help="A fleet file that describes the new screw."),
@@ -71,6 +74,7 @@ def log(
             result=result,
             reason=reason,
             serial=serial,
+            order=order,
             consumed_before=consumed_before,
         )
         ids = drives_of_machine(conn, drive, site) if machine else [drive]

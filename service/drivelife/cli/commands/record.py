@@ -76,11 +76,11 @@ def correct(
 
 @record.command("import")
 def import_(
-    file: Annotated[Path, typer.Argument(help="A CSV or XLSX file: drive, kind, at, and more.")],
+    file: Annotated[Path, typer.Argument(help="CSV or XLSX: drive, kind, at; or task or order.")],
     by: ByOption = None,
     json: JsonFlag = False,
 ) -> None:
-    """Log past maintenance from a table: all of its rows, or none."""
+    """Log past maintenance or closed orders from a table: all of its rows, or none."""
     from drivelife.record.table import import_maintenance
     from drivelife.store.database import open_database
     from drivelife.text.wording import counted

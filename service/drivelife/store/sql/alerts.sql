@@ -50,7 +50,7 @@ RETURNING u.news;
 
 -- name: statuses
 -- The stored statuses of some drives.
-SELECT status::text FROM drive_status WHERE drive_id = ANY (%(drives)s) ORDER BY drive_id;
+SELECT drive_id, status::text FROM drive_status WHERE drive_id = ANY (%(drives)s) ORDER BY drive_id;
 
 -- name: states
 -- What was last announced of some drives.
@@ -133,13 +133,14 @@ DELETE FROM alert_delivery WHERE delivered_at IS NULL AND route <> ALL (%(routes
 -- name: recent
 -- The latest alerts, with how far their delivery has come.
 SELECT a.id, a.raised_at, a.drive_id, a.topic, a.kind, a.severity, a.title, a.body, a.event_id,
-    a.ended_at, d.delivered, d.pending
+    a.ended_at, d.delivered, d.pending, d.refused
 FROM (
     SELECT * FROM alert WHERE %(drive)s::text IS NULL OR drive_id = %(drive)s
     ORDER BY id DESC LIMIT %(limit)s
 ) AS a,
 LATERAL (
-    SELECT count(delivered_at) AS delivered, count(*) - count(delivered_at) AS pending
+    SELECT count(delivered_at) AS delivered, count(*) FILTER (WHERE not_before = 'infinity') AS refused,
+        count(*) FILTER (WHERE delivered_at IS NULL AND not_before < 'infinity') AS pending
     FROM alert_delivery WHERE alert_id = a.id
 ) AS d
 ORDER BY a.id DESC;

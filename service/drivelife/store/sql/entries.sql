@@ -1,7 +1,8 @@
 -- name: columns
 -- The fields of an entry, which store/entries.py puts where their name stands in braces.
 id, drive_id AS drive, kind, at, until, note, quantity_g, grease, result, reason, serial,
-consumed_before, task, limit_kind, up_to, recorded_by, recorded_at, voided_by, voided_at, lenient
+consumed_before, task, limit_kind, up_to, recorded_by, recorded_at, voided_by, voided_at, lenient,
+order_number AS "order", task_id
 
 -- name: in_force
 -- The entries of some drives that are not voided, in order. A time that is a whole minute was typed
@@ -20,21 +21,37 @@ SELECT {columns} FROM entry WHERE %(drive)s::text IS NULL OR drive_id = %(drive)
 SELECT {columns} FROM entry WHERE id = %(id)s
 
 -- name: find_request
--- The entry that a request has made.
-SELECT {columns} FROM entry WHERE drive_id = %(drive)s AND request_key = %(key)s
+-- The entry that answered an idempotency key, and the hash of what was asked.
+SELECT entry_id, digest FROM request WHERE drive_id = %(drive)s AND key = %(key)s
+
+-- name: add_request
+-- Note which entry answered an idempotency key.
+INSERT INTO request VALUES (%(drive)s, %(key)s, %(entry)s, %(digest)s)
+
+-- name: set_order
+-- Give an entry the order that it lacks.
+WITH revised AS (UPDATE drive SET revision = revision + 1 WHERE id = %(drive)s)
+UPDATE entry SET order_number = %(order)s WHERE id = %(id)s RETURNING {columns}
+
+-- name: moved_from
+-- The corrections of entries that once stood within a minute of a moment.
+SELECT new.id FROM entry AS new JOIN entry AS old ON new.corrects = coalesce(old.corrects, old.id)
+WHERE new.drive_id = %(drive)s AND old.drive_id = %(drive)s AND old.id < new.id
+    AND abs(to_us(old.at) - %(at_us)s) < 60000000
 
 -- name: add
 -- Add an entry.
 WITH revised AS (UPDATE drive SET revision = revision + 1 WHERE id = %(drive)s)
 INSERT INTO entry (drive_id, kind, at, until, note, quantity_g, grease, result, reason, serial,
-    consumed_before, task, limit_kind, up_to, recorded_by, request_key)
+    consumed_before, task, limit_kind, up_to, recorded_by, order_number, task_id)
 VALUES (%(drive)s, %(kind)s, %(at)s, %(until)s, %(note)s, %(quantity_g)s, %(grease)s, %(result)s,
-    %(reason)s, %(serial)s, %(consumed_before)s, %(task)s, %(limit_kind)s, %(up_to)s, %(by)s, %(key)s)
+    %(reason)s, %(serial)s, %(consumed_before)s, %(task)s, %(limit_kind)s, %(up_to)s, %(by)s,
+    %(order)s, %(task_id)s)
 RETURNING {columns}
 
 -- name: succeed
 -- Give a correction the place of the entry that it corrects, and what that entry had closed.
-UPDATE entry AS new SET corrects = coalesce(old.corrects, old.id),
+UPDATE entry AS new SET corrects = coalesce(old.corrects, old.id), task_id = old.task_id,
     lenient = old.lenient AND new.at <= greatest(old.at, old.recorded_at)
 FROM entry AS old WHERE old.id = %(old)s AND new.id = %(new)s AND new.id > old.id
 

@@ -15,6 +15,7 @@ from drivelife.status.listing import Listing, list_statuses
 from drivelife.status.trace import TracePoint, trace_of
 from drivelife.store.fleet import get_history
 from drivelife.store.gaps import GapRecord, list_gaps
+from drivelife.store.places import check_controller, check_site
 from drivelife.store.queries import Connection
 from drivelife.store.statuses import DriveFilter, SortKey
 from drivelife.times import END_OF_TIME_US, localise, to_us
@@ -51,6 +52,8 @@ class DriveQuery(Paging):
 
     def listing(self, conn: Connection) -> Listing:
         """Return that page of the fleet."""
+        check_site(conn, self.site, self.machine)
+        check_controller(conn, self.controller)
         which = DriveFilter(
             search=self.q,
             health=self.health,

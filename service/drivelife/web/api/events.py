@@ -3,12 +3,13 @@
 from typing import Annotated, Literal, Self
 
 from fastapi import Query
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from drivelife.engineering.event_kinds import EventKind, Severity
 from drivelife.record.acknowledge import acknowledge_event, acknowledge_events, get_event
 from drivelife.store.events import Event, EventFilter, count_events, list_events
 from drivelife.store.fleet import get_history
+from drivelife.store.places import check_site
 from drivelife.web.access import Maintainer
 from drivelife.web.api.common import Page, topic, whole
 from drivelife.web.inputs import (
@@ -56,7 +57,7 @@ class BulkAcknowledgement(Acknowledgement):
     severity: Severity | None = None
     until: Moment | None = None
     """Those that started before this."""
-    all: bool = False
+    all: StrictBool = False
     """Must be true where no other key narrows the choice."""
 
     @model_validator(mode="after")
@@ -71,6 +72,7 @@ def read_events(conn: Conn, zone: Zone, query: Annotated[EventQuery, Query()]) -
     """The events that overlap a range of time, oldest first unless asked otherwise."""
     if query.drive is not None:
         get_history(conn, query.drive)
+    check_site(conn, query.site, query.machine)
     since, until = query.edges(zone)
     keys = query.model_dump(exclude={"limit", "offset", "sort", "start", "end"})
     which = EventFilter(**keys, since=since, until=until)

@@ -114,5 +114,5 @@ def list_alerts(
 
 @router.get("/alerts/routes")
 def list_alert_routes(conn: Conn) -> Page[RouteState]:
-    """How each alert route is doing. Its address is not shown, since it may hold a secret."""
+    """How each alert route and integration is doing. No address is shown: it may hold a secret."""
     return whole(route_states(conn))

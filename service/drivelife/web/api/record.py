@@ -1,8 +1,9 @@
 """The service record: maintenance, deferrals, accepted levels, exclusions, and the audit log."""
 
+from dataclasses import fields
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Header, Query, Response
 
@@ -12,6 +13,7 @@ from drivelife.model.entries import Entry, EntryKind, InspectionResult, Logged, 
 from drivelife.record import entries
 from drivelife.record.screws import ScrewRecord, screws_of
 from drivelife.record.table import import_maintenance
+from drivelife.record.typed import read_until
 from drivelife.store.audit import AuditRecord, list_records
 from drivelife.store.entries import list_entries
 from drivelife.store.fleet import get_history
@@ -21,10 +23,12 @@ from drivelife.web.inputs import (
     Amount,
     DriveId,
     DrivePaging,
+    End,
     FleetText,
     Label,
     Moment,
     Note,
+    Order,
     Paging,
     RowId,
     Signed,
@@ -37,19 +41,24 @@ router = topic("Service record")
 
 RequestKey = Annotated[
     Label | None,
-    Header(alias="Idempotency-Key", description="A request sent again with it logs nothing more."),
+    Header(
+        alias="Idempotency-Key",
+        description="A request sent again with it logs nothing more. With another body, it is 409.",
+    ),
 ]
 
 
-class EntryBody(Signed):
-    """What someone did or decided. Which keys go with it depends on its kind."""
+class JobBody(Signed):
+    """What is known of a job. Which keys go with it depends on its kind."""
 
-    kind: EntryKind
     at: Moment | None = None
     """When it happened or takes effect; by default now. `excluded` and `baseline` need it."""
-    until: Moment | None = None
-    """The end of an exclusion, baseline, deferral or acceptance; or the next inspection."""
+    until: End | None = None
+    """The next inspection, or the end of a deferral or acceptance: a date includes that day. Also
+    the end of an exclusion or baseline, where a date means that day's start."""
     note: Note | None = None
+    order: Order | None = None
+    """The number of the job's order in the maintenance system."""
     quantity_g: Amount | None = None
     """For `relubricated`. Less than the full amount is a top-up."""
     grease: Label | None = None
@@ -62,6 +71,18 @@ class EntryBody(Signed):
     """For `replaced`."""
     consumed_before: Amount | None = None
     """For `replaced`: the fraction of L10 that a used screw brings with it."""
+
+    def details(self, timezone: str, kind: EntryKind | None = None) -> dict[str, Any]:
+        """Return the fields of the entry, with its times in UTC."""
+        keys = self.model_dump(include={field.name for field in fields(NewEntry)})
+        until = self.until and read_until(kind, self.until.isoformat(), timezone)
+        return keys | {"at": in_utc(self.at, timezone), "until": until}
+
+
+class EntryBody(JobBody):
+    """What someone did or decided. Which keys go with it depends on its kind."""
+
+    kind: EntryKind
     task: Task | None = None
     """For `deferred`."""
     limit_kind: EventKind | None = None
@@ -71,9 +92,7 @@ class EntryBody(Signed):
 
     def entry(self, timezone: str) -> NewEntry:
         """Return the entry to log."""
-        keys = self.model_dump(include=EntryBody.model_fields.keys() - {"by"})
-        keys.update(at=in_utc(self.at, timezone), until=in_utc(self.until, timezone))
-        return NewEntry(**keys)
+        return NewEntry(**self.details(timezone, self.kind))
 
 
 class DriveEntry(EntryBody):
@@ -105,11 +124,11 @@ class EntryQuery(Paging):
         return page_of([entry for entry in found if self.kind in (None, entry.kind)], self)
 
 
-def _repeated(model: object) -> Responses:
+def repeated(model: object) -> Responses:
     return {200: {"model": model, "description": "It was on record already."}}
 
 
-@router.post("/drives/{id}/maintenance", status_code=201, responses=_repeated(Logged))
+@router.post("/drives/{id}/maintenance", status_code=201, responses=repeated(Logged))
 def log_entry(
     visitor: Maintainer,
     conn: Conn,
@@ -144,7 +163,7 @@ def read_all_records(conn: Conn, query: Annotated[EntryQuery, Query()]) -> Page[
     return query.page(list_entries(conn))
 
 
-@router.post("/maintenance", status_code=201, responses=_repeated(Page[Logged]))
+@router.post("/maintenance", status_code=201, responses=repeated(Page[Logged]))
 def log_for_a_machine(
     visitor: Maintainer,
     conn: Conn,
@@ -164,7 +183,10 @@ def log_for_a_machine(
 def import_past_maintenance(
     visitor: Maintainer, content: RawBody, conn: Conn, by: Label | None = None
 ) -> Page[Logged]:
-    """Logs every row of the table in the body, or none. It needs the columns drive, kind and at."""
+    """Logs every row of the table in the body, or none.
+
+    Past jobs need the columns drive (or equipment), kind and at. Closed orders need task or order.
+    """
     with TemporaryDirectory(prefix="drivelife-upload-") as folder:
         path = Path(folder, "table")
         path.write_bytes(content)

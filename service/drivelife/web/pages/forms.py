@@ -44,6 +44,7 @@ class EntryForm:
 
 _TIME = "datetime-local"
 _WHEN = Field("at", "When", _TIME, "Empty means now.")
+_ORDER = Field("order", "Order number")
 _REASON = Field("reason", "Reason", required=True)
 _SPAN = (Field("at", "From", _TIME, required=True), Field("until", "To", _TIME, required=True))
 
@@ -56,6 +57,7 @@ FORMS: dict[EntryKind, EntryForm] = {
             _WHEN,
             Field("quantity_g", "Amount in grams", hint="Less than the full amount is a top-up."),
             Field("grease", "Grease"),
+            _ORDER,
         ),
         more_title="Another time, amount or grease",
         whole_machine=True,
@@ -69,6 +71,7 @@ FORMS: dict[EntryKind, EntryForm] = {
             Field("result", "Result", choices=get_args(InspectionResult)),
             Field("until", "Next inspection", "date"),
             _WHEN,
+            _ORDER,
         ),
         whole_machine=True,
     ),
@@ -80,6 +83,7 @@ FORMS: dict[EntryKind, EntryForm] = {
             Field("reason", "Reason", choices=("preventive", "failed")),
             Field("serial", "Serial number"),
             _WHEN,
+            _ORDER,
         ),
         more=(
             Field("consumed_before", "L10 consumed before", hint="For a used screw: 20 %."),

@@ -17,6 +17,7 @@ from drivelife.record.acknowledge import acknowledge_events, get_event
 from drivelife.status.compute import status_of
 from drivelife.store.events import EventFilter, count_events, list_events
 from drivelife.store.fleet import get_history, load_histories
+from drivelife.store.places import check_site
 from drivelife.web.access import Maintainer
 from drivelife.web.api.drives import DriveQuery
 from drivelife.web.api.planning import PlanQuery
@@ -93,6 +94,7 @@ def fleet(pages: Pages, query: Annotated[DriveQuery, Query()]) -> Response:
 @router.get("/events")
 def events(pages: Pages, query: Annotated[EventChoice, Query()]) -> Response:
     conn, which = pages.conn, query.filter(query.state)
+    check_site(conn, query.site)
     found = list_events(conn, which, limit=query.limit, offset=query.offset, newest_first=True)
     drive_ids = [get_history(conn, query.drive).id] if query.drive else [e.drive for e in found]
     return pages.show(

@@ -1,0 +1,1 @@
+"""Tells the plant's other systems of tasks, health, limit events and counters."""

@@ -1,0 +1,52 @@
+"""Whether a task's change is worth telling, so that a date that wavers floods nobody. Pure."""
+
+from datetime import date, datetime, timedelta
+
+from drivelife.model.integrations import ToldTask
+from drivelife.model.work import WorkItem
+
+_DECIDED = (
+    "name",
+    "site",
+    "machine",
+    "equipment",
+    "action",
+    "quantity_g",
+    "grease",
+    "model",
+    "deferred",
+)
+"""Fields that only people change."""
+LEAST_DAYS = 2
+LEAST_SHARE = 0.1
+MOST_A_DAY = 3
+LEAP_DAYS = 30
+"""A date that moves by more than this may be told twice as often."""
+SETTLES_AFTER = timedelta(days=7)
+
+
+def retold(told: ToldTask, item: WorkItem, now: datetime, today: date) -> ToldTask | None:
+    """Return what the integration will know once it is told of `item`; None if that can wait."""
+    old = told.item
+    recent = tuple(at for at in told.estimates_at if now - at < timedelta(days=1))
+    is_decided = any(getattr(old, name) != getattr(item, name) for name in _DECIDED)
+    is_decided |= item.deferred and item.due_on != old.due_on
+    is_decided |= _lead_time(old) != _lead_time(item)
+    if is_decided or (item.overdue and not old.overdue):
+        return ToldTask(item=item, at=now, estimates_at=recent)
+    moved = abs((item.due_on - old.due_on).days)
+    left = (min(old.order_by or old.due_on, item.order_by or item.due_on) - today).days
+    is_news = moved > max(LEAST_DAYS, LEAST_SHARE * left) or _basis(old) != _basis(item)
+    most = MOST_A_DAY * (2 if moved > LEAP_DAYS else 1)
+    if (is_news and len(recent) < most) or (moved and now - told.at >= SETTLES_AFTER):
+        return ToldTask(item=item, at=now, estimates_at=(*recent, now))
+    return None
+
+
+def _lead_time(item: WorkItem) -> timedelta | None:
+    return item.due_on - item.order_by if item.order_by else None
+
+
+def _basis(item: WorkItem) -> tuple[object, ...]:
+    """Return what the task rests on. That it is merely near follows from its date."""
+    return item.overdue, item.provisional, set(item.causes) - {"grease_due_soon", "life_near"}
