@@ -23,6 +23,8 @@ class _Rule:
     severity: str
     dashboard: str
     pending: str = "0s"
+    when_blind: str = "OK"
+    """Its state without rows or a database, where a drive's rule has no drive to name."""
 
 
 def _having(severity: str, *codes: str) -> str:
@@ -158,11 +160,12 @@ _RULES = (
         title="Statuses are out of date",
         sql="SELECT now() AS time, count(*) AS value FROM drivelife_views.status "
         "WHERE NOT is_current OR computing_behind",
-        summary="drivelife is not keeping its statuses current, so no other rule can be trusted.",
-        advice="Check that `drivelife work` runs and reaches the database.",
+        summary="drivelife's statuses are out of date or unreadable: trust no other rule.",
+        advice="Check that the database is up, and that `drivelife work` runs and reaches it.",
         severity="critical",
         dashboard=QUALITY_UID,
         pending="5m",
+        when_blind="Alerting",
     ),
 )
 
@@ -184,8 +187,8 @@ def _rule(rule: _Rule) -> Json:
             _expression("C", type="threshold", expression="B", conditions=above_zero),
         ],
         "for": rule.pending,
-        "noDataState": "NoData",
-        "execErrState": "Error",
+        "noDataState": rule.when_blind,
+        "execErrState": rule.when_blind,
         "labels": {"service": "drivelife", "severity": rule.severity},
         "annotations": {
             "summary": rule.summary,

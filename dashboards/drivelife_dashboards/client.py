@@ -39,6 +39,7 @@ class Grafana:
 
         self._client.custom_requests_params = {
             "timeout": self._timeout_s,
+            "auth": self._sign,
             "hooks": {"response": check},
         }
         try:
@@ -47,6 +48,11 @@ class Grafana:
             raise GrafanaError(f"{self.url} does not answer like Grafana: check --url.") from None
         except requests.RequestException as error:
             raise GrafanaError(f"Cannot reach Grafana at {self.url}: {self._why(error)}.") from None
+
+    def _sign(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {self._token}"
+        request.headers["X-Disable-Provenance"] = "true"  # or nobody could edit or pause a rule
+        return request
 
     def _why(self, error: requests.RequestException) -> str:
         if isinstance(error, requests.Timeout):

@@ -9,7 +9,6 @@ from drivelife_dashboards import alerts
 from drivelife_dashboards.boards import dashboards
 from drivelife_dashboards.datasource import (
     FOLDER_TITLE,
-    FOLDER_UID,
     PASSWORD_VARIABLE,
     DataSource,
     Json,
@@ -24,8 +23,7 @@ def export(folder: Path, source: DataSource, dashboards_path: str | None = None)
     provider = {
         "name": "drivelife",
         "type": "file",
-        "folder": FOLDER_TITLE,
-        "folderUid": FOLDER_UID,
+        "folder": FOLDER_TITLE,  # no uid: the rules' file has none, and would get a second folder
         "options": {"path": _literal(dashboards_path or str(folder.absolute() / "dashboards"))},
     }
     group = {

@@ -94,9 +94,11 @@ def finish(dashboard: build.Dashboard, *contents: Panel | str) -> Json:
 def _filter(
     name: str, value: str, text: str, where: str, *, many: bool = True
 ) -> build.QueryVariable:
+    # Without rows, Grafana's answer has no columns either, and the variable fails.
     sql = (
-        f"SELECT DISTINCT {value} AS __value, {text} AS __text FROM drivelife_views.drives "
-        f"WHERE {where} ORDER BY 2"
+        f"WITH found AS (SELECT DISTINCT {value} AS __value, {text} AS __text "
+        f"FROM drivelife_views.drives WHERE {where}) SELECT __value, __text FROM found "
+        "UNION ALL SELECT '(none)', '(none)' WHERE NOT EXISTS (SELECT FROM found) ORDER BY 2"
     )
     variable = (
         build.QueryVariable(name)

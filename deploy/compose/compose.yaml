@@ -53,7 +53,8 @@ x-grafana: &grafana
   image: grafana/grafana:13.1.3
   restart: unless-stopped
   logging: *logging
-  environment:
+  environment: &grafana-environment
+    GF_SERVER_ROOT_URL: ${GRAFANA_URL:-http://127.0.0.1:3000}
     GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?set it in .env}
     GF_PATHS_PROVISIONING: /grafana/provisioning
     GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /grafana/dashboards/drivelife-fleet.json
@@ -180,6 +181,9 @@ services:
   demo-grafana:
     <<: *grafana
     profiles: [demo]
+    environment:
+      <<: *grafana-environment
+      GF_SERVER_ROOT_URL: ${DEMO_GRAFANA_URL:-http://127.0.0.1:3001}
     depends_on:
       demo-grafana-setup: {condition: service_completed_successfully}
     ports: ["${LISTEN_ADDRESS:-127.0.0.1}:3001:3000"]

@@ -157,7 +157,23 @@ def test_export_writes_what_grafana_provisions_from_and_no_secret(cli, tmp_path,
     assert group["folder"] == provider["folder"]
     for rule in group["rules"]:
         assert rule["condition"] == rule["data"][-1]["refId"]
-        assert "OK" not in (rule["noDataState"], rule["execErrState"])
+        blind = "Alerting" if rule["uid"] == "drivelife-worker-stopped" else "OK"
+        assert (rule["noDataState"], rule["execErrState"]) == (blind, blind)
+        assert blind == "OK" or "$labels" not in str(rule["annotations"])
+
+
+def test_files_name_their_one_folder_by_its_title_alone(cli, tmp_path):
+    cli("grafana", "export", tmp_path)
+    assert "folderUid" not in (tmp_path / "provisioning/dashboards/drivelife.yaml").read_text()
+
+
+def test_no_unit_turns_grams_into_milligrams_or_90_minutes_into_2_hours():
+    for board in dashboards():
+        for panel in board["panels"]:
+            for field in panel.get("fieldConfig", {}).get("overrides", ()):
+                own = {each["id"]: each["value"] for each in field["properties"]}
+                assert own.get("unit") != "massg"
+                assert own.get("unit") != "s" or own["decimals"] >= 1
 
 
 def test_export_refuses_a_file_for_its_folder(cli, tmp_path):

@@ -36,6 +36,7 @@ def test_a_push_installs_everything_and_a_second_changes_nothing(grafana, push):
     }
     assert push().code == 0
     assert grafana.objects == first
+    assert grafana.rules_are_locked is False
 
 
 def test_grafana_gets_our_database_but_only_the_readers_credentials(grafana, push):

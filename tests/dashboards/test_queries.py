@@ -106,7 +106,7 @@ def test_every_query_runs_and_has_the_shape_that_its_panel_needs(view, title):
                 rows = opened.run(query)
                 check_shape(query, rows)
                 filled |= {query.title} if rows else set()
-    assert {query.title for query in queries} - filled <= {"Collectors"}
+    assert {query.title for query in queries} - filled <= {"Collectors", "Integrations"}
 
 
 def test_every_query_runs_before_any_fleet_is_applied(database, end):

@@ -334,3 +334,29 @@ def test_the_systemd_unit_is_valid_and_its_command_serves(database, container, t
     service.start(shlex.split(re.sub(r"\$\{(\w+)\}", lambda m: variables[m[1]], unit["ExecStart"])))
     wait_until(lambda: service.get("/readyz").is_success, "the service", every_s=0.5)
     service.stop()
+
+
+def test_commands_run_with_the_units_user_and_environment(tmp_path):
+    (stand_in := tmp_path / "systemd-run").write_text("#!/bin/sh\nprintf '%s\\n' \"$@\"")
+    stand_in.chmod(0o755)
+    command = [DEPLOY / "systemd/drivelife", "apply", "my $fleet.yaml"]
+    path = {"PATH": f"{tmp_path}:{os.defpath}"}
+    words = subprocess.run(command, env=path, capture_output=True, text=True).stdout.splitlines()
+    unit = dict(
+        re.findall(r"^(\w+)=(.*)", (DEPLOY / "systemd/drivelife.service").read_text(), re.M)
+    )
+    assert words[-3:] == [unit["ExecStart"].split()[0], "apply", "my $$fleet.yaml"]
+    given = dict(word.split("=", 2)[1:] for word in words if word.startswith("--property="))
+    assert given.keys() >= {"User", "Environment", "EnvironmentFile"}
+    assert all(unit[key].startswith(value) for key, value in given.items())
+    options = [word for word in words[:-3] if not word.startswith("--property=")]
+    assert subprocess.run([need_program("systemd-run"), *options, "--version"]).returncode == 0
+
+
+def test_grafanas_links_lead_to_where_browsers_reach_it():
+    found = json.loads(compose_config(SECRETS | {"GRAFANA_URL": "https://g.example"}).stdout)
+    urls = [
+        found["services"][name]["environment"]["GF_SERVER_ROOT_URL"]
+        for name in ("grafana", "demo-grafana")
+    ]
+    assert urls == ["https://g.example", "http://127.0.0.1:3001"]

@@ -1,7 +1,9 @@
 import pytest
 
+from drivelife.store.database import Database
 from drivelife.times import HOUR_US, MINUTE_US
 from tests.support.duty import T0, apply, fleet_text, steady, store
+from tests.support.web import FLEET as WEB_FLEET
 
 STATUS_KEYS = {
     "": "id name as_of last_sample_at health states reasons caveats usage rolling life lubrication",
@@ -120,3 +122,10 @@ def test_one_bad_row_names_its_number_and_none_is_logged(cli, tmp_path, row):
     result = cli("record", "import", str(tmp_path / "jobs.csv"))
     assert (result.code, "row 3" in result.stderr) == (2, True)
     assert cli("record", "list", "--json").json == []
+
+
+def test_a_command_that_changes_the_fleet_names_its_database(cli, database, tmp_path):
+    (tmp_path / "named.yaml").write_text(WEB_FLEET)
+    for command in (("apply", tmp_path / "named.yaml", "--json"), ("log", "ram", "replaced")):
+        assert f"Used {database.name}.\n" in cli(*command).stderr
+    assert Database("postgresql://me:hunter2@db:6543/plant").name == "the database at db:6543/plant"

@@ -74,9 +74,10 @@ class View:
             self.options[name] = {
                 row["__value"]: row["__text"] for row in self.sql(variable["query"])
             }
+            assert self.options[name], "Grafana fails on a variable's query without rows."
             assert len(set(self.options[name].values())) == len(self.options[name])
             values = list(self.options[name])
-            default = values if variable["includeAll"] else values[:1] or [""]
+            default = values if variable["includeAll"] else values[:1]
         self.variables[name] = default if choice is None else choice
 
     def sql(self, sql, interval_ms=60_000):

@@ -20,7 +20,8 @@ class FakeGrafana:
         self.prefix = ""
         self.objects = {"folders": {}, "datasources": {}, "dashboards": {}, "groups": {}}
         self.forced = {}  # "METHOD route" to the status and body that it gets, once
-        self.database_password = "right"
+        self.database_password = "right"  # None accepts any
+        self.rules_are_locked = None
 
     def answer(self, method, path, token, body):
         route = path.removeprefix(f"{self.prefix}/api/")
@@ -43,7 +44,7 @@ class FakeGrafana:
                 return self._save("datasources", body)
             case "GET", "datasources", "uid", uid, "health":
                 secret = self.objects["datasources"][uid].get("secureJsonData", {})
-                if secret.get("password") == self.database_password:
+                if self.database_password in (None, secret.get("password", "")):
                     return 200, {"status": "OK"}
                 return 400, {"status": "ERROR", "message": "password authentication failed"}
             case "POST", "dashboards", "db" if body["folderUid"] in self.objects["folders"]:
@@ -88,6 +89,8 @@ def running_grafana():
             length = int(self.headers.get("Content-Length", 0))
             body = json.loads(self.rfile.read(length)) if length else None
             token = self.headers.get("Authorization")
+            if "rule-groups" in self.path:
+                grafana.rules_are_locked = "X-Disable-Provenance" not in self.headers
             status, answer = grafana.answer(self.command, self.path, token, body)
             self.send_response(status)
             if 300 <= status < 400:

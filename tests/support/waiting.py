@@ -18,3 +18,9 @@ def wait_until(condition, what="the condition", timeout_s=60.0, every_s=0.05):
         assert time.monotonic() < deadline, f"Waited {timeout_s:g} s in vain for {what}."
         time.sleep(every_s)
     return result
+
+
+def is_listening(port):
+    """Tell whether something takes connections on a loopback port."""
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

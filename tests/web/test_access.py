@@ -2,8 +2,9 @@ import re
 
 import pytest
 
+from drivelife.errors import DatabaseUnavailableError
 from drivelife.store import tokens
-from drivelife.web.service import Settings
+from drivelife.web.service import Service, Settings
 from tests.support.web import FLEET, refusal, serving
 
 LOG = "/api/v1/drives/feed/maintenance"
@@ -147,3 +148,39 @@ def test_an_allowed_host_may_be_written_with_its_port(monkeypatch):
     monkeypatch.setenv("DRIVELIFE_ALLOWED_HOSTS", "Drives.example:8443, *.plant.example")
     allowed = Settings.from_environment(loopback=True).allowed_hosts
     assert allowed == ("drives.example", "*.plant.example")
+
+
+def test_what_is_presented_and_no_longer_holds_is_refused_though_loopback_is_open(
+    empty, connection
+):
+    secret = tokens.create(connection, "wall", "viewer", by="test")
+    empty.post("/sign-in", data={"token": secret})
+    tokens.revoke(connection, "wall", by="test")
+    assert "has ended" in refusal(empty.put("/api/v1/fleet", content=FLEET), 401)
+    assert "Sign out" in empty.get("/", follow_redirects=True).text
+    empty.post("/sign-out")
+    assert empty.get("/api/v1/drives").status_code == 200
+    refusal(empty.put("/api/v1/fleet", content=FLEET, headers=bearer(secret)), 401)
+    refusal(empty.get(f"/api/v1/plan.ics?token={secret}"), 401)
+
+
+def test_signing_out_works_while_the_database_is_down_and_holds_afterwards(
+    empty, connection, monkeypatch
+):
+    def down(_):
+        raise DatabaseUnavailableError("The database is down.")
+
+    empty.put("/api/v1/fleet", content=FLEET + "public_url: https://drives.example\n")
+    empty.post("/sign-in", data={"token": tokens.create(connection, "kim", "viewer", by="test")})
+    kim = {
+        "Cookie": f"drivelife_session={empty.cookies['drivelife_session']}",
+        "Host": "drives.example",
+    }
+    with monkeypatch.context() as patch:
+        patch.setattr(Service, "_borrow", down)
+        page = empty.get("/", headers=kim)
+        assert (page.status_code, "Sign out" in page.text) == (503, True)
+        answer = empty.post("/sign-out", headers=kim)
+        assert "Max-Age=0" in answer.headers["set-cookie"]
+        assert empty.get(answer.headers["location"], headers=kim).status_code == 200
+    refusal(empty.get("/api/v1/drives", headers=kim), 401)

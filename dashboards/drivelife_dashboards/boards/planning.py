@@ -17,7 +17,10 @@ _DAYS = "${days:sqlstring}::integer"
 _WORK = f"drivelife_views.work WHERE {CHOSEN}"
 _PLANNED = f"{_WORK} AND days_to_act <= {_DAYS}"
 _GREASING = "task IN ('relubricate', 'first_fill')"
-_COLUMNS = "drive due_on days_left site machine name task quantity_g grease model order_by why"
+_COLUMNS = (
+    "drive due_on days_left site machine name equipment task order_number quantity_g grease model "
+    "order_by why"
+)
 
 _SUMMARY = About(
     "Work",
@@ -102,7 +105,7 @@ def build() -> Json:
         table(_GREASE, "grease jobs quantity_g", greases),
         table(
             _DONE,
-            "drive at machine name kind quantity_g grease recorded_by note",
+            "drive at machine name kind order_number quantity_g grease recorded_by note",
             f"drivelife_views.maintenance WHERE {CHOSEN} AND $__timeFilter(at) "
             "ORDER BY at DESC LIMIT 500",
         ),

@@ -54,6 +54,13 @@ _COLLECTORS = About(
     "No collector is running",
     height=6,
 )
+_INTEGRATIONS = About(
+    "Integrations",
+    "Whether tasks and events reach the plant's other systems, whatever the filters. While one has "
+    "a problem, its events wait, and no order is opened there.",
+    "The fleet has no integrations",
+    height=6,
+)
 
 
 def build() -> Json:
@@ -70,7 +77,7 @@ def build() -> Json:
         "lag_s": Field(
             "Longest lag",
             "s",
-            0,
+            1,
             sql="max(sample_age_s) FILTER (WHERE connection = 'connected')",
             steps=((None, "text"), (60, "yellow"), (300, "red")),
         ),
@@ -107,5 +114,11 @@ def build() -> Json:
             _COLLECTORS,
             "collector seen_at spool_used problem",
             "drivelife_views.collectors ORDER BY collector",
+        ),
+        table(
+            _INTEGRATIONS,
+            "integration last_sent_at pending problem",
+            "(SELECT *, format('%s (%s)', number, label) AS integration "
+            "FROM drivelife_views.integrations) AS numbered ORDER BY number",
         ),
     )

@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +11,7 @@ import typer
 
 if TYPE_CHECKING:
     from drivelife.engineering.phrase import Phrase
+    from drivelife.store.database import Database
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 DriveId = Annotated[str, typer.Argument(metavar="DRIVE", help="The drive's id in the fleet file.")]
@@ -58,6 +61,16 @@ def print_table(headers: list[str], rows: list[list[str]]) -> None:
     for row in cells[1:]:
         table.add_row(*map(Text, row))
     Console().print(table)
+
+
+@contextmanager
+def database_to_change(*, lazy: bool = False) -> Iterator["Database"]:
+    """Open the database, and say afterwards which one was changed: it may be the wrong one."""
+    from drivelife.store.database import open_database
+
+    with open_database(lazy=lazy) as database:
+        yield database
+        print(printable(f"Used {database.name}."), file=sys.stderr)
 
 
 def print_warnings(warnings: "list[Phrase]") -> None:

@@ -21,6 +21,7 @@ from drivelife.process.logs import LEVEL_VARIABLE
 from drivelife.record.apply import apply_fleet
 from drivelife.run.service import run_service
 from drivelife.store.database import URL_VARIABLE, open_database
+from drivelife.store.embedded.listening import Listening
 from drivelife.store.embedded.locks import is_held, locked
 from drivelife.store.fleet import load_fleet
 from drivelife.store.queries import Connection
@@ -113,4 +114,6 @@ def _announce(folder: Path, database_url: str | None, url: str) -> None:
     print(f"\n{SUMMARY}\n")
     if not database_url:
         print(f"Commands see it too: {HOME_VARIABLE}={shlex.quote(str(folder))} drivelife status")
+        if Listening.from_environment():
+            print("To show it in Grafana: drivelife grafana push --demo --url URL")
     print(f"The simulated fleet is at {url} (Ctrl-C stops).", flush=True)

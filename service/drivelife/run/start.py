@@ -68,7 +68,7 @@ def _prepare(database: Database, fleet: Fleet | None, file: Path | None, by: str
     for change in applied.changes:
         if change.action != "added":
             log.info("Drive %s is %s. %s", change.drive, change.action, change.warning or "")
-    log.info("Applied a fleet of %s.", counted(len(fleet.drives), "drive"))
+    log.info("Applied a fleet of %s to %s.", counted(len(fleet.drives), "drive"), database.name)
 
 
 def _retry(prepare: Callable[[], None], ended: threading.Event) -> None:

@@ -21,6 +21,8 @@ from drivelife.store.queries import Connection
 if TYPE_CHECKING:
     from psycopg_pool import ConnectionPool
 
+    from drivelife.store.embedded.server import EmbeddedServer
+
 URL_VARIABLE = "DRIVELIFE_DATABASE_URL"
 
 # The URL may override these. They make a dead network an error within half a minute, not a hang.
@@ -43,6 +45,7 @@ class Database:
 
     def __init__(self, url: str, revive: Callable[[], None] | None = None) -> None:
         self.url = url
+        self.embedded: EmbeddedServer | None = None
         self._parameters: dict[str, Any] = _DEFAULTS | parse_url(url)
         self._parameters |= {"autocommit": True, "client_encoding": "UTF8"}
         self._revive = revive
@@ -124,6 +127,14 @@ class Database:
             migrate(conn)
             self._migrated = True
 
+    @property
+    def name(self) -> str:
+        """Which database this is, in words and without credentials."""
+        if self.embedded:
+            return f"the embedded database in {self.embedded.home}"
+        name = self._parameters.get("dbname") or self._parameters.get("user")
+        return self._where() + (f"/{name}" if name else "")
+
     def _where(self) -> str:
         if self._revive is not None:
             return "the embedded database"
@@ -190,4 +201,6 @@ def _embedded(stack: ExitStack, home: Path) -> Database:
     from drivelife.store.embedded.server import EmbeddedServer
 
     server = stack.enter_context(EmbeddedServer(home))
-    return Database(server.url, server.revive)
+    database = Database(server.url, server.revive)
+    database.embedded = server
+    return database

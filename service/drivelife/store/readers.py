@@ -31,6 +31,15 @@ def set_up_reader(conn: Connection, name: str, password: str | None) -> None:
         grant_views(conn, name)
 
 
+def add_to_group(conn: Connection, name: str, group: str) -> None:
+    """Put a reader into a group, which is created if need be."""
+    with conn.transaction():
+        if conn.execute(_SQL["reach"], {"name": group}).fetchone() is None:
+            conn.execute(sql.SQL(_SQL["create"]).format(role=sql.Identifier(group)))
+        names = {"role": sql.Identifier(name), "group": sql.Identifier(group)}
+        conn.execute(sql.SQL(_SQL["join"]).format(**names))
+
+
 def grant_views(conn: Connection, name: str) -> None:
     """Let a role read the views."""
     conn.execute(sql.SQL(_SQL["grant"]).format(role=sql.Identifier(name)))

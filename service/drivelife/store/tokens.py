@@ -13,6 +13,8 @@ from drivelife.store.queries import Connection, load
 Role = Literal["viewer", "maintainer", "admin", "calendar"]
 
 SESSION_LIFETIME = timedelta(days=30)
+SIGN_ON_LIFETIME = timedelta(hours=12)
+"""Of a session by single sign-on, whose groups are not asked for again while it lasts."""
 LONGEST_NAME = 80
 
 _SQL = load("tokens")
@@ -72,7 +74,7 @@ def by_secret(conn: Connection, secret: str) -> Token | None:
 
 
 def by_session(conn: Connection, session: str) -> Token | None:
-    """Return the valid token that opened a session which still holds."""
+    """Return whose a session is, while it holds."""
     return _one(conn, "by_session", digest=_digest(session))
 
 
@@ -86,6 +88,16 @@ def open_session(conn: Connection, secret: str) -> str | None:
         _SQL["open_session"],
         {"digest": _digest(session), "token_digest": _digest(secret), "lifetime": SESSION_LIFETIME},
     )
+    return session
+
+
+def open_named_session(conn: Connection, name: str, role: Role, subject: str) -> str:
+    """Return a new session's secret, for someone whom the identity provider vouches for."""
+    session = secrets.token_urlsafe(32)
+    values = {"digest": _digest(session), "name": name, "role": role, "lifetime": SIGN_ON_LIFETIME}
+    with conn.transaction():
+        conn.execute(_SQL["open_named_session"], values)
+        audit.record(conn, by=name, action="signed_in", detail={"role": role, "subject": subject})
     return session
 
 

@@ -1,6 +1,7 @@
 """Who is asking, and what they may do."""
 
 import ipaddress
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from drivelife.store import tokens
 from drivelife.store.queries import Connection
 from drivelife.store.tokens import Role, Token
 from drivelife.web.inputs import LONGEST_LABEL
-from drivelife.web.service import service_of
+from drivelife.web.service import Service, service_of
 
 SESSION_COOKIE = "drivelife_session"
 CALENDAR_PATH = "/api/v1/plan.ics"
@@ -19,7 +20,7 @@ CALENDAR_PATH = "/api/v1/plan.ics"
 
 @dataclass(frozen=True)
 class Visitor:
-    """The holder of a token, or anyone where none is needed."""
+    """The holder of a token, someone who has signed on, or anyone where neither is needed."""
 
     role: Role
     token_name: str | None = None
@@ -47,18 +48,34 @@ class Visitor:
 
 def identify(conn: Connection, request: Request) -> Visitor:
     """Return the visitor, or refuse the request."""
+    close_sessions(conn, service_of(request))
     token = _presented_token(conn, request)
     if token is None:
-        if _is_local(request) and not tokens.any_for_people(conn):
+        has_sign_on = service_of(request).settings.sign_on is not None
+        if _is_local(request) and not has_sign_on and not tokens.any_for_people(conn):
             return Visitor("admin")
-        raise HTTPException(
-            401,
-            "This needs a valid token, sent as `Authorization: Bearer TOKEN`.",
-            {"WWW-Authenticate": "Bearer"},
-        )
+        raise _unauthorized("This needs a valid token, sent as `Authorization: Bearer TOKEN`.")
     if token.role == "calendar" and request.scope["path"] != CALENDAR_PATH:
         raise HTTPException(403, f"A calendar token opens {CALENDAR_PATH} and nothing else.")
     return Visitor(token.role, token.name)
+
+
+def close_sessions(conn: Connection, service: Service) -> None:
+    """End the sessions that were signed out of."""
+    for session in service.unclosed_sessions.copy():
+        tokens.close_session(conn, session)
+        with suppress(ValueError):  # another request was quicker
+            service.unclosed_sessions.remove(session)
+
+
+def _unauthorized(sentence: str) -> HTTPException:
+    return HTTPException(401, sentence, {"WWW-Authenticate": "Bearer"})
+
+
+def _valid(token: Token | None, otherwise: str) -> Token:
+    if token is None:
+        raise _unauthorized(otherwise)
+    return token
 
 
 def _is_local(request: Request) -> bool:
@@ -75,16 +92,19 @@ def _is_local(request: Request) -> bool:
 
 
 def _presented_token(conn: Connection, request: Request) -> Token | None:
+    """Return None only if nothing is presented. What no longer holds is refused, not ignored."""
+    invalid = "This is no valid token: it is unknown or revoked."
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
-        return tokens.by_secret(conn, secret.strip())
+        return _valid(tokens.by_secret(conn, secret.strip()), invalid)
     if request.scope["path"] == CALENDAR_PATH and "token" in request.query_params:
-        token = tokens.by_secret(conn, request.query_params["token"])
-        if token and token.role != "calendar":  # addresses get shared, synced and logged
+        token = _valid(tokens.by_secret(conn, request.query_params["token"]), invalid)
+        if token.role != "calendar":  # addresses get shared, synced and logged
             raise HTTPException(403, "Only a token with the role `calendar` may be in an address.")
         return token
-    session = request.cookies.get(SESSION_COOKIE)
-    return tokens.by_session(conn, session) if session else None
+    if session := request.cookies.get(SESSION_COOKIE):
+        return _valid(tokens.by_session(conn, session), "This sign-in has ended: sign in again.")
+    return None
 
 
 def visitor_of(request: Request) -> Visitor | None:
@@ -95,7 +115,7 @@ def visitor_of(request: Request) -> Visitor | None:
 def require_maintainer(visitor: Visitor | None) -> Visitor:
     """Refuse whoever may only read."""
     if visitor is None or not visitor.may_change:
-        raise HTTPException(403, "This token may only read: changes need the role `maintainer`.")
+        raise HTTPException(403, "You may only read: changes need the role `maintainer`.")
     return visitor
 
 

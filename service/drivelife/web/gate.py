@@ -5,10 +5,12 @@ import socket
 from fnmatch import fnmatchcase
 from urllib.parse import urlsplit
 
+import psycopg
 from fastapi import HTTPException, Request
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from drivelife.errors import DatabaseUnavailableError
 from drivelife.fleet.document import MAX_BYTES as FLEET_LIMIT_BYTES
 from drivelife.importing.files import UPLOAD_LIMIT_BYTES
 from drivelife.store.fleet import load_plant
@@ -26,7 +28,8 @@ LARGE_BODY_LIMITS = {
 }
 
 _PROBES = ("/healthz", "/readyz")
-_PUBLIC = ("/sign-in", "/sign-out", "/docs", "/openapi.json", "/favicon.ico")
+_SIGNING = ("/sign-in", "/sign-in/provider", "/sign-in/callback", "/sign-out")
+_PUBLIC = (*_SIGNING, "/docs", "/openapi.json", "/favicon.ico")
 _READING = ("GET", "HEAD", "OPTIONS")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
@@ -68,13 +71,21 @@ class Gate:
 
 async def _admit(request: Request) -> None:
     path = request.scope["path"]
-    await _check_host(request)
+    try:
+        await _check_host(request)
+    except (DatabaseUnavailableError, psycopg.OperationalError):
+        if path != "/sign-out" and not (request.method in _READING and _is_bare(path)):
+            raise  # signing out must always work, and the page after it
     if request.method not in _READING and _is_cross_site(request):
         raise HTTPException(403, "A page of another site may not make changes here.")
     if "\0" in path or b"%00" in request.scope["query_string"]:
         raise HTTPException(422, "The address holds a NUL character.")
     if path not in _PUBLIC and not path.startswith("/static/"):
         request.state.visitor = await service_of(request).call(lambda c: identify(c, request))
+
+
+def _is_bare(path: str) -> bool:
+    return path == "/sign-in" or path.startswith("/static/")
 
 
 async def _check_host(request: Request) -> None:

@@ -25,9 +25,10 @@ def serve_until_stopped(host: str, port: int) -> None:
     """Serve until a signal comes. On loopback, a database that is down is waited for."""
     with listen(host, port) as listener, open_database(lazy=True) as database:
         loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-        require_tokens(database, host, loopback=loopback)
+        settings = Settings.from_environment(loopback=loopback)
+        require_tokens(database, host, loopback=loopback or settings.sign_on is not None)
         _check_database(database)
-        app = create_app(database, Settings.from_environment(loopback=loopback))
+        app = create_app(database, settings)
         log.info("Serving on %s, port %d.", host, port)
         http_server(app).run([listener])
 

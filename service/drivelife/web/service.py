@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from psycopg_pool import PoolTimeout
 from drivelife.store.database import Database
 from drivelife.store.fleet import timezone_of
 from drivelife.store.queries import Connection
+from drivelife.web.sign_on_settings import SignOnSettings
 
 T = TypeVar("T")
 
@@ -30,12 +32,16 @@ class Settings:
 
     loopback: bool = True
     allowed_hosts: tuple[str, ...] = ()
+    sign_on: SignOnSettings | None = None
 
     @classmethod
     def from_environment(cls, *, loopback: bool) -> Self:
         """Return the settings that the environment gives. A host's port does not matter."""
         names = os.environ.get(HOSTS_VARIABLE, "").lower().replace(",", " ").split()
-        return cls(loopback=loopback, allowed_hosts=tuple(re.sub(r":\d+$", "", n) for n in names))
+        hosts = tuple(re.sub(r":\d+$", "", name) for name in names)
+        return cls(
+            loopback=loopback, allowed_hosts=hosts, sign_on=SignOnSettings.from_environment()
+        )
 
 
 class Service:
@@ -45,6 +51,8 @@ class Service:
         self.database = database
         self.settings = settings
         self.long_jobs = anyio.Semaphore(_LONG_JOBS)
+        self.unclosed_sessions: deque[str] = deque(maxlen=10_000)
+        """Those that were signed out of while the database was down."""
         self._pool = database.pool(_CONNECTIONS)
         self._turns = anyio.Semaphore(_CONNECTIONS)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, print_json, print_warnings
+from drivelife.cli.common import ByOption, JsonFlag, database_to_change, print_json, print_warnings
 from drivelife.process.user import actor
 
 app = typer.Typer()
@@ -33,12 +33,11 @@ def apply(
     from drivelife.fleet.file import read_fleet
     from drivelife.fleet.own_models import warnings_of
     from drivelife.record.apply import apply_fleet
-    from drivelife.store.database import open_database
     from drivelife.times import parse_time
 
     described = read_fleet(fleet)
     start = None if since is None else parse_time(since, described.plant.timezone)
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         applied = apply_fleet(
             conn, described, by=actor(by), since=start, correct=correct, force=force
         )

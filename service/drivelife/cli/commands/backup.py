@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption
+from drivelife.cli.common import ByOption, database_to_change
 from drivelife.process.user import actor
 
 app = typer.Typer()
@@ -35,8 +35,7 @@ def restore(
 ) -> None:
     """Load a backup into the embedded database or a server, wherever it was made."""
     from drivelife.backup.restore import restore_backup
-    from drivelife.store.database import open_database
 
-    with open_database(lazy=True) as database, database.connect(migrated=False) as conn:
+    with database_to_change(lazy=True) as database, database.connect(migrated=False) as conn:
         manifest = restore_backup(conn, file, by=actor(by), replace=replace)
     print(f"Restored the database as it was at {manifest.made_at:%Y-%m-%d %H:%M:%S} UTC.")

@@ -14,6 +14,7 @@ from drivelife.cli.common import (
     JsonFlag,
     LeadOption,
     MakerOption,
+    database_to_change,
     print_json,
     print_table,
     printable,
@@ -64,7 +65,7 @@ def baseline(
     from drivelife.record.typed import typed_entry
     from drivelife.store.fleet import get_drive
 
-    with _current(drive) as conn:
+    with _current(drive, changes=True) as conn:
         own = get_drive(conn, drive)
         new = typed_entry(own.timezone, own.screw.lead_mm, kind="baseline", at=start, until=end)
         logged = pick_baseline(conn, drive, new, by=actor(by))
@@ -187,12 +188,13 @@ def size(
 
 
 @contextmanager
-def _current(drive_id: str) -> "Iterator[Connection]":
+def _current(drive_id: str, *, changes: bool = False) -> "Iterator[Connection]":
     """Connect, with the drive's results brought up to date if no worker does that."""
     from drivelife.store.database import open_database
     from drivelife.worker.on_demand import compute_if_no_worker
 
-    with open_database() as database, database.connect() as conn:
+    opened = database_to_change() if changes else open_database()
+    with opened as database, database.connect() as conn:
         compute_if_no_worker(conn, drive_id)
         yield conn
 

@@ -4,7 +4,14 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, NoteOption, OptionalDriveId, print_json
+from drivelife.cli.common import (
+    ByOption,
+    JsonFlag,
+    NoteOption,
+    OptionalDriveId,
+    database_to_change,
+    print_json,
+)
 from drivelife.engineering.event_kinds import EventKind
 from drivelife.errors import InputError
 from drivelife.process.user import actor
@@ -65,14 +72,13 @@ def acknowledge(
     """Acknowledge events, by id or in bulk."""
     from drivelife.record.acknowledge import acknowledge_events
     from drivelife.store import fleet
-    from drivelife.store.database import open_database
     from drivelife.store.events import EventFilter
     from drivelife.text.wording import counted
     from drivelife.times import parse_time
 
     if not (ids or drive or machine or kind or before or everything):
         raise InputError("Name the events: by id, --drive, --machine, --kind, --before or --all.")
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         until = None if before is None else parse_time(before, fleet.timezone_of(conn))
         which = EventFilter(ids=ids or None, drive=drive, machine=machine, kind=kind, until=until)
         done = acknowledge_events(conn, which, by=actor(by), note=note)

@@ -5,7 +5,14 @@ from typing import Annotated
 import typer
 
 from drivelife.cli import reading
-from drivelife.cli.common import ByOption, JsonFlag, print_json, print_table, printable
+from drivelife.cli.common import (
+    ByOption,
+    JsonFlag,
+    database_to_change,
+    print_json,
+    print_table,
+    printable,
+)
 from drivelife.process.user import actor
 
 app = typer.Typer()
@@ -51,13 +58,16 @@ def import_(
     from drivelife.importing.options import ImportOptions
     from drivelife.importing.run import import_files
     from drivelife.importing.summary import describe
-    from drivelife.store.database import open_database
     from drivelife.store.fleet import get_drive
 
     options = ImportOptions.among(context.params)
     ids = [drive.strip() for drive in drives.split(",")]
     named = [File.at(path) for path in files]
-    with open_database() as database, database.connect() as conn, reading.progress_bar() as bar:
+    with (
+        database_to_change() as database,
+        database.connect() as conn,
+        reading.progress_bar() as bar,
+    ):
         summary = import_files(conn, ids, named, options, by=actor(by), progress=bar)
         zone = get_drive(conn, ids[0]).timezone
     if as_json:
@@ -110,8 +120,7 @@ def undo(
 ) -> None:
     """Remove an import's samples, and bring back those that it replaced."""
     from drivelife.importing.run import undo_import
-    from drivelife.store.database import open_database
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         record = undo_import(conn, import_id, by=actor(by))
     print(f"Import {record.id} is undone, and the figures of {', '.join(record.drives)} follow it.")

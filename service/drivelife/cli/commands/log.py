@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from drivelife.cli.common import ByOption, DriveId, JsonFlag, NoteOption
+from drivelife.cli.common import ByOption, DriveId, JsonFlag, NoteOption, database_to_change
 from drivelife.engineering.event_kinds import EventKind
 from drivelife.model.entries import InspectionResult, MaintenanceKind, Task
 from drivelife.process.user import actor
@@ -57,11 +57,10 @@ def log(
     from drivelife.fleet.file import read_fleet
     from drivelife.record.entries import add_entries, drives_of_machine
     from drivelife.record.typed import typed_entry
-    from drivelife.store.database import open_database
     from drivelife.store.fleet import timezone_of
 
     described = None if fleet is None else read_fleet(fleet)
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         zone = timezone_of(conn)
         new = typed_entry(
             zone,
@@ -129,9 +128,8 @@ def _log_one(drive_id: str, by: str | None, json: bool, **values: str | None) ->
     from drivelife.record.entries import add_entry
     from drivelife.record.typed import typed_entry
     from drivelife.store import fleet
-    from drivelife.store.database import open_database
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         drive = fleet.get_drive(conn, drive_id)
         new = typed_entry(drive.timezone, drive.screw.lead_mm, **values)
         logged = add_entry(conn, drive_id, new, by=actor(by))

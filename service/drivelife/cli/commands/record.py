@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, OptionalDriveId, print_json, print_table
+from drivelife.cli.common import (
+    ByOption,
+    JsonFlag,
+    OptionalDriveId,
+    database_to_change,
+    print_json,
+    print_table,
+)
 from drivelife.process.user import actor
 
 app = typer.Typer()
@@ -40,9 +47,8 @@ def void(
 ) -> None:
     """Take back an entry, such as an exclusion. It stays on record."""
     from drivelife.record.entries import void_entry
-    from drivelife.store.database import open_database
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         voided = void_entry(conn, entry, by=actor(by), reason=reason)
     if json:
         print_json(voided)
@@ -65,9 +71,8 @@ def correct(
     from drivelife.record.entries import correct_entry, get_entry
     from drivelife.record.typed import changed_entry
     from drivelife.store import fleet
-    from drivelife.store.database import open_database
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         old = get_entry(conn, entry)
         drive = fleet.get_drive(conn, old.drive)
         logged = correct_entry(conn, entry, changed_entry(old, changes, drive), by=actor(by))
@@ -82,10 +87,9 @@ def import_(
 ) -> None:
     """Log past maintenance or closed orders from a table: all of its rows, or none."""
     from drivelife.record.table import import_maintenance
-    from drivelife.store.database import open_database
     from drivelife.text.wording import counted
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         logged = import_maintenance(conn, file, by=actor(by))
     known = sum(one.repeated for one in logged)
     if json:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from drivelife.cli.common import ByOption, JsonFlag, print_json, print_table
+from drivelife.cli.common import ByOption, JsonFlag, database_to_change, print_json, print_table
 from drivelife.process.user import actor
 
 app = typer.Typer()
@@ -37,9 +37,8 @@ def create(
 ) -> None:
     """Create a token and print it. It cannot be shown again."""
     from drivelife.store import tokens
-    from drivelife.store.database import open_database
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         secret = tokens.create(conn, name, role.value, by=actor(by))
     if as_json:
         print_json({"name": name, "role": role.value, "token": secret})
@@ -77,10 +76,12 @@ def list_tokens(as_json: JsonFlag = False) -> None:
 def revoke(name: Name, by: ByOption = None) -> None:
     """Revoke a token, and sign out whoever used it."""
     from drivelife.store import tokens
-    from drivelife.store.database import open_database
 
-    with open_database() as database, database.connect() as conn:
+    with database_to_change() as database, database.connect() as conn:
         tokens.revoke(conn, name, by=actor(by))
         print(f"Revoked {name!r}.")
         if not tokens.any_for_people(conn):
-            print("No token is left: a server on loopback is open again, and any other is closed.")
+            print(
+                "No token is left. Unless it has single sign-on, a server on loopback is open "
+                "again, and any other is closed."
+            )

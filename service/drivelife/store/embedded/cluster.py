@@ -14,10 +14,11 @@ from pathlib import Path
 from drivelife.errors import DatabaseUnavailableError
 from drivelife.process.home import is_root
 from drivelife.store.embedded.binaries import find_binaries
+from drivelife.store.embedded.listening import RULES, Listening
 from drivelife.store.embedded.locks import is_held, locked
 
 SUPERUSER = "drivelife"
-PORT = 5432  # only names the socket: the server listens on no network
+PORT = 5432  # names the socket, which is a link while the server listens on another port
 SOCKET = f".s.PGSQL.{PORT}"
 
 # Written once, so that an owner may tune them in postgresql.conf.
@@ -46,6 +47,7 @@ class Cluster:
         self.data = folder / "data"
         self.log = folder / "server.log"
         self._alive = folder / "server.lock"  # held by every process of the server
+        self._started_with = folder / "listening"
 
     def exists(self) -> bool:
         """Return whether the data folder has been created."""
@@ -81,12 +83,31 @@ class Cluster:
             os.fsync(settings.fileno())
         draft.rename(self.data)
 
-    def start(self) -> subprocess.Popen[bytes]:
+    def listening(self) -> Listening | None:
+        """Return where the running server admits readers."""
+        known = self.is_running() and self._started_with.exists()
+        return Listening.read(self._started_with.read_text()) if known else None
+
+    def start(self, listening: Listening | None = None) -> subprocess.Popen[bytes]:
         """Launch the server, without waiting for it to accept connections."""
         postgres = find_binaries(self._major()) / "postgres"
         self._forget_dead_server()
+        options = self._prepare_to_listen(listening)
         with locked(self._alive) as alive:
-            return self._spawn(postgres, self.data, [], alive)
+            return self._spawn(postgres, self.data, options, alive)
+
+    def _prepare_to_listen(self, listening: Listening | None) -> list[str]:
+        """Return the server's options. Its socket keeps one name, so that its users' URL holds."""
+        if (socket := self.data / SOCKET).is_symlink():
+            socket.unlink()
+        self._started_with.write_text(str(listening or ""))
+        if listening is None:
+            return []
+        (self.data / "pg_hba.conf").write_text(RULES)  # initdb's trusts anyone on loopback
+        if listening.port != PORT:
+            socket.unlink(missing_ok=True)
+            socket.symlink_to(f".s.PGSQL.{listening.port}")
+        return ["-h", listening.host, "-p", str(listening.port)]
 
     def ask_to_stop(self) -> None:
         """Request a fast shutdown, which rolls back open transactions and saves the rest."""
@@ -124,8 +145,8 @@ class Cluster:
         with suppress(OSError):
             if Path(f"/proc/{self._pid()}/cwd").samefile(self.data):
                 return  # someone started it by hand
-        for name in ("postmaster.pid", f"{SOCKET}.lock"):
-            (self.data / name).unlink(missing_ok=True)
+        for file in (self.data / "postmaster.pid", *self.data.glob(".s.PGSQL.*.lock")):
+            file.unlink(missing_ok=True)
 
     def _spawn(
         self, program: Path, data: Path, options: list[str], lock: int

@@ -2,9 +2,12 @@
 
 Every user holds a shared lock. One that is killed loses its lock, so no count goes stale, and the
 next command adopts the server.
+
+It listens for readers once any user asks for that, and until all have left.
 """
 
 import os
+import secrets
 import subprocess
 import sys
 import time
@@ -16,8 +19,9 @@ from urllib.parse import quote
 
 from psycopg import pq
 
-from drivelife.errors import DatabaseUnavailableError
+from drivelife.errors import DatabaseUnavailableError, InputError
 from drivelife.store.embedded.cluster import PORT, SOCKET, SUPERUSER, Cluster, opened
+from drivelife.store.embedded.listening import LISTEN_VARIABLE, Listening
 from drivelife.store.embedded.locks import is_held, locked
 
 _PATIENCE_S = 300  # recovery after a power cut can take minutes
@@ -30,10 +34,13 @@ class EmbeddedServer:
 
     def __init__(self, home: Path) -> None:
         self.url = ""
+        self.home = home.absolute()
         self._folder = home.absolute() / "database"
         self._cluster = Cluster(self._folder)
         self._turn = self._folder / "control.lock"
         self._users = self._folder / "users.lock"
+        self._asked = Listening.from_environment()
+        self._wish = self._folder / "listen-at"
         self._held = ExitStack()
         self._child: subprocess.Popen[bytes] | None = None
 
@@ -62,8 +69,21 @@ class EmbeddedServer:
         with locked(self._turn):
             self._ensure_ready()
 
+    def listening(self) -> Listening | None:
+        """Return where the server admits readers."""
+        return self._cluster.listening()
+
+    def reader_password(self) -> str:
+        """Return a random password for the read-only role, the same each time."""
+        with locked(self._turn):
+            if not (file := self._folder / "reader-password").exists() or not file.read_text():
+                file.touch(0o600)
+                file.write_text(secrets.token_urlsafe(24))
+            return file.read_text()
+
     def _join(self, turn: int) -> None:
         try:
+            self._settle_listening()
             self._held.enter_context(locked(self._users, shared=True))
             if not self._cluster.exists():
                 self._cluster.create(turn)
@@ -74,6 +94,29 @@ class EmbeddedServer:
             self._leave()
             raise
 
+    def _settle_listening(self) -> None:
+        """Stop a server that listens otherwise than asked. Its users connect again."""
+        if self._asked is None and is_held(self._users):
+            return
+        present = self._cluster.listening()
+        if self._asked != present:
+            if (
+                self._asked
+                and (present is None or present.port != self._asked.port)
+                and not self._asked.is_free()
+            ):
+                raise InputError(
+                    f"The embedded database cannot listen on {self._asked}: another program does, "
+                    f"or it is no address of this machine. Change {LISTEN_VARIABLE}."
+                )
+            self._stop()
+        self._wish.write_text(str(self._asked or ""))
+
+    def _wanted(self) -> Listening | None:
+        """Return where to listen. If that has been taken meanwhile, monitoring matters more."""
+        wanted = Listening.read(self._wish.read_text()) if self._wish.exists() else None
+        return wanted if wanted and wanted.is_free() else None
+
     def _ensure_ready(self) -> None:
         started = False
         deadline = time.monotonic() + _PATIENCE_S
@@ -83,13 +126,15 @@ class EmbeddedServer:
                 raise self._cluster.failure("started")
             if not running:
                 self._reap()
-                self._child, started = self._cluster.start(), True
+                self._child, started = self._cluster.start(self._wanted()), True
             time.sleep(_POLL_S)
 
     def _leave(self) -> None:
         self._held.close()
-        if is_held(self._users):
-            return
+        if not is_held(self._users):
+            self._stop()
+
+    def _stop(self) -> None:
         deadline = time.monotonic() + _PATIENCE_S
         while self._cluster.is_running():
             if time.monotonic() > deadline:

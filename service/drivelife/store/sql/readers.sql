@@ -16,6 +16,11 @@ ALTER ROLE {role} IN DATABASE {database} SET statement_timeout = '30s';
 ALTER ROLE {role} IN DATABASE {database} SET jit = off;
 ALTER ROLE {role} IN DATABASE {database} SET search_path = drivelife_views;
 
+-- name: join
+-- Puts a role into a group, with so few connections that it cannot crowd the service out.
+GRANT {group} TO {role};
+ALTER ROLE {role} CONNECTION LIMIT 25;
+
 -- name: grant
 -- Lets a role read the documented views, those of later releases included.
 GRANT USAGE ON SCHEMA drivelife_views TO {role};

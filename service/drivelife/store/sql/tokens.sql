@@ -18,9 +18,10 @@ SELECT name, role, created_at, revoked_at FROM token ORDER BY id
 SELECT name, role, created_at, revoked_at FROM token WHERE digest = %(digest)s
 
 -- name: by_session
--- The token that opened a session, while both hold.
-SELECT name, role, created_at, revoked_at
-FROM session JOIN token ON token.id = session.token_id
+-- The token that opened a session, while both hold; or whom the identity provider named.
+SELECT coalesce(token.name, session.name), coalesce(token.role, session.role),
+    coalesce(created_at, now()), revoked_at
+FROM session LEFT JOIN token ON token.id = session.token_id
 WHERE session.digest = %(digest)s AND expires_at > now() AND revoked_at IS NULL
 
 -- name: any_for_people
@@ -32,6 +33,12 @@ SELECT EXISTS (SELECT FROM token WHERE revoked_at IS NULL AND role <> 'calendar'
 WITH expired AS (DELETE FROM session WHERE expires_at < now())
 INSERT INTO session (digest, token_id, expires_at)
 SELECT %(digest)s, id, now() + %(lifetime)s FROM token WHERE digest = %(token_digest)s
+
+-- name: open_named_session
+-- Start a session without a token, and forget those that have expired.
+WITH expired AS (DELETE FROM session WHERE expires_at < now())
+INSERT INTO session (digest, name, role, expires_at)
+VALUES (%(digest)s, %(name)s, %(role)s, now() + %(lifetime)s)
 
 -- name: close_session
 -- End a session.

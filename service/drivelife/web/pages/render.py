@@ -15,7 +15,7 @@ from drivelife.setup.problems import setup_problems
 from drivelife.store.queries import Connection
 from drivelife.store.statuses import places
 from drivelife.text import wording
-from drivelife.web.access import visitor_of
+from drivelife.web.access import SESSION_COOKIE, visitor_of
 from drivelife.web.pages.filters import FILTERS
 from drivelife.web.service import Conn, Zone
 
@@ -41,6 +41,7 @@ def render(request: Request, name: str, status_code: int = 200, **values: Any) -
     common = {
         "request": request,
         "visitor": visitor_of(request),
+        "has_session": bool(request.cookies.get(SESSION_COOKIE)),
         "banner": wording.SIMULATED if wording.is_demo() else None,
         "section": None,
         "zone": None,
