@@ -2,7 +2,6 @@
 
 from functools import cache
 from importlib.metadata import version
-from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -21,6 +20,7 @@ from drivelife.web.api import (
     record,
     tasks,
 )
+from drivelife.web.api.schema import completed
 from drivelife.web.errors import respond_to
 from drivelife.web.gate import Gate
 from drivelife.web.pages import (
@@ -36,6 +36,8 @@ from drivelife.web.pages import (
 )
 from drivelife.web.service import Service, Settings
 
+_TOPICS = (drives, events, record, planning, tasks, condition, imports, fleet, operations)
+ROUTERS = [topic.router for topic in _TOPICS]
 _DESCRIPTION = """\
 Condition monitoring for screw drives: load, L10 life, relubrication and overloads.
 
@@ -45,7 +47,8 @@ percent, a key's suffix is its unit, and what is unknown is `null`, never 0. A l
 `{"status": 404, "code": "not_found", "detail": "A sentence."}`.
 
 Once tokens exist, send one as `Authorization: Bearer TOKEN`. A viewer may read, and a maintainer
-may also make changes. On the loopback interface with no tokens, none is needed."""
+may also make changes. On the loopback interface with no tokens and no single sign-on, none is
+needed."""
 
 
 def create_app(database: Database, settings: Settings) -> FastAPI:
@@ -61,12 +64,12 @@ def create_app(database: Database, settings: Settings) -> FastAPI:
     )
     app.state.service = Service(database, settings)
     app.add_middleware(Gate)
-    for routes in (drives, events, record, planning, tasks, condition, imports, fleet, operations):
-        app.include_router(routes.router)
+    for router in ROUTERS:
+        app.include_router(router)
     for pages in (lists, drive, entries, recordings, whatif, models, setup, sign_in, reference):
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("drivelife.web", "static")]))
-    _declare_tokens(app)
+    _complete_schema(app)
     return app
 
 
@@ -74,14 +77,6 @@ async def _refuse(request: Request, error: Exception) -> Response:
     return respond_to(request, error)
 
 
-def _declare_tokens(app: FastAPI) -> None:
-    """Add the bearer token to the OpenAPI schema. `Gate` checks it, so no route declares it."""
+def _complete_schema(app: FastAPI) -> None:
     generate = app.openapi
-
-    @cache
-    def openapi() -> dict[str, Any]:
-        schema = generate()
-        schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
-        return schema | {"security": [{"token": []}, {}]}
-
-    app.openapi = openapi  # type: ignore[method-assign]
+    app.openapi = cache(lambda: completed(generate(), ROUTERS))  # type: ignore[method-assign]

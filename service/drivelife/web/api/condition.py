@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fastapi import Query
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, StrictBool
 
 from drivelife.calibration.compute import calibration_of
 from drivelife.calibration.model import Calibration
@@ -36,7 +36,7 @@ class RecordedTrial(Changes):
     """Other settings for the recorded duty."""
 
     at: Moment | None = None
-    same_process: bool = False
+    same_process: StrictBool = False
     """Whether force and velocity at the nut stay as they were, whatever the lead."""
 
 

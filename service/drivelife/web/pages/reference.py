@@ -1,8 +1,11 @@
 """The API's reference page, rendered from its own OpenAPI schema."""
 
 import json
+import shlex
 from collections import defaultdict
+from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request, Response
 from markupsafe import Markup, escape
@@ -21,7 +24,15 @@ def reference(request: Request) -> Response:
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
             topics[operation["tags"][0]].append({"method": method, "path": path, **operation})
-    return render(request, "reference", schema=schema, topics=topics, kind=describe, prose=prose)
+    return render(
+        request,
+        "reference",
+        schema=schema,
+        topics=topics,
+        kind=describe,
+        prose=prose,
+        curl=partial(curl, str(request.base_url).rstrip("/")),
+    )
 
 
 def describe(schema: dict[str, Any]) -> Markup:
@@ -32,6 +43,8 @@ def describe(schema: dict[str, Any]) -> Markup:
         words = Markup(" or ").join(map(describe, schema["anyOf"]))
     elif "enum" in schema:
         words = Markup(" ").join(Markup("<code>{}</code>").format(v) for v in schema["enum"])
+    elif "const" in schema:
+        words = Markup("<code>{}</code>").format(schema["const"])
     elif "items" in schema:
         words = "list of " + describe(schema["items"])
     elif isinstance(schema.get("additionalProperties"), dict):
@@ -43,6 +56,32 @@ def describe(schema: dict[str, Any]) -> Markup:
             value = schema[key]
             words += f", {word} {f'{value:g}' if type(value) is float else json.dumps(value)}"
     return words
+
+
+def curl(server: str, operation: dict[str, Any]) -> str:
+    """Return the command that sends a route's example."""
+    given = [one for one in operation.get("parameters", ()) if "example" in one]
+    path = operation["path"].format_map(
+        defaultdict(lambda: "ID", {p["name"]: p["example"] for p in given})
+    )
+    query = urlencode({p["name"]: _typed(p["example"]) for p in given if p["in"] == "query"})
+    words = ["curl", *(["-X", operation["method"].upper()] if operation["method"] != "get" else [])]
+    words.append(f"{server}{path}?{query}".removesuffix("?"))
+    for media, content in operation.get("requestBody", {}).get("content", {}).items():
+        body = content.get("example", {})
+        if media != "multipart/form-data":
+            words += ["--data-binary", _typed(body)]
+            continue
+        for key, value in body.items():
+            words += [
+                "-F",
+                f"{key}=@{value[0]}" if isinstance(value, list) else f"{key}={_typed(value)}",
+            ]
+    return shlex.join(words)
+
+
+def _typed(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def prose(text: str) -> Markup:
