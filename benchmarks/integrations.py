@@ -7,6 +7,7 @@ It uses the server of DRIVELIFE_TEST_DATABASE_URL, or else an embedded one, and 
 
 import argparse
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.report import seconds
@@ -38,9 +39,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--drives", type=int, default=1000)
     drives = parser.parse_args().drives
-    with tempfile.TemporaryDirectory() as folder, running_server(Path(folder)) as server:
-        with server.with_template(), server.database() as database, database.connect() as conn:
-            measure(database, conn, drives)
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        server = stack.enter_context(running_server(Path(folder)))
+        stack.enter_context(server.with_template())
+        database = stack.enter_context(server.database())
+        measure(database, stack.enter_context(database.connect()), drives)
 
 
 if __name__ == "__main__":

@@ -150,8 +150,13 @@ def test_a_job_sent_twice_is_logged_once_and_voided_once(connection):
     apply(connection)
     first = log(connection, "relubricated", T0, quantity_g=1).entry
     assert log(connection, "relubricated", T0 + 2_000_000, quantity_g=1).entry == first
-    for note in ("once", "twice"):
-        add_entry(connection, "axis", NewEntry(kind="inspected", note=note), by="test", key="form")
+    once, twice = (NewEntry(kind="inspected", note=note) for note in ("once", "twice"))
+    for is_old_key in (False, False, True):
+        if is_old_key:
+            connection.execute("UPDATE request SET digest = NULL")
+        add_entry(connection, "axis", once, by="test", key="form")
+        with pytest.raises(ConflictError, match="says something else"):
+            add_entry(connection, "axis", twice, by="test", key="form")
     assert [entry.note for entry in entries.list_entries(connection)] == [None, "once"]
     void_entry(connection, first.id, by="test")
     with pytest.raises(ConflictError, match="already"):

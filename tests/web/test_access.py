@@ -162,6 +162,7 @@ def test_what_is_presented_and_no_longer_holds_is_refused_though_loopback_is_ope
     assert empty.get("/api/v1/drives").status_code == 200
     refusal(empty.put("/api/v1/fleet", content=FLEET, headers=bearer(secret)), 401)
     refusal(empty.get(f"/api/v1/plan.ics?token={secret}"), 401)
+    assert empty.get("/", headers=bearer(secret)).status_code == 401
 
 
 def test_signing_out_works_while_the_database_is_down_and_holds_afterwards(

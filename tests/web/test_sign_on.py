@@ -27,7 +27,7 @@ VARIABLES = {
     "DRIVELIFE_OIDC_MAINTAINERS": "crew, fitters",
     "DRIVELIFE_OIDC_VIEWERS": "office",
 }
-BUTTON = "Sign in with your company account"
+BUTTON = "Single sign-on"
 
 
 def settings(**changes):

@@ -36,7 +36,7 @@ def split_url(text: str) -> SplitResult:
 
 def _url(value: object) -> str:
     text = v.text(value)
-    if not is_reference(text):
+    if not re.match(r"\$\{\w+\}", text):  # else only the worker can judge it
         split_url(re.sub(r"\$\{\w+\}", "1", text))
     if has_written_secret(text):
         raise InputError(

@@ -43,11 +43,12 @@ class Announcer:
             desks = [_Desk(conn, one, self.plant.public_url) for one in self.plant.integrations]
             if is_new := version != self._followed_version:
                 store.keep_only(conn, {desk.key: route_label(desk.integration) for desk in desks})
-            marks = store.status_marks(conn) if desks else {}
+            marks = store.status_marks(conn, settled=True) if desks else {}
             changed = [d for d, mark in marks.items() if is_new or self._marks.get(d) != mark]
             statuses = alerts.statuses(conn, changed) if changed else []
-            for desk in desks:
+            for desk in desks:  # first, since a delivery also locks integrations before tasks
                 desk.tell_limit_events()
+            for desk in desks:
                 desk.follow(statuses)
                 if is_new:
                     desk.see_off()

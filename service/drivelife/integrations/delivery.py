@@ -85,7 +85,7 @@ class IntegrationSender(RouteThreads):
         while self._is_wanted(integration):
             broker.check()
             self._send_due(conn, integration, broker)
-            marks, places = store.status_marks(conn), store.topics(conn, key)
+            marks, places = store.status_marks(conn, settled=False), store.topics(conn, key)
             current = {drive: (places[drive], marks[drive]) for drive in places.keys() & marks}
             changed = [drive for drive in current if current[drive] != published.get(drive)]
             for first in range(0, len(changed), _STATUS_BATCH):

@@ -22,9 +22,9 @@ def keep_only(conn: Connection, labels: Mapping[str, str]) -> None:
     conn.execute(_SQL["keep_only"], {"keys": [*labels], "labels": [*labels.values()]})
 
 
-def status_marks(conn: Connection) -> dict[str, str]:
+def status_marks(conn: Connection, *, settled: bool) -> dict[str, str]:
     """Return for each drive with a current status a token that changes with it."""
-    return dict(conn.execute(_SQL["status_marks"]).fetchall())
+    return dict(conn.execute(_SQL["status_marks"], {"settled": settled}).fetchall())
 
 
 def told(conn: Connection, key: str, drives: Collection[str]) -> dict[str, Told]:

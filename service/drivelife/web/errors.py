@@ -81,7 +81,8 @@ def respond_to(request: Request, error: Exception) -> Response:
         headers["Retry-After"] = "5"
     if path.startswith(_FOR_SCRIPTS) and not _is_download_by_a_person(request):
         return Response(json.dumps(asdict(problem)), problem.status, headers, "application/json")
-    if problem.status == 401:
+    is_script = request.headers.get("authorization", "").lower().startswith("bearer")
+    if problem.status == 401 and not is_script:
         query = request.scope["query_string"].decode("latin-1")
         wanted = (f"{path}?{query}" if query else path) if request.method == "GET" else "/"
         return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)

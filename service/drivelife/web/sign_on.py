@@ -22,6 +22,7 @@ _FAULTS = (
     AuthlibBaseError,
     JoseError,
     ValueError,
+    TypeError,
     KeyError,
     RuntimeError,
 )

@@ -13,12 +13,13 @@ FROM unnest(%(keys)s::text[], %(labels)s::text[]) WITH ORDINALITY
 ON CONFLICT (key) DO UPDATE SET number = excluded.number;
 
 -- name: status_marks
--- For each current status, a token that changes with its row. A drive whose history is being
--- computed is left out, since its state may be passing.
+-- For each current status, a token that changes with its row. With `settled`, a drive whose history
+-- is being computed is left out, since its state may be passing.
 SELECT s.drive_id, s.xmin::text || s.as_of::text
 FROM drive_status AS s
 WHERE s.valid_until > now() AND s.refresh_at > '-infinity'
-    AND NOT EXISTS (SELECT FROM stale WHERE drive_id = s.drive_id AND kind <> 'live' OFFSET 0);
+    AND NOT (%(settled)s
+        AND EXISTS (SELECT FROM stale WHERE drive_id = s.drive_id AND kind <> 'live' OFFSET 0));
 
 -- name: told
 -- What an integration knows of some drives.
