@@ -8,6 +8,8 @@ import jsonschema
 import pytest
 import yaml
 
+from drivelife.model.causes import CAUSES
+from drivelife_dashboards.alerts import rules
 from drivelife_dashboards.boards import dashboards
 from tests.support.needs import need_node_modules
 
@@ -174,6 +176,11 @@ def test_no_unit_turns_grams_into_milligrams_or_90_minutes_into_2_hours():
                 own = {each["id"]: each["value"] for each in field["properties"]}
                 assert own.get("unit") != "massg"
                 assert own.get("unit") != "s" or own["decimals"] >= 1
+
+
+def test_every_cause_that_alerts_has_a_rule():
+    queries = " ".join(rule["data"][0]["model"]["rawSql"] for rule in rules())
+    assert [c for c, kind in CAUSES.items() if kind.severity and f"'{c}'" not in queries] == []
 
 
 def test_export_refuses_a_file_for_its_folder(cli, tmp_path):

@@ -13,11 +13,11 @@ from drivelife.alerts.channel import send
 from drivelife.alerts.overview import route_states
 from drivelife.model.alerts import Message
 from drivelife.status.refresh import refresh_statuses
-from tests.support.tls import write_certificate
 from tests.support.commands import DRIVELIFE
 from tests.support.needs import need_program
 from tests.support.planning import greased, log, store_fleet
 from tests.support.plant_systems import integrating, process
+from tests.support.tls import write_certificate
 from tests.support.waiting import free_port, is_listening, wait_until
 
 pytestmark = pytest.mark.slow

@@ -146,8 +146,8 @@ def test_a_table_of_closed_orders_is_logged_once_or_not_at_all(client, connectio
     client.patch(f"/api/v1/tasks/{ids['auto']}", json={"order": "2"})
     day = ago(days=2).date()
     table = (
-        "Order;Task;Equipment;Kind;Date;By;Result\n"
-        f"1;{ids['worn']};;;{day};Kim;sound\n2;;;;;;\n3;;E1;relubricated;{day};;\n4;{ids['failed']}\n"
+        "Order;Task;Equipment;Kind;Date;By;Result;# Plant\n"
+        f"1;{ids['worn']};;;{day:%d.%m.%Y} 9:05;Kim;sound;1000\n2;;;;;;\n3;;E1;relubricated;{day};;\n4;{ids['failed']}\n"
     )
     for row, status in (("9", 404), (f"5;{ids['auto']};E1", 422), (f"5;;E9;inspected;{day}", 404)):
         assert "row 6" in refusal(
@@ -158,7 +158,7 @@ def test_a_table_of_closed_orders_is_logged_once_or_not_at_all(client, connectio
         assert [item["repeated"] for item in items] == [repeated] * 4
     jobs = {entry.order: entry for entry in list_entries(connection) if entry.order}
     assert [jobs[n].drive for n in "1234"] == ["worn", "auto", "a.1.ram", "failed"]
-    assert jobs["1"].recorded_by == "Kim (local user)"
+    assert (jobs["1"].recorded_by, f"{jobs['1'].at:%F %R}") == ("Kim (local user)", f"{day} 00:05")
 
 
 def test_a_date_alone_ends_a_deadline_with_that_day_as_the_commands_do(client):

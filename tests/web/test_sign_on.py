@@ -13,9 +13,9 @@ from playwright.sync_api import expect, sync_playwright
 from drivelife.errors import InputError
 from drivelife.store import tokens
 from drivelife.web.sign_on_settings import SignOnSettings
-from tests.support.tls import write_certificate
 from tests.support.needs import REPOSITORY, need_node_modules, need_program
 from tests.support.plant_systems import process
+from tests.support.tls import write_certificate
 from tests.support.waiting import free_port, is_listening, wait_until
 from tests.support.web import fill, recording, refusal, serving, upload
 

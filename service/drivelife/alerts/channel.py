@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 def fit_of(url: str) -> Callable[[Message], bool]:
     """Return the test of whether a route's service takes a message of that length."""
     try:
-        service = _service(expand(url))
+        service = _usable(expand(url))
     except InputError:
         return lambda _: True
     # ntfy makes a file of a message over 4,096 bytes, though Apprise allows more.
@@ -76,7 +76,7 @@ def send(url: str, message: Message) -> Outcome:
     for one recipient sends no copy to the others.
     """
     try:
-        service = _service(expand(url))
+        service = _usable(expand(url))
     except InputError as error:
         return Outcome(str(error), message.reached)
     recipients = getattr(service, "targets", None) if hasattr(service, "smtp_host") else None
@@ -102,7 +102,7 @@ def is_usable(url: str) -> bool:
     return _service(url) is not None
 
 
-def _service(url: str) -> NotifyBase:
+def _service(url: str) -> NotifyBase | None:
     asset = AppriseAsset(
         app_id="drivelife",
         app_desc="drivelife",
@@ -112,10 +112,13 @@ def _service(url: str) -> NotifyBase:
         async_mode=False,
     )
     try:
-        service = Apprise.instantiate(url, asset=asset)
+        return Apprise.instantiate(url, asset=asset)
     except Exception:  # a parser's complaint may quote the URL
-        service = None
-    if service is None:
+        return None
+
+
+def _usable(url: str) -> NotifyBase:
+    if (service := _service(url)) is None:
         raise InputError(_why_unusable(url.partition("://")[0].lower()))
     if service.overflow_mode == OverflowMode.UPSTREAM:  # should a service count in its own way
         service.overflow_mode = OverflowMode.SPLIT

@@ -25,6 +25,8 @@ def parse_moment(text: str, timezone: str) -> datetime:
 
 
 def _as_iso(text: str) -> str:
+    if match := re.fullmatch(r"([-/.0-9]{8,10}),? +([0-9]{1,2})(:[0-9]{2}(?::[0-9]{2})?)", text):
+        return f"{_as_iso(match[1])}T{match[2]:0>2}{match[3]}"
     if match := re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text):
         year, month, day = map(int, match.groups())
     elif match := re.fullmatch(r"([0-9]{1,2})([./])([0-9]{1,2})\2([0-9]{4})", text):

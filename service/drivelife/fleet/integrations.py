@@ -9,7 +9,7 @@ from drivelife.errors import InputError
 from drivelife.fleet import values as v
 from drivelife.fleet.horizon import parse_within
 from drivelife.fleet.problems import SettingError
-from drivelife.fleet.secrets import has_written_secret, is_reference
+from drivelife.fleet.secrets import checked_secret, has_written_secret
 from drivelife.fleet.values import Section, read_by
 from drivelife.model.fleet import Integration
 
@@ -46,18 +46,9 @@ def _url(value: object) -> str:
     return text
 
 
-def _secret(value: object) -> str:
-    if not is_reference(v.text(value)):
-        raise InputError(
-            "A secret is never kept in the fleet: write secret: ${WEBHOOK_SECRET} "
-            "and set that environment variable where the worker runs."
-        )
-    return v.text(value)
-
-
 class IntegrationKeys(Section):
     url: Annotated[str, read_by(_url)]
-    secret: Annotated[str, read_by(_secret)] | None = None
+    secret: Annotated[str, read_by(lambda value: checked_secret(v.text(value)))] | None = None
     sites: v.Texts = ()
     within: Annotated[int, read_by(lambda value: parse_within(v.text(value)))] = 30
 

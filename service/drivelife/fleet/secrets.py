@@ -46,14 +46,14 @@ def stored_name(text: str | None) -> str | None:
     return match[2] if match and not match[1] and match[2].startswith(STORED_PREFIX) else None
 
 
-def is_reference(text: str) -> bool:
+def _is_reference(text: str) -> bool:
     match = _REFERENCE.fullmatch(text)
     return match is not None and not match[1]
 
 
 def checked_password(text: str) -> str:
     """Return a password that is a reference. The refusal does not repeat what was written."""
-    if not is_reference(text):
+    if not _is_reference(text):
         raise InputError(
             "A password is never kept in the fleet: write password: ${PLC_PASSWORD} "
             "and set that environment variable where the collector runs."
@@ -61,9 +61,19 @@ def checked_password(text: str) -> str:
     return text
 
 
+def checked_secret(text: str) -> str:
+    """Return an integration's secret that is a reference."""
+    if not _is_reference(text):
+        raise InputError(
+            "A secret is never kept in the fleet: write secret: ${WEBHOOK_SECRET} "
+            "and set that environment variable where the worker runs."
+        )
+    return text
+
+
 def checked_alert_url(text: str) -> str:
     """Return an Apprise URL whose credentials, if it has any, are references."""
-    if is_reference(text):
+    if _is_reference(text):
         return text
     url = _URL.fullmatch(text)
     if url is None:

@@ -23,6 +23,7 @@ MOST_ROWS = 50_000
 _KEYS = {"task": "task_id", "task_id": "task_id", "equipment": "equipment", "order": "order"}
 """The columns besides the drive's that say what a row is about."""
 _COLUMNS = FIELD_OF | _KEYS | {"by": "by"}
+_SKIPPED = "#"
 
 
 class _Job(NamedTuple):
@@ -82,25 +83,30 @@ def _name(header: str) -> str:
 
 
 def _is_key(header: str) -> bool:
-    return is_id_header(header) or _name(header) in _KEYS
+    return is_id_header(header) or (_name(header) in _KEYS and not header.startswith("#"))
 
 
 def _fields(headers: list[str]) -> list[str]:
     fields = []
     for header in headers:
-        if not header or is_id_header(header):
+        if header.startswith("#"):
+            fields.append(_SKIPPED)
+        elif not header or is_id_header(header):
             fields.append(header and "drive")
         elif _name(header) in _COLUMNS:
             fields.append(_COLUMNS[_name(header)])
         else:
-            raise InputError(unknown("column", header, _COLUMNS))
+            advice = "To skip a column, start its header with #."
+            raise InputError(f"{unknown('column', header, _COLUMNS)} {advice}")
     return fields
 
 
 def _cells(fields: list[str], row: list[str]) -> dict[str, str]:
     if any(cell for i, cell in enumerate(row) if i >= len(fields) or not fields[i]):
         raise InputError("A cell stands in a column without a header.")
-    return {field: cell for field, cell in zip(fields, row, strict=False) if cell}
+    return {
+        field: cell for field, cell in zip(fields, row, strict=False) if cell and field != _SKIPPED
+    }
 
 
 class _Reader:
