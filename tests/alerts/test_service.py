@@ -1,7 +1,7 @@
 import subprocess
 import threading
-from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 
 import pytest
 
@@ -15,6 +15,7 @@ from tests.support.commands import DRIVELIFE
 from tests.support.duty import store, table
 from tests.support.inboxes import mail_server, web_server
 from tests.support.planning import ago, greased, log, run_drive, store_fleet
+from tests.support.plant_systems import looping
 from tests.support.waiting import wait_until
 
 OVERDUE = "ram: relubrication overdue"
@@ -44,21 +45,7 @@ def work(database, connection):
     return once
 
 
-@contextmanager
-def workers(database, count=1):
-    stop = threading.Event()
-    threads = [
-        threading.Thread(target=run_alerts, args=(database, stop), kwargs={"period_s": 0.05})
-        for _ in range(count)
-    ]
-    for thread in threads:
-        thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        for thread in threads:
-            thread.join()
+workers = partial(looping, run_alerts)
 
 
 def routes(*servers):

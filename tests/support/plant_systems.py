@@ -5,6 +5,7 @@ import json
 import subprocess
 import threading
 from contextlib import contextmanager
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -96,11 +97,11 @@ class OrderBook:
 
 
 @contextmanager
-def integrating(database, count=1):
-    """Run what a worker does for integrations, in threads."""
+def looping(run, database, count=1):
+    """Run one of a worker's loops in some threads."""
     stop = threading.Event()
     threads = [
-        threading.Thread(target=run_integrations, args=(database, stop), kwargs={"period_s": 0.03})
+        threading.Thread(target=run, args=(database, stop), kwargs={"period_s": 0.05})
         for _ in range(count)
     ]
     for thread in threads:
@@ -111,6 +112,9 @@ def integrating(database, count=1):
         stop.set()
         for thread in threads:
             thread.join()
+
+
+integrating = partial(looping, run_integrations)
 
 
 @contextmanager

@@ -30,11 +30,11 @@ def test_a_plain_script_needs_no_header(client):
 
 def test_requests_with_one_key_log_once_even_at_the_same_time(client):
     def send(number):
-        body = GREASED | {"note": f"try {number}"}
+        body = GREASED | {"note": f"try {number % 2}"}
         return client.post(LOG, json=body, headers={"Idempotency-Key": "job-7"}).status_code
 
     with ThreadPoolExecutor(12) as pool:
-        assert sorted(pool.map(send, range(12))) == [200] * 11 + [201]
+        assert sorted(pool.map(send, range(12))) == [200] * 5 + [201] + [409] * 6
     assert client.get(LOG).json()["total"] == 1
 
 

@@ -86,10 +86,10 @@ def test_the_demo_is_labelled_on_every_page(reader, monkeypatch):
 
 def test_a_form_sent_twice_logs_once_and_remembers_who(client):
     key = re.search('name="key" value="(.*?)"', client.get("/drives/feed/relubricate").text)[1]
-    for note in (HOSTILE, "again"):
+    for note, shown in ((HOSTILE, "top-up"), (HOSTILE, "Zoë"), ("again", "says something else")):
         fields = {"key": key, "by": "Zoë", "note": note, "quantity_g": "2,5", "at": ""}
         page = send(client, "/drives/feed/log/relubricated", **fields)
-        assert ("top-up" in page.text) == (note == HOSTILE)
+        assert shown in page.text
     (entry,) = record(client)
     assert (entry["quantity_g"], entry["note"], entry["recorded_by"]) == (2.5, HOSTILE, "Zoë")
     assert 'value="Zoë"' in client.get("/drives/ram/relubricate").text
