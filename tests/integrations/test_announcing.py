@@ -187,3 +187,17 @@ def test_a_wrong_integration_is_refused_without_repeating_a_secret(written, word
     with pytest.raises(InputError, match=words) as refusal:
         parse_fleet(f"{FLEET}integrations: [{written}]", environ={})
     assert "hunter2" not in str(refusal.value)
+
+
+def test_an_export_keeps_integrations_and_equipment(connection, cli):
+    drives = {"ram": {"site": "A", "equipment": "0010004711"}}
+    hook = HOOK | {"secret": "${WEBHOOK_SECRET}", "sites": ["B"], "within": "6w"}
+    store_fleet(connection, drives, integrations=[hook], sites={"A": {}, "B": {}})
+    again = parse_fleet(cli("export").stdout, environ={})
+    (integration,) = again.plant.integrations
+    assert (integration.secret, integration.sites, integration.within_days) == (
+        hook["secret"],
+        ("B",),
+        42,
+    )
+    assert again.drives["ram"].equipment == "0010004711"

@@ -42,10 +42,11 @@ class AlertSender(RouteThreads):
         self._record(conn, key)
         waiting = outbox.claim(conn, key)
         problem, refused = None, 0
-        for message in messages_for(waiting, plant, fit_of(route.url)):
+        url = route_url(conn, route.url)
+        for message in messages_for(waiting, plant, fit_of(url)):
             if self._stop.is_set():
                 break
-            outcome = send(route_url(conn, route.url), message)
+            outcome = send(url, message)
             if outcome.problem is None:
                 self._unrecorded[key], refused = message.alert_ids, 0
                 self._record(conn, key)

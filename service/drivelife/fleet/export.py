@@ -34,7 +34,8 @@ def keys_of(fleet: Fleet) -> dict[str, Any]:
     keys |= {"alerts": alerts, "models": deepcopy(plant.models)}
     drives = {id_: _in_order(stated, DriveKeys) for id_, stated in sorted(fleet.stated.items())}
     used = {drive.site for drive in fleet.drives.values() if drive.site}
-    if unused := {site for route in plant.alerts for site in route.sites} - used:
+    named = [route.sites for route in plant.alerts] + [one.sites for one in plant.integrations]
+    if unused := {site for sites in named for site in sites} - used:
         keys["sites"] = {site: {} for site in sorted(used | unused)}
     keys["templates"] = {d["template"]: {} for d in drives.values() if "template" in d}
     last = ("controllers", "alerts", "models", "sites", "templates")
