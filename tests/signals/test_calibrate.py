@@ -99,3 +99,11 @@ def test_it_goes_back_to_the_last_movement_and_says_when_there_is_none(connectio
     duty = moves.shuttle(T)
     store(connection, table(T0, 0.004, force=-duty["force"], velocity=duty["velocity"]))
     assert proposed(connection)[0] == {"signals.force.scale": -1}
+
+
+def test_it_passes_over_the_noise_of_a_long_rest(connection):
+    apply(connection, moves.BY_TORQUE, moved_mass="200 kg")
+    record(connection)
+    hiss = np.random.default_rng(0).normal(0, 0.5, (2, 30 * 3600))
+    store(connection, table(T0 + DAY_US // 24, 1.0, torque=hiss[0] / 20, velocity=hiss[1]))
+    assert proposed(connection)[0]["drivetrain.inertia"] == pytest.approx(8e-4, rel=0.05)

@@ -175,6 +175,31 @@ def test_sound_signals_raise_nothing(layers, columns):
     assert moves.warnings_of(moves.analysed(T, columns, *layers)) == []
 
 
+AT_REST = moves.times(0.05, 600)
+HISS = np.random.default_rng(1).normal(0, 0.5, len(AT_REST))
+
+
+@pytest.mark.parametrize(
+    ("layers", "columns"),
+    [
+        ((*TORQUE, {"signals": {"brake": {"column": "brake"}}}), {"brake": AT_REST > 1}),
+        (TORQUE, {"torque": 0.0}),
+        ((*TORQUE, BY_POSITION), {"torque": 0.0, "position": 100 + (HISS / 200).round(3)}),
+        ((*TORQUE, BOTH), {"velocity": 0.1}),
+        ((*TORQUE, BOTH), {"velocity": np.convolve(HISS, np.full(10, 0.3), "same")}),
+    ],
+)
+def test_the_noise_of_an_axis_at_rest_is_no_movement(layers, columns):
+    parked = {"torque": 1.0, "velocity": HISS, "position": 100.0}
+    assert moves.warnings_of(moves.analysed(AT_REST, parked | columns, *layers)) == []
+
+
+def test_a_load_that_dies_in_steady_motion_is_found_within_the_hour():
+    columns = {"force": 900.0 * (AT_REST < 200), "velocity": 50.0}
+    (warning,) = moves.warnings_of(moves.analysed(AT_REST, columns))
+    assert "exactly zero" in warning
+
+
 def test_an_opposed_load_cell_is_a_fault_where_it_changes_a_limits_verdict():
     lifted = LIFT | {"force": -LIFT["force"]}
     keys = {"compression": "positive", "limits": {"buckling": "1500 N"}}

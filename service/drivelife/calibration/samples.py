@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drivelife.engineering import ranges
+from drivelife.engineering.signals.symptoms import is_move
 from drivelife.engineering.steps import observe
 from drivelife.model.history import History
 from drivelife.reading.span import reach_us, span_of
@@ -76,16 +77,10 @@ def _moving_minutes(
                     block.clip(start_us - margin_us, end_us + margin_us)
                 )
         sources = observe(drive, near, start_us, end_us, history.excluded).sources
-        moving = ~ranges.contain(history.excluded, sources.grid.edges_us[:-1])
-        moving &= (
-            sum(
-                (
-                    np.abs(sources.grid.read(s)) > drive.standstill_rpm
-                    for s in sources.speeds.values()
-                ),
-                0,
-            )
-            > 0
-        )
+        times_us, seconds = sources.grid.edges_us[:-1], np.diff(sources.grid.edges_us) * 1e-6
+        moving = np.zeros(len(times_us), np.bool_)
+        for speed in sources.speeds.values():
+            moving |= is_move(drive, times_us, sources.grid.read(speed), seconds)
+        moving &= ~ranges.contain(history.excluded, times_us)
         if moving.any():
             yield Piece(start_us, end_us, near), len(moving)

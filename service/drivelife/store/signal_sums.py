@@ -50,7 +50,7 @@ def _write(
 ) -> None:
     conn.execute(_SQL["delete"], [drive_id, level, *time_us])
     if len(rows):
-        worked = rows[:, PLACE["revolutions"].start] >= _WORKED_REVOLUTIONS
+        worked = rows[:, PLACE["moved"].start] >= _WORKED_REVOLUTIONS
         packed = np.where(np.isinf(rows), rows, rows.clip(-_MOST, _MOST)).astype("<f4")
         columns = starts.tolist(), worked.tolist(), [row.tobytes() for row in packed]
         conn.execute(_SQL["insert"], [drive_id, level, *columns])

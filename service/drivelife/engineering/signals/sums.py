@@ -24,8 +24,9 @@ _FIELDS = {
     "reach_mm": 2,  # the highest position, and the lowest negated
     # The others are added. These are of all samples that are not excluded:
     "revolutions": 1,
-    "braked": 1,  # revolutions with the brake on
-    "unloaded": 1,  # revolutions in stretches whose load is exactly zero throughout
+    "moved": 1,  # those that are not the noise of an axis at rest
+    "braked": 1,  # those of them with the brake on
+    "unloaded": 1,  # and in stretches whose load is exactly zero throughout
     "leaps": 2 * len(REGISTERS),  # across a register of 16 bits, and of 32, for each signal
     "position_mm": 1,  # travel by the position
     "wraps": 2,  # jumps against a steady motion: their number, and the sum of their lengths

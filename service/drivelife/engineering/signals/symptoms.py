@@ -1,6 +1,7 @@
 """Counts, in all samples, what no sound signal shows. `faults` judges the counts."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivelife.engineering import ranges, torque
 from drivelife.engineering.curves import Curve, ends_recording
@@ -20,6 +21,9 @@ _WRAP_OVER_STEP = 3
 _STEADY = 0.25
 _NEAR_HALF = 0.4
 _LEAST_TURNS = 4
+_LONGEST_APPROACH_MM = 1000.0
+_LEAST_MOVE = 4.0
+"""Revolutions times rpm: 2 rpm for a minute, or a tenth of a revolution at 40 rpm."""
 
 
 def count_symptoms(table: HourTable, sources: Sources, drive: Drive) -> None:
@@ -35,6 +39,8 @@ def count_symptoms(table: HourTable, sources: Sources, drive: Drive) -> None:
     revolutions *= seconds
     revolutions *= 1 / 60
     table.add("revolutions", times_us, revolutions)
+    revolutions *= is_move(drive, times_us, sources.speed_rpm, seconds)
+    table.add("moved", times_us, revolutions)
     if "brake" in sources.signals:
         braked = is_braked(drive, sources.grid.read(sources.signals["brake"]))
         table.add("braked", times_us, revolutions * braked)
@@ -47,6 +53,19 @@ def count_symptoms(table: HourTable, sources: Sources, drive: Drive) -> None:
         _count_wraps(table, sources, drive)
         if len(sources.speeds) > 1:
             _sum_agreement(table, sources, drive, times_us, seconds)
+
+
+def is_move(drive: Drive, times_us: Times, speed_rpm: Values, seconds: Values) -> NDArray[np.bool_]:
+    """Tell for each step whether it is part of a move, and not the noise of an axis at rest.
+
+    Noise turns back before it has gone far or fast. Each minute is judged by itself.
+    """
+    way = (speed_rpm > drive.standstill_rpm).view(np.int8) - (speed_rpm < -drive.standstill_rpm)
+    begins = np.append(True, way[1:] != way[:-1])
+    begins[_firsts(times_us, MINUTE_US)] = True
+    firsts = begins.nonzero()[0]
+    sizes = np.add.reduceat(speed_rpm * speed_rpm * seconds, firsts) * (1 / 60)
+    return ((sizes >= _LEAST_MOVE) & (way[firsts] != 0)).repeat(np.diff(firsts, append=len(way)))
 
 
 def _counted(sources: Sources, times_us: Times, at: Times) -> Times:
@@ -64,7 +83,7 @@ def _count_unloaded(
     times_us: Times,
     revolutions: Values,
 ) -> None:
-    """Count the hours without any load, and such minutes as hold whole cycles.
+    """Count the hours without any load, and such minutes as hold whole cycles or a long way.
 
     A sensor at a press's tool reads zero for most of each cycle, so nothing shorter tells.
     """
@@ -78,6 +97,7 @@ def _count_unloaded(
     moving = (revolutions > 0).nonzero()[0]
     turns = moving[1:][np.diff(sources.speed_rpm[moving] > 0)]
     cycled = np.diff(turns.searchsorted(minutes), append=len(turns)) >= _LEAST_TURNS
+    cycled |= unloaded * drive.screw.lead_mm > _LONGEST_APPROACH_MM
     hours = _firsts(times_us[minutes], HOUR_US)
     hour_loaded = np.logical_or.reduceat(loaded, hours).repeat(np.diff(hours, append=len(minutes)))
     table.add("unloaded", times_us[minutes], unloaded * (~hour_loaded | (cycled & ~loaded)))
@@ -153,6 +173,10 @@ def _sum_agreement(
     own, by_position = (sources.grid.read(curve) for curve in curves)
     unknown = np.isnan(own) | np.isnan(by_position) | (seconds == 0)
     own, by_position = (np.where(unknown, 0.0, speed) for speed in (own, by_position))
+    moves = is_move(drive, times_us, own, seconds) | is_move(drive, times_us, by_position, seconds)
+    minutes = _firsts(times_us, MINUTE_US)
+    is_busy = np.logical_or.reduceat(moves, minutes).repeat(np.diff(minutes, append=len(moves)))
+    own, by_position = own * is_busy, by_position * is_busy
     if not drive.signals[role].signed:
         by_position = np.abs(by_position)
     changes = (np.diff(speed, prepend=speed[0]) for speed in (own, by_position))
