@@ -44,6 +44,10 @@ def install(extras):
         return
     print(f"Installing drivelife into {VENV}. This takes a minute or two, once.", flush=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # The pip that comes with Python 3.11 is slow to choose versions. It will do if this fails.
+    subprocess.run([*pip, "--upgrade", "pip"], capture_output=True)
+    if not sys.dont_write_bytecode:
+        pip.append("--no-compile")  # Python compiles the few modules that are used, once
     if subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT).returncode:
         sys.exit("The installation failed: pip's message above says why.")
     stamp.write_text(digest)
