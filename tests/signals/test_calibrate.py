@@ -107,3 +107,13 @@ def test_it_passes_over_the_noise_of_a_long_rest(connection):
     hiss = np.random.default_rng(0).normal(0, 0.5, (2, 30 * 3600))
     store(connection, table(T0 + DAY_US // 24, 1.0, torque=hiss[0] / 20, velocity=hiss[1]))
     assert proposed(connection)[0]["drivetrain.inertia"] == pytest.approx(8e-4, rel=0.05)
+
+
+@pytest.mark.parametrize(("late_s", "expected"), [(0, {}), (0.03, {"signals.force.delay": 30})])
+def test_a_peak_in_mid_stroke_is_no_delay_and_hides_none(connection, late_s, expected):
+    apply(connection)
+    late = moves.shuttle(T - late_s)
+    peak_n = 9000 * (late["velocity"] > 0) * np.exp(-(((late["position"] - 135) / 8) ** 2))
+    force_n = late["force"] + peak_n
+    store(connection, table(T0, 0.004, force=force_n, velocity=moves.shuttle(T)["velocity"]))
+    assert proposed(connection)[0] == pytest.approx(expected, abs=3)

@@ -254,3 +254,24 @@ def test_the_sinumerik_captures_torque_opposes_its_position(axis):
 
     assert "signals.torque.scale" in warnings(1, inertia="0.01 kg*m^2")[0]
     assert warnings(-1, inertia="0.01 kg*m^2") == warnings(1) == []
+
+
+def pressing(t):
+    """The shuttle, with a spring at its tool, or by its torque with a peak on the way out."""
+    duty = moves.shuttle(t, inertia=5e-4, drag_nm=0.2)
+    spring_n = 9000 * (duty["position"] / 72 - 1.5).clip(0)
+    peak_nm = 15 * (duty["velocity"] > 0) * (np.abs(duty["position"] - 130) < 15)
+    return duty | {"force": spring_n, "torque": duty["torque"] + peak_nm}
+
+
+@pytest.mark.parametrize("interval_s", [0.01, 0.1, 0.25])
+def test_a_process_peak_neither_hides_an_opposed_sign_nor_passes_for_one(interval_s):
+    t = moves.times(interval_s, 120)
+    duty, at_tool = pressing(t), {"signals": {"force": {"at": "tool"}}, "moved_mass": "900 kg"}
+    assert not moves.warnings_of(moves.analysed(t, duty, *TORQUE))
+    assert not moves.warnings_of(moves.analysed(t, duty, at_tool))
+    turned = duty | {"torque": -duty["torque"]}
+    (warning,) = moves.warnings_of(
+        moves.analysed(t, turned, *TORQUE, drivetrain={"back_efficiency": "estimate"})
+    )
+    assert "signals.torque.scale" in warning

@@ -54,7 +54,7 @@ def test_a_skew_widens_the_range_to_the_truth_and_a_stated_delay_narrows_it(duty
     columns = duty(T) | {"force": duty(T - late_s)["force"]}
     life = moves.analysed(T, columns).life
     assert life.range.low < moves.truth(duty, 30) < life.range.high
-    assert source(life, "skew").high > 1.04 * source(life, "skew").low
+    assert source(life, "skew").high > 1.02 * source(life, "skew").low
     stated = moves.analysed(T, columns, signals={"force": {"delay": f"{late_s} s"}}).life
     assert stated.range.low < moves.truth(duty, 30) < stated.range.high < 1.25 * stated.range.low
 

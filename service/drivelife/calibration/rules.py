@@ -97,7 +97,7 @@ def speeds(trial: Trial) -> Findings:
         if not isinstance(factor, float):
             return
         if fault.params["opposed"]:  # turn the one that the load does not agree with
-            turned = role if is_opposed(trial.seen) else "position"
+            turned = role if is_opposed(trial.drive, trial.seen) else "position"
             yield from _scaled(trial, turned, -1, phrase("propose_direction", signal=role))
             return
         size = 1 / abs(factor)
@@ -112,7 +112,7 @@ def sign(trial: Trial) -> Findings:
     load = _load(trial)
     if not has_signs(trial.drive, load):
         yield phrase("no_signs")
-    elif is_opposed(trial.seen) and all(fault.code == "opposed_sign" for fault in trial.faults):
+    elif is_opposed(trial.drive, trial.seen) and all(fault.code == "opposed_sign" for fault in trial.faults):
         yield from _scaled(trial, load, -1, phrase("propose_sign", signal=load))
 
 

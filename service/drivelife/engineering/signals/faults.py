@@ -42,7 +42,7 @@ def faults_of(drive: Drive, seen: SignalSums, sums: Sums | None) -> list[Phrase]
         where = "node" if drive.signals[load].node else "column"
         faults.append(phrase("no_load", share=share, signal=load, key=f"signals.{load}.{where}"))
     # Any other fault of the load or the motion can pass for a wrong sign.
-    if not faults and sign_matters(drive, load) and is_opposed(seen):
+    if not faults and sign_matters(drive, load) and is_opposed(drive, seen):
         faults += _opposed(drive, seen, sums, load)
     return faults
 
@@ -52,15 +52,20 @@ def _correlation(squares: float, products: float, other_squares: float) -> float
     return products / math.sqrt(both) if both > 0 else 0.0
 
 
-def is_opposed(seen: SignalSums) -> bool:
+def is_opposed(drive: Drive, seen: SignalSums) -> bool:
     """Tell whether the load works against both acceleration and friction, as no mass does.
 
-    Each alone is sound: a press pushes while it slows down, and a lowered load gives work back.
+    Each alone is sound: a spring pushes while the axis slows down, and a lowered load gives work
+    back. Without friction, the load must follow the acceleration very closely.
     """
-    inertial, work = _correlation(*seen["inertial"]), _correlation(*seen["work"])
-    # Slow samples pair some of a press's force with its return, which looks like work given back.
-    margin = 0.01 + 0.15 * seen["roughness"][0] / (seen.one("timed") or 1)
-    return (inertial < -0.1 and work < -margin) or (inertial < -0.9 and work < margin)
+    revolutions, inertial, work, squares = seen["sign"]
+    if not revolutions:
+        return False
+    inertial, work, by_chance = (x / revolutions for x in (inertial, work, math.sqrt(squares)))
+    if inertial > -max(0.15, 2.5 * by_chance):
+        return False
+    sees_mass = "force" not in drive.signals or drive.signals["force"].at != "tool"
+    return work < -max(0.08, 1.5 * by_chance) or (sees_mass and inertial < -0.85 and work < 0.05)
 
 
 def turned_factor(drive: Drive, seen: SignalSums) -> float:

@@ -1,11 +1,11 @@
 """How the load follows the motion, at each of several delays. The method is ours.
 
 Each minute's load is fitted by least squares to weight, inertia, friction, and a process load that
-comes in slow motion or toward the end of a stroke.
+comes in slow motion.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -18,6 +18,10 @@ GOOD_FIT = 0.15
 """The share of the load's variance that such a fit leaves, at most."""
 _AT_REST, _SLOW = 0.005, 0.3
 """Shares of the minute's top speed."""
+_UNUSUAL = 0.2
+"""The share of the travel, at each end of the load, that a process may take."""
+_LEAST_MARGIN = 0.03
+"""Of the load's whole span."""
 _ACCELERATION = 1
 """Its place among the terms."""
 
@@ -42,12 +46,33 @@ class Traces:
         arrays = (getattr(self, field.name)[chosen] for field in fields(self)[1:])
         return Traces(self.spacing_us, *arrays)
 
+    def without_peaks(self) -> "Traces":
+        """Return the load cut off a little beyond the span that it has over most of the travel.
+
+        What is left shows the timing of friction and inertia, which a process peak would drown.
+        """
+        lowest, highest = np.array(
+            [_usual_span(*minute) for minute in zip(self.sensed, self.slower_rpm, strict=True)]
+        ).T
+        return replace(self, sensed=self.sensed.clip(lowest[:, None], highest[:, None]))
+
     def shifted(self, values: Values, lag: int) -> Values:
         """Return the values that come `lag` samples later; NaN beyond the minute."""
         result = np.full(values.shape, np.nan)
         if size := max(values.shape[1] - abs(lag), 0):
             result[:, max(-lag, 0) :][:, :size] = values[:, max(lag, 0) :][:, :size]
         return result
+
+
+def _usual_span(load: Values, speed_rpm: Values) -> tuple[float, float]:
+    known = np.isfinite(load + speed_rpm)
+    if not speed_rpm[known].any():
+        return -np.inf, np.inf
+    order = load[known].argsort()
+    load, travel = load[known][order], speed_rpm[known][order].cumsum()
+    low, high = load[travel.searchsorted(travel[-1] * np.array([_UNUSUAL, 1 - _UNUSUAL]))]
+    margin = max(high - low, _LEAST_MARGIN * (load[-1] - load[0]))
+    return low - margin, high + margin
 
 
 def traces_of(excerpt: Excerpt, finest_us: int = FINEST_US) -> Traces:
@@ -87,9 +112,6 @@ class Fits:
     residual: Values
     per_acceleration: Values
     """The load that a rpm/s takes."""
-    inertial: tuple[Values, Values, Values]
-    work: tuple[Values, Values, Values]
-    """This and `inertial` are the signal sums of those names."""
 
 
 def fit_lags(traces: Traces, lags: Sequence[int]) -> Fits:
@@ -111,33 +133,17 @@ def fit_lags(traces: Traces, lags: Sequence[int]) -> Fits:
     terms = _terms(usable * 1.0, speed, slower, acceleration / top_rpm_s)
     gram, moments = terms @ terms.transpose(0, 2, 1), terms @ loads.transpose(0, 2, 1)
     variance = np.einsum("mls,mls->ml", loads, loads)
-    factors, residual, _ = _solve(gram, moments, variance)
-    # The last two terms follow the acceleration too, and would take some of what it explains.
-    plain, left, alone = _solve(gram[:, :-2, :-2], moments[:, :-2], variance)
-    along = plain[:, _ACCELERATION] * alone
-    squares = (slower * slower).sum(axis=1, keepdims=True)
-    squares -= slower.sum(axis=1, keepdims=True) ** 2 / counts
+    factors = np.linalg.solve(gram + 1e-6 * np.eye(gram.shape[1]), moments)
+    residual = np.maximum(variance - (factors * moments).sum(axis=1), 0.0)
     return Fits(
         usable=usable * 1.0,
         variance=variance,
         residual=residual,
         per_acceleration=factors[:, _ACCELERATION] / top_rpm_s,
-        inertial=(left + along * along / alone, along, alone),
-        work=(variance, (loads @ slower[:, :, None])[:, :, 0], squares.repeat(len(lags), axis=1)),
     )
 
 
 def _terms(ones: Values, speed: Values, slower: Values, acceleration: Values) -> Values:
     way = np.sign(speed) * (np.abs(speed) > _AT_REST)
     pressing = [(way == one) & (np.abs(slower) < _SLOW) for one in (1, -1)]
-    stopping = [(way == one) * (acceleration * one < 0) * (1 - np.abs(speed)) for one in (1, -1)]
-    return np.stack((ones, acceleration, speed, way, *pressing, *stopping), axis=1)
-
-
-def _solve(gram: Values, moments: Values, variance: Values) -> tuple[Values, Values, Values]:
-    """Return the factors, the residual, and Σ a² of the acceleration that no other term shares."""
-    inverse = np.linalg.inv(gram + 1e-6 * np.eye(gram.shape[1]))
-    factors = inverse @ moments
-    residual = np.maximum(variance - (factors * moments).sum(axis=1), 0.0)
-    alone = 1 / inverse[:, _ACCELERATION, _ACCELERATION, None]
-    return factors, residual, alone.repeat(variance.shape[1], axis=1)
+    return np.stack((ones, acceleration, speed, way, *pressing), axis=1)

@@ -19,6 +19,9 @@ _BETTER = 0.75
 """A delay must leave no more than this share of what the fit leaves without it."""
 _LEAST_GAIN = 0.002
 """And explain this share of the load's variance more."""
+_CLEAR_GAIN = 0.06
+"""With this much, the process peaks need only not speak against it."""
+_LONG_LAG_US, _WELL = 55_000, 0.12
 _FAST = 0.3
 """Of the top speed. A process works in slower motion."""
 _LEAST_SAMPLES = 30
@@ -29,9 +32,10 @@ _CLOSE, _LEAST_CLOSE_SHARE = 0.2, 0.7
 
 def find_delay_s(excerpts: Sequence[Excerpt]) -> float | None:
     """Return by how much the load comes later than fits the motion; None if that does not show."""
-    traces = [traces_of(excerpt, _FINEST_US) for excerpt in excerpts]
-    spacing_us = traces[0].spacing_us
-    traces = [trace for trace in traces if trace.spacing_us == spacing_us]
+    whole = [traces_of(excerpt, _FINEST_US) for excerpt in excerpts]
+    spacing_us = whole[0].spacing_us
+    whole = [trace for trace in whole if trace.spacing_us == spacing_us]
+    traces = [trace.without_peaks() for trace in whole]
     most = max(_LONGEST_LAG_US // spacing_us, 2)
     stride = math.ceil(most / 20)
     coarse = np.arange(-(most // stride), most // stride + 1) * stride
@@ -43,12 +47,24 @@ def find_delay_s(excerpts: Sequence[Excerpt]) -> float | None:
     *left_near, without = _unexplained(traces, [*lags.tolist(), 0]).tolist()
     at = int(np.argmin(left_near[1:-1])) + 1
     before, least, after = left_near[at - 1 : at + 2]
-    is_better = least < _BETTER * without and without - least > _LEAST_GAIN
-    if not is_better or (least > 2 * GOOD_FIT and least > without / 2):
+    if not _is_shown(whole, int(lags[at]), least, without):
         return None
     bend = before - 2 * least + after
     between = min(max((before - after) / (2 * bend), -0.5), 0.5) if bend > 0 else 0.0
     return float(lags[at] + between) * spacing_us * 1e-6
+
+
+def _is_shown(whole: Sequence[Traces], lag: int, least: float, without: float) -> bool:
+    """Tell whether a lag is a delay, given what the fit without peaks leaves with it and without.
+
+    A long lag may only move a process load to where the motion is slow, so it must fit well.
+    """
+    is_long = abs(lag) * whole[0].spacing_us > _LONG_LAG_US
+    is_good = least < max(_WELL, without / 4) if is_long else least < max(2 * GOOD_FIT, without / 2)
+    if not is_good or least >= _BETTER * without or without - least <= _LEAST_GAIN:
+        return False
+    with_peaks, with_peaks_without = _unexplained(whole, [lag, 0]).tolist()
+    return bool(with_peaks < with_peaks_without * (1 if without - least > _CLEAR_GAIN else _BETTER))
 
 
 def _unexplained(traces: Sequence[Traces], lags: list[int]) -> Values:

@@ -3,12 +3,15 @@
 Those are the delays at which the load fits the motion about as well as at the best one.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from drivelife.engineering import torque
 from drivelife.engineering.drive import Drive
 from drivelife.engineering.signals.excerpt import Excerpt, damage
 from drivelife.engineering.signals.fit import FINEST_US, GOOD_FIT, Fits, Traces, fit_lags, traces_of
+from drivelife.engineering.signals.sign import sign_sums
 from drivelife.engineering.signals.sums import HourTable
 from drivelife.engineering.tolerances import ANY, Tolerances
 from drivelife.times import MINUTE_US, SECOND_US
@@ -49,20 +52,16 @@ def _sum_minutes(
     stated_us = min(round(ends.skew[1] * 1e6), SECOND_US) if is_stated else 0
     sizes = np.unique(np.maximum(np.rint(np.append(_LAGS_US, stated_us) / spacing_us), 1))
     lags = np.concatenate(([0], np.column_stack((-sizes, sizes)).ravel())).astype(np.int64)
-    fits = fit_lags(traces, lags.tolist())
+    usual = traces.without_peaks()
+    fits = fit_lags(usual, lags.tolist())
     best, openness = _best(fits, lags, spacing_us)
     unseen_us = _USUAL_SKEW_US * (spacing_us > RESOLVED_US)
     if is_stated:
         openness[:] = np.abs(lags) * spacing_us <= stated_us
         unseen_us = stated_us * (stated_us % spacing_us > 0)
-
-    def at_best(values: Values) -> Values:
-        return values[np.arange(len(best)), best]
-
     table.add("lag_s", minutes_us, weights * lags[best] * (spacing_us * 1e-6))
     if torque.has_signs(drive, excerpt.role):
-        table.add("inertial", minutes_us, *map(at_best, fits.inertial))
-        table.add("work", minutes_us, *map(at_best, fits.work))
+        table.add("sign", minutes_us, *sign_sums(traces, usual))
     trial = _Trial(traces, excerpt, drive, fits.usable)
     smoothed = trial.factor(trial.cubes(traces.sensed))
     found = [end / np.maximum(smoothed, 1e-30) for end in trial.ends(lags, openness, unseen_us)]
@@ -71,8 +70,9 @@ def _sum_minutes(
         at = (np.arange(traces.sensed.shape[1]) + lags[best][:, None]).clip(
             0, fits.usable.shape[1] - 1
         )
-        inertial = at_best(fits.per_acceleration)[:, None] * traces.centred_rpm_s
-        smoothed = trial.factor(trial.cubes(np.take_along_axis(traces.sensed, at, 1) - inertial))
+        in_step = replace(traces, sensed=np.take_along_axis(traces.sensed, at, 1))
+        inertial = fit_lags(in_step, [0]).per_acceleration * traces.centred_rpm_s
+        smoothed = trial.factor(trial.cubes(in_step.sensed - inertial))
         smoothed /= np.maximum(found[0], 1e-30)
     table.add("smoothed", minutes_us, weights * smoothed.clip(0, 10))
 

@@ -44,8 +44,8 @@ _FIELDS = {
     "skew": 2,  # that, at the least and the most damaging delay that the samples leave open
     "smoothed": 1,  # that, with a centred acceleration; without an inertia, the fitted one
     "lag_s": 1,  # that, times the delay of the force that fits the motion best
-    "inertial": 3,  # Σ F², F·a and a², of what is left when friction and weight are taken out
-    "work": 3,  # Σ F², F·v and v², about their means
+    # Revolutions; those times the load's correlation with acceleration, and with the direction;
+    "sign": 4,  # and the sum of each sample's revolutions squared
     "phases": 2 * PHASES,  # where between two samples the speed rises, and where the force does
 }
 _ENDS = np.cumsum(list(_FIELDS.values())).tolist()
