@@ -279,3 +279,9 @@ def test_a_date_is_rounded_to_what_is_known(earliest, latest, words):
 )
 def test_hours_are_rounded_to_what_is_known(low, high, words):
     assert lives.hours_between(20_000, Bounds(low=low, high=high)) == words
+
+
+def test_the_torque_of_a_heavy_rotor_in_sharp_ramps_does_not_lift_the_range_off_the_truth():
+    t, train = moves.times(0.05, 120), {"inertia": "0.02 kg*m^2", "back_efficiency": "none"}
+    life = moves.analysed(t, moves.shuttle(t, inertia=0.02), moves.BY_TORQUE, drivetrain=train).life
+    assert life.range.low < moves.truth(moves.shuttle, 120) < life.consumed / 10

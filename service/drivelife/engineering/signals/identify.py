@@ -19,8 +19,8 @@ _BETTER = 0.75
 """A delay must leave no more than this share of what the fit leaves without it."""
 _LEAST_GAIN = 0.002
 """And explain this share of the load's variance more."""
-_CLEAR_GAIN = 0.06
-"""With this much, the process peaks need only not speak against it."""
+_CLEAR_GAIN, _NO_WORSE = 0.06, 1.01
+"""With this much gain, the process peaks need only not speak against it."""
 _LONG_LAG_US, _WELL = 55_000, 0.12
 _FAST = 0.3
 """Of the top speed. A process works in slower motion."""
@@ -64,7 +64,8 @@ def _is_shown(whole: Sequence[Traces], lag: int, least: float, without: float) -
     if not is_good or least >= _BETTER * without or without - least <= _LEAST_GAIN:
         return False
     with_peaks, with_peaks_without = _unexplained(whole, [lag, 0]).tolist()
-    return bool(with_peaks < with_peaks_without * (1 if without - least > _CLEAR_GAIN else _BETTER))
+    share = _NO_WORSE if without - least > _CLEAR_GAIN else _BETTER
+    return bool(with_peaks < with_peaks_without * share)
 
 
 def _unexplained(traces: Sequence[Traces], lags: list[int]) -> Values:

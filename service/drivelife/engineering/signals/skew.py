@@ -25,6 +25,8 @@ _LEAST_SKEW_US = 10_000
 _MOST_BY_UNSEEN_SKEW = 1.6
 _ABOUT_AS_WELL = 0.02
 """Of the load's variance."""
+_OVER_LEAST = 1.5
+"""Not every sample errs to the worst side."""
 _LEAST_STEPS = 16
 _MOST_CELLS = 100_000
 
@@ -74,6 +76,9 @@ def _sum_minutes(
         inertial = fit_lags(in_step, [0]).per_acceleration * traces.centred_rpm_s
         smoothed = trial.factor(trial.cubes(in_step.sensed - inertial))
         smoothed /= np.maximum(found[0], 1e-30)
+    elif drive.drivetrain.inertia_kg_m2 and excerpt.role != "force":
+        least = _OVER_LEAST * trial.factor(trial.least_cubes())
+        smoothed = np.where(least < 1, np.minimum(smoothed, least), smoothed)
     table.add("smoothed", minutes_us, weights * smoothed.clip(0, 10))
 
 
@@ -106,6 +111,21 @@ class _Trial:
         acceleration = traces.centred_rpm_s if acceleration_rpm_s is None else acceleration_rpm_s
         force_n = torque.force_in_nut_n(drive, self._role, sensed, traces.speed_rpm, acceleration)
         return damage(drive, np.where(np.isnan(force_n), 0.0, force_n), self._usable)
+
+    def least_cubes(self) -> Values:
+        """Return the cubes if each sample had whichever acceleration near it loads the nut least.
+
+        Where a ramp is too sharp for the samples, the inertia's torque is left over as a force.
+        """
+        traces, drive = self._traces, self._drive
+        forces_n = np.array(
+            [
+                torque.force_in_nut_n(drive, self._role, traces.sensed, traces.speed_rpm, near)
+                for near in (traces.shifted(traces.centred_rpm_s, lag) for lag in (-1, 0, 1))
+            ]
+        )
+        least_n = np.clip(0.0, forces_n.min(axis=0), forces_n.max(axis=0))
+        return damage(drive, np.nan_to_num(least_n), self._usable)
 
     def factor(self, cubes: Values, speeds: Values | None = None) -> Values:
         total = (cubes * (self._speeds if speeds is None else speeds)).sum(axis=1)
