@@ -275,3 +275,20 @@ def test_a_process_peak_neither_hides_an_opposed_sign_nor_passes_for_one(interva
         moves.analysed(t, turned, *TORQUE, drivetrain={"back_efficiency": "estimate"})
     )
     assert "signals.torque.scale" in warning
+
+
+@pytest.mark.parametrize("signed", [True, False])
+def test_a_velocity_makes_up_for_the_turns_that_a_modulo_misses(signed):
+    t = moves.times(0.04, 60)
+    duty = moves.shuttle(t)
+    velocity = duty["velocity"] if signed else np.abs(duty["velocity"])
+    columns = duty | {"position": duty["position"] * 36 % 360, "velocity": velocity}
+    keys = {"signals": {"position": {"modulo": "360 deg"}, "velocity": {"signed": signed}}}
+    assert not moves.warnings_of(moves.analysed(t, columns, IN_DEGREES, keys))
+
+
+@pytest.mark.parametrize("peak_n", [64_321, 100_003])
+def test_a_big_press_in_whole_newtons_is_no_register(peak_n):
+    t = moves.times(0.1, 600)
+    duty = moves.press(t, peak_n=peak_n)
+    assert not moves.warnings_of(moves.analysed(t, duty | {"force": duty["force"].round()}))

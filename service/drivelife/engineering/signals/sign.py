@@ -9,6 +9,9 @@ import numpy as np
 from drivelife.engineering.signals.fit import Traces
 from drivelife_connectors.samples import Times, Values
 
+_SLOW_US, _LEAST_SLOW_SAMPLES = 300_000, 6
+"""Samples further apart than this show the acceleration only with so many a stroke."""
+
 
 def sign_sums(traces: Traces, usual: Traces) -> Values:
     """Return the columns of the signal sums' field `sign`. `usual` is without the peaks."""
@@ -21,9 +24,10 @@ def sign_sums(traces: Traces, usual: Traces) -> Values:
 def _of_minute(rows: Values, spacing_us: int) -> tuple[float, float, float, float]:
     moving = np.isfinite(rows.sum(axis=0)) & (rows[3] > 0)
     load, usual, speed_rpm, slower_rpm, acceleration = rows[:, moving]
-    if not len(load):
-        return 0.0, 0.0, 0.0, 0.0
     revolutions, forward = slower_rpm * (spacing_us / 60e6), (speed_rpm > 0).astype(np.int64)
+    strokes = 1 + np.count_nonzero(np.diff(forward))
+    if len(load) < strokes * (_LEAST_SLOW_SAMPLES if spacing_us > _SLOW_US else 1):
+        return 0.0, 0.0, 0.0, 0.0
     _, at = np.unique(load, return_inverse=True)
     shares = np.bincount(at, revolutions)
     rank, total = (shares.cumsum() - shares / 2)[at], float(revolutions.sum())

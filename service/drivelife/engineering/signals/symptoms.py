@@ -17,6 +17,7 @@ _REGISTER_SIZES = (2.0**16, 2.0**32)
 _LEAP = 0.75
 _LEAP_IN_NEWTONS = 15 / 16
 """A press can rise by 50,000 N from one sample to the next."""
+_HALF_WAY = 0.2
 _WRAP_OVER_STEP = 3
 _STEADY = 0.25
 _NEAR_HALF = 0.4
@@ -108,6 +109,12 @@ def _firsts(times_us: Times, unit_us: int) -> Times:
     return np.unique(times_us.searchsorted(units * unit_us))
 
 
+def _in_minutes_with(times_us: Times, found: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Tell for each moment whether anything was found in its minute."""
+    minutes = times_us // MINUTE_US
+    return np.isin(minutes, np.unique(minutes[found]))
+
+
 def _count_leaps(table: HourTable, sources: Sources, drive: Drive, role: Role, place: int) -> None:
     """Count whole numbers that leap across most of a register, as −50 read as 65,486 does."""
     signal, curve = drive.signals[role], sources.signals[role]
@@ -122,7 +129,12 @@ def _count_leaps(table: HourTable, sources: Sources, drive: Drive, role: Role, p
         at = ((upper - lower > share * size) & (lower > -0.01) & (upper < size)).nonzero()[0]
         ends = np.array([lower[at], upper[at]])
         is_count = (np.abs(ends - np.rint(ends)) < 0.01).all(axis=0)
-        at = _counted(sources, curve.times_us, at[is_count & (np.rint(ends[1]) % 500 != 0)] + 1)
+        is_count &= np.rint(ends[1]) % 500 != 0
+        is_count &= ~_in_minutes_with(curve.times_us, raw > size)[at]
+        if share == _LEAP_IN_NEWTONS:  # a force that really rises so far is also seen half way
+            is_seen = _in_minutes_with(curve.times_us, np.abs(raw / size - 0.5) < _HALF_WAY)[at]
+            is_count &= ~is_seen | (np.rint(ends[1]) == size - 1)
+        at = _counted(sources, curve.times_us, at[is_count] + 1)
         table.add("leaps", curve.times_us[at], np.ones(len(at)), at=column)
 
 
@@ -177,6 +189,10 @@ def _sum_agreement(
     minutes = _firsts(times_us, MINUTE_US)
     is_busy = np.logical_or.reduceat(moves, minutes).repeat(np.diff(minutes, append=len(moves)))
     own, by_position = own * is_busy, by_position * is_busy
+    if modulo_mm := drive.signals["position"].modulo:
+        turn_rpm = modulo_mm / drive.screw.lead_mm * 60e6 / curves[1].blocks[-1].interval_us
+        ways = (own,) if drive.signals[role].signed else (own, -own)
+        by_position = _with_missed_turns(by_position, ways, turn_rpm, minutes)
     if not drive.signals[role].signed:
         by_position = np.abs(by_position)
     changes = (np.diff(speed, prepend=speed[0]) for speed in (own, by_position))
@@ -189,6 +205,23 @@ def _sum_agreement(
         by_position * by_position * seconds,
         *(change * change * (interval_us * 1e-6) for change in changes),
     )
+
+
+def _with_missed_turns(
+    by_position: Values, ways: tuple[Values, ...], turn_rpm: float, minutes: Times
+) -> Values:
+    """Return the speed of a position that wraps, with the whole turns that it cannot show.
+
+    They are taken from the speed signal, in minutes in which the position comes near half a turn
+    a sample, or in which nothing else is amiss. `turn_rpm` is the speed of one turn a sample.
+    """
+    rests = np.array([(by_position - way + turn_rpm / 2) % turn_rpm - turn_rpm / 2 for way in ways])
+    nearest = np.abs(rests).argmin(axis=0)
+    rest, own = np.choose(nearest, rests), np.choose(nearest, ways)
+    is_fast = np.logical_or.reduceat(np.abs(by_position) > _NEAR_HALF * turn_rpm, minutes)
+    is_close = np.add.reduceat((np.abs(rest) - 0.1 * turn_rpm) * np.abs(own), minutes) < 0
+    missed = (is_fast | is_close).repeat(np.diff(minutes, append=len(own)))
+    return np.where(missed, own + rest, by_position)
 
 
 def sign_matters(drive: Drive, role: Role) -> bool:
