@@ -88,3 +88,59 @@ FROM drivelife_views.status,
         jsonb_to_recordset(status_json #> '{life,uncertainties}')
             AS (source text, low float8, high float8, remedy text)
     ) WITH ORDINALITY AS listed (source, low, high, remedy, rank);
+
+-- A signal's `bits` apply before the lowest and highest sample of a step are chosen.
+CREATE OR REPLACE FUNCTION drivelife_views.samples(
+    drive_id text, signal text, since timestamptz, until timestamptz, step interval
+) RETURNS TABLE ("time" timestamptz, value float8)
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = drivelife, pg_temp AS $$
+DECLARE
+    most_samples constant integer := 50000; -- three full blocks, which take a moment to decode
+    since_us bigint := to_us(since);
+    until_us bigint := to_us(until);
+    step_us bigint := greatest(extract(epoch FROM step) * 1e6, 1);
+BEGIN
+    IF until - since > '24 hours' THEN
+        RETURN;
+    END IF;
+    RETURN QUERY
+    WITH blocks AS MATERIALIZED (
+        SELECT b.*, lead(start_us) OVER (ORDER BY end_us) AS next_us FROM any_block AS b
+        WHERE b.drive_id = samples.drive_id AND b.signal = samples.signal
+            AND end_us > since_us AND end_us <= until_us + 3600000000 AND start_us < until_us
+    ), points AS (
+        SELECT point.* FROM blocks AS b, LATERAL (
+            SELECT start_us, held WHERE held <> 'NaN' OR count = 0
+            UNION ALL SELECT * FROM decode_block(count, encoding, times, b.samples) WHERE count > 0
+            UNION ALL SELECT end_us, NULL WHERE next_us IS DISTINCT FROM end_us
+        ) AS point (at_us, raw)
+        WHERE (SELECT sum(count) FROM blocks) <= most_samples
+    ), settings AS MATERIALIZED (
+        SELECT valid_from, valid_until, gain, bias, delay_s, bits
+        FROM description_span AS span,
+        jsonb_to_record(description -> 'signals' -> signal)
+            AS (gain float8, bias float8, delay_s float8, bits integer)
+        WHERE span.drive_id = samples.drive_id
+    ), signed AS (
+        SELECT at_us, CASE WHEN raw >= 2 ^ (bits - 1) THEN raw - 2 ^ bits ELSE raw END AS raw
+        FROM points LEFT JOIN settings ON bits IS NOT NULL
+            AND from_us(greatest(at_us, since_us)) >= valid_from
+            AND from_us(greatest(at_us, since_us)) < valid_until
+    ), steps AS (
+        -- Everything before the range is one step, of which only the last value matters.
+        SELECT min(ARRAY[raw, at_us]) FILTER (WHERE at_us >= since_us) AS lowest,
+            max(ARRAY[raw, at_us]) FILTER (WHERE at_us >= since_us AND raw IS NOT NULL) AS highest,
+            max(ARRAY[at_us, raw]) AS last
+        FROM signed WHERE at_us <= until_us
+        GROUP BY CASE WHEN at_us >= since_us THEN at_us / step_us END
+    )
+    SELECT DISTINCT ON (at) at - coalesce(delay_s, 0) * interval '1 s',
+        nullif(raw, 'NaN') * gain + bias
+    FROM steps,
+    LATERAL (VALUES (lowest[2], lowest[1]), (highest[2], highest[1]), (last[1], last[2]))
+        AS kept (at_us, raw),
+    from_us(greatest(at_us::bigint, since_us)) AS at
+    JOIN settings ON at >= valid_from AND at < valid_until
+    WHERE at_us IS NOT NULL
+    ORDER BY at, at_us DESC;
+END $$;
