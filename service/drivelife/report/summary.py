@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from drivelife.model.causes import FINDING_KINDS
 from drivelife.report.model import DriveLine, Report
+from drivelife.text.lives import far_year
 from drivelife.text.wording import UNKNOWN, counted, number, percent
 
 _BANDS = ("under 20", "20–40", "40–60", "60–80", "80–100", "100 and over")
@@ -90,9 +91,14 @@ def conclusions(report: Report) -> list[str]:
             "Not reporting, so the figures may be behind",
             having("no_samples", "silent", "recording_old"),
         ),
+        ("Life is provisional, since the samples cannot bound it", list(filter(_is_open, drives))),
         (
             "Life or grease is provisional, from under 28 days of monitoring",
-            [d for d in drives if d.life_provisional or d.lubrication_provisional],
+            [
+                d
+                for d in drives
+                if d.lubrication_provisional or (d.life_provisional and not _is_open(d))
+            ],
         ),
         (
             "Monitoring began after the period did, and coverage counts from then",
@@ -110,7 +116,9 @@ def conclusions(report: Report) -> list[str]:
     sentences = [f"{label}: {_some(lines)}." for label, lines in groups if lines]
     if upcoming:
         position = 1 if groups[0][1] else 0
-        sentences.insert(position, f"Next replacement: {upcoming[0][1]}, on {upcoming[0][0]}.")
+        day, name = upcoming[0]
+        when = far_year(day, None, today) or f"on {day}"
+        sentences.insert(position, f"Next replacement: {name}, {when}.")
     return sentences or ["Nothing is overdue, and no replacement is in sight."]
 
 
@@ -133,6 +141,10 @@ def failure_count(expected: float | None) -> str:
     if expected is None:
         return UNKNOWN
     return "< 0.01" if 0 < expected < 0.01 else number(round(expected, 2 if expected < 1 else 1))
+
+
+def _is_open(line: DriveLine) -> bool:
+    return line.consumed_low is not None and line.consumed_high is None
 
 
 def _is_patchy(line: DriveLine) -> bool:

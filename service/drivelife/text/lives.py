@@ -20,7 +20,7 @@ SOURCE_NAMES: Mapping[str, str] = {
     "signals": "Implausible signals",
 }
 _CENTURY_H = 100 * 365.25 * 24
-BY_YEARS_FROM_DAYS, _BY_MONTHS_FROM_DAYS = 730, 45
+_BY_YEARS_FROM_DAYS, _BY_MONTHS_FROM_DAYS = 730, 45
 
 
 def rough(value: float | None, unit: str = "") -> str:
@@ -84,8 +84,14 @@ def reached(life: Life, today: date) -> str:
     return f"{ends[0].removesuffix(f' {latest.year}')} to {ends[1]}"
 
 
+def far_year(due_on: date, order_by: date | None, today: date) -> str | None:
+    """Return "about 2057" for a replacement so far off that only its year means something."""
+    is_far = ((order_by or due_on) - today).days > _BY_YEARS_FROM_DAYS
+    return f"about {due_on.year}" if is_far else None
+
+
 def _rounded(day: date, within_days: int) -> str:
-    if within_days >= BY_YEARS_FROM_DAYS:
+    if within_days >= _BY_YEARS_FROM_DAYS:
         return str(day.year)
     return f"{day:%b %Y}" if within_days >= _BY_MONTHS_FROM_DAYS else f"{day.day} {day:%b %Y}"
 

@@ -108,9 +108,9 @@ def day(value: date | None) -> str:
 
 def due(item: WorkItem) -> str:
     """Return a task's date. Of a replacement that is years off, only the year means something."""
-    days = ((item.order_by or item.due_on) - datetime.now(UTC).date()).days
-    is_far = item.task == "replace" and not item.deferred and days > lives.BY_YEARS_FROM_DAYS
-    return f"about {item.due_on.year}" if is_far else day(item.due_on)
+    is_forecast = item.task == "replace" and not item.deferred
+    year = is_forecast and lives.far_year(item.due_on, item.order_by, datetime.now(UTC).date())
+    return year or day(item.due_on)
 
 
 @pass_context
