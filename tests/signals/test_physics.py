@@ -200,6 +200,12 @@ def test_a_load_that_dies_in_steady_motion_is_found_within_the_hour():
     assert "exactly zero" in warning
 
 
+def test_a_load_that_dies_within_a_short_recording_is_found():
+    columns = SOUND | {"force": SOUND["force"] * (T < 12)}
+    (warning,) = moves.warnings_of(moves.analysed(T, columns))
+    assert "exactly zero" in warning
+
+
 def test_an_opposed_load_cell_is_a_fault_where_it_changes_a_limits_verdict():
     lifted = LIFT | {"force": -LIFT["force"]}
     keys = {"compression": "positive", "limits": {"buckling": "1500 N"}}

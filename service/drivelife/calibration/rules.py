@@ -112,7 +112,7 @@ def sign(trial: Trial) -> Findings:
     load = _load(trial)
     if not has_signs(trial.drive, load):
         yield phrase("no_signs")
-    elif is_opposed(trial.drive, trial.seen) and all(fault.code == "opposed_sign" for fault in trial.faults):
+    elif is_opposed(trial.drive, trial.seen) and trial.faults == _faults(trial, "opposed_sign"):
         yield from _scaled(trial, load, -1, phrase("propose_sign", signal=load))
 
 

@@ -66,7 +66,8 @@ def is_move(drive: Drive, times_us: Times, speed_rpm: Values, seconds: Values) -
     begins[_firsts(times_us, MINUTE_US)] = True
     firsts = begins.nonzero()[0]
     sizes = np.add.reduceat(speed_rpm * speed_rpm * seconds, firsts) * (1 / 60)
-    return ((sizes >= _LEAST_MOVE) & (way[firsts] != 0)).repeat(np.diff(firsts, append=len(way)))
+    moves: NDArray[np.bool_] = (sizes >= _LEAST_MOVE) & (way[firsts] != 0)
+    return moves.repeat(np.diff(firsts, append=len(way)))
 
 
 def _counted(sources: Sources, times_us: Times, at: Times) -> Times:
@@ -84,7 +85,7 @@ def _count_unloaded(
     times_us: Times,
     revolutions: Values,
 ) -> None:
-    """Count the hours without any load, and such minutes as hold whole cycles or a long way.
+    """Count the hours without any load, and shorter times that hold whole cycles or a long way.
 
     A sensor at a press's tool reads zero for most of each cycle, so nothing shorter tells.
     """
@@ -101,7 +102,12 @@ def _count_unloaded(
     cycled |= unloaded * drive.screw.lead_mm > _LONGEST_APPROACH_MM
     hours = _firsts(times_us[minutes], HOUR_US)
     hour_loaded = np.logical_or.reduceat(loaded, hours).repeat(np.diff(hours, append=len(minutes)))
-    table.add("unloaded", times_us[minutes], unloaded * (~hour_loaded | (cycled & ~loaded)))
+    runs = np.union1d(minutes, np.diff(dead).nonzero()[0] + 1)
+    is_long = np.diff(turns.searchsorted(runs), append=len(turns)) >= 2 * _LEAST_TURNS
+    in_runs = np.add.reduceat(revolutions * dead, runs) * is_long
+    in_part = np.add.reduceat(in_runs, runs.searchsorted(minutes))
+    is_whole = ~hour_loaded | (cycled & ~loaded)
+    table.add("unloaded", times_us[minutes], np.where(is_whole, unloaded, in_part))
 
 
 def _firsts(times_us: Times, unit_us: int) -> Times:
