@@ -117,6 +117,24 @@ def test_names_and_units_give_whole_axes(text, expected):
     assert found(text) == expected
 
 
+def codesys(*names):
+    return " ".join(f"IO/{n}/fAct{signal}" for n in names for signal in ("Torque", "Position"))
+
+
+def test_an_axis_keeps_its_name_whatever_that_says_and_hides_no_other():
+    real = ["Breiteneinstellung", "Drive", "Out", "Servo", "SetScrew"]
+    text = codesys(*real, "VirtualAxis", "Sim_1", "Sollwerte") + " IO/Ram/Force IO/Ram/Position"
+    assert found(text).keys() == {*real, "Ram"}
+
+
+def test_a_profile_without_a_load_gives_way_to_names_that_have_one():
+    text = "Ram/fActPosition Ram/fActVelocity Ram/fActForce Old/fActPosition Old/fActVelocity"
+    assert found(text) == {
+        "Old": "velocity:fActVelocity position:fActPosition",
+        "Ram": "force:fActForce velocity:fActVelocity position:fActPosition",
+    }
+
+
 def test_a_unit_in_a_name_is_still_a_guess_and_the_servers_is_none():
     (axis,) = axes("Ram/Force_kN Ram/Feed_mm_min Ram/Pos_mm=in")
     assert [keys["unit"] for keys in axis.signals.values()] == ["kN", "mm/min", "in"]

@@ -7,7 +7,7 @@ from typing import cast
 
 from drivelife.discovery.profiles import Place, Profile
 from drivelife.discovery.spots import Path, Spot, axis_of, folded, split, without_wrapping
-from drivelife.discovery.words import read_name
+from drivelife.discovery.words import is_no_real_axis, read_name
 from drivelife.engineering.drive import SPEED_ROLES, Role
 from drivelife.model.search import Axis
 from drivelife_connectors.opcua.inventory import Leaf
@@ -48,12 +48,13 @@ def browsed_axes(
     for start in starts:
         chosen = _choose(profile, partial(look, start))
         if _is_axis(chosen) and all(look(start, at) for at in profile.needs):
-            path = without_wrapping(start) or start
-            is_wished = (
-                bool(start) and read_name(start[-1]).is_wished and not read_name(start[-1]).is_axis
-            )
+            # `Press.McToPlc.Act` is a part of an axis, while `Drive` or `Out` is an axis's name.
+            is_a_part = bool(start) and read_name(start[-1]).is_actual
+            path = (is_a_part and without_wrapping(start)) or start
             flags = (look(start, at) for at in profile.unless)
-            is_real = not is_wished and not any(flag and flag.leaf.value for flag in flags)
+            is_real = not any(
+                [*map(is_no_real_axis, path[-1:]), *(flag.leaf.value for flag in flags if flag)]
+            )
             yield path, _axis(path, name, profile, chosen) if is_real else None
 
 

@@ -60,7 +60,7 @@ def axes_in(inventory: Inventory, profiles: Mapping[str, Profile]) -> list[Axis]
             continue
         found = list(browsed_axes(name, profile, spots))
         axes += [axis for _, axis in found if axis]
-        spots = _outside(spots, {folded(path) for path, _ in found})
+        spots = _outside(spots, {folded(p) for p, axis in found if not axis or axis.is_whole})
     owned = {profile.namespace for profile in profiles.values() if profile.namespace}
     axes += named_axes(
         spot
@@ -68,7 +68,18 @@ def axes_in(inventory: Inventory, profiles: Mapping[str, Profile]) -> list[Axis]
         if spot.leaf.name_space not in owned
         and spot.leaf.node.removeprefix("nsu=").partition(";")[0] not in owned
     )
-    return [_with_remark(axis) for axis in _with_short_names(axes)]
+    return [_with_remark(axis) for axis in _with_short_names(_each_once(axes))]
+
+
+def _each_once(axes: list[Axis]) -> list[Axis]:
+    """Drop an axis that lacks a load if its motion is also that of another, which may have one."""
+    kept: list[Axis] = []
+    taken: set[object] = set()
+    for axis in sorted(axes, key=lambda axis: not axis.is_whole):
+        if axis.is_whole or taken.isdisjoint(axis.places):
+            kept.append(axis)
+            taken |= axis.places
+    return kept
 
 
 def _places(profile: Profile) -> Iterator[str]:

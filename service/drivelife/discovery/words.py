@@ -33,6 +33,7 @@ _WISHED = (
     "parameters config cfg settings recipe recipes sim simulation simulated virtual"
 )
 _WISHED_STEMS = "soll|ziel|vorgabe|grenz|rezept|einstell|virtuell"
+_UNREAL = re.compile("^sim$|simul|virtu[ae]l")
 _DERIVED = (
     "err error lag following diff difference delta dev deviation max maximum min minimum peak avg "
     "average mean rms offset override ovr modulo window tolerance tol home homing start end stop "
@@ -178,6 +179,16 @@ def is_promising(text: str) -> bool:
         return False
     name = read_name(re.sub(r"\d+", "0", text))
     return bool(name.quantity or name.is_axis or name.is_actual or "motion" in text.lower())
+
+
+def is_no_real_axis(text: str) -> bool:
+    """Tell `Set` and `VirtualAxis` from real axes, such as `SetScrew` or `Breiteneinstellung`."""
+    name = read_name(text)
+    words = [word.lower() for word in name.rest if not word.isdigit()]
+    return any(map(_UNREAL.search, words)) or (
+        name.is_wished
+        and all(_among(w, _WISHED) or re.fullmatch(f"(?:{_WISHED_STEMS})(?:e|en)?", w) for w in words)
+    )
 
 
 def is_no_screw(words: str) -> bool:

@@ -26,6 +26,11 @@ class Axis:
         return next((role for role in FORCE_ROLES if role in self.signals), None)
 
     @property
+    def places(self) -> set[tuple[str, str | None, int | None]]:
+        """The node, member and index of each signal."""
+        return {(k["node"], k.get("member"), k.get("index")) for k in self.signals.values()}
+
+    @property
     def is_whole(self) -> bool:
         """Whether it has both a load and a motion."""
         return bool(self.load) and any(role in self.signals for role in SPEED_ROLES)

@@ -51,10 +51,9 @@ def monitored_as(edit: Edit, search: Search, axis: Axis) -> str | None:
     """Return the drive that reads an axis already."""
     asked = search.request.controller
     controller = known_at(edit.stored.plant, asked.endpoint, asked.zone)
-    places = {(k["node"], k.get("member"), k.get("index")) for k in axis.signals.values()}
     for drive in edit.stored.drives.values():
         own = ((signal.node, signal.member, signal.index) for signal in drive.signals.values())
-        if controller and drive.controller == controller.id and not places.isdisjoint(own):
+        if controller and drive.controller == controller.id and not axis.places.isdisjoint(own):
             return drive.id
     return None
 
