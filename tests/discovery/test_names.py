@@ -110,6 +110,17 @@ def found(text):
         ("Ram/Force Ram/CommandedPosition Ram/PositionDeviation Ram/Position=bar", {}),
         ("Setpoints/Force Setpoints/Position Sollwerte/Kraft Sollwerte/Weg", {}),
         ("Fan/Speed Fan/Current MainSpindle/ActSpeed MainSpindle/ActTorque Cpu/Load Cpu/Speed", {}),
+        ("MC_MoveAbsolute_DB/Position MC_MoveAbsolute_DB/Torque", {}),
+        ("MAIN/fbPush/Execute MAIN/fbPush/Velocity MAIN/fbPush/Torque", {}),
+        ("Ram/Force Ram/setpos=mm Ram/POSERR=mm Lift/Torque Lift/PosTgt", {}),
+        ("Oven/Speed Oven/HeaterCurrent Net/Load=% Net/Speed Belt/Speed=m/s Belt/Torque", {}),
+        (
+            "Arm/PosPV Arm/PosSP Arm/TorquePV Gewindespindel/Drehzahl Gewindespindel/Moment",
+            {
+                "Arm": "torque:TorquePV position:PosPV",
+                "Gewindespindel": "torque:Moment speed:Drehzahl",
+            },
+        ),
         ("Part/Weight=kN Part/Length=mm G/X_Torque G/Y_Position", {}),
     ],
 )

@@ -1,12 +1,12 @@
 """The axes that names and units give away, on a server that no profile knows."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from drivelife.discovery.spots import Path, Spot, axis_of, folded, without_wrapping
-from drivelife.discovery.words import USUAL_UNITS, Name, is_no_screw, read_name, role_for
+from drivelife.discovery.words import USUAL_UNITS, Name, holds_commands, is_no_screw, names_a_motor, read_name, role_for
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Role
 from drivelife.fleet.units import is_unit
 from drivelife.model.search import Axis
@@ -37,11 +37,14 @@ class _Candidate(NamedTuple):
 Group = list[_Candidate]
 
 
-def named_axes(spots: Iterable[Spot]) -> Iterator[Axis]:
+def named_axes(spots: Collection[Spot]) -> Iterator[Axis]:
     """Yield each group of actual values that has both a load and a motion."""
     folders: dict[Path, dict[Path, Group]] = defaultdict(lambda: defaultdict(list))
+    commands = {spot.path[:-1] for spot in spots if holds_commands(spot.path)}
     for spot in spots:
         for one in filter(None, map(_candidate, _elements(spot))):
+            if spot.path[:-1] in commands and not one.name.is_actual:
+                continue
             index = () if one.spot.index is None else (f"[{one.spot.index}]",)
             folders[folded((*one.folder, *index))][one.name.tag].append(one)
     for groups in folders.values():
@@ -128,8 +131,13 @@ def _completed(plain: Group, strays: Group) -> Group:
 
 
 def _may_drive_a_screw(group: Group) -> bool:
-    is_linear = any(one.role in ("force", "velocity", "position") for one in group)
-    return is_linear or not is_no_screw(" ".join(group[0].spot.path[-3:]))
+    roles = {one.role for one in group}
+    if roles & {"force", "position", "scale_position"}:
+        return True
+    steps = dict.fromkeys(step for one in group for step in one.spot.path[-3:])
+    # A current or a load beside a speed may as well be an oven's or a network's.
+    is_motor = any(one.name.quantity == "torque" for one in group) or any(map(names_a_motor, steps))
+    return is_motor and not is_no_screw(" ".join(steps), turns="velocity" not in roles)
 
 
 def _axis(group: Group, tag: Path) -> Axis:

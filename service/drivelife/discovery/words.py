@@ -18,7 +18,7 @@ _QUANTITIES: dict[str, tuple[str, str]] = {
     "load": ("load last", "auslastung"),
     "current": ("current curr cur iq amps", "strom"),
 }
-_ACTUAL = "act actual ist akt fb fbk feedback measured meas"
+_ACTUAL = "act actual ist akt fb fbk feedback measured meas pv"
 _FILLING = (
     "value values val wert werte motor mot drive antrieb servo encoder enc geber sensor cell "
     "signal signals signale raw filtered data daten status state sts mess messwerte measurements "
@@ -30,7 +30,8 @@ _AXIS = "axis axes axs ax achse achsen"
 _WISHED = (
     "set setpoint setpoints setp sp cmd command commands commanded target targets ref reference "
     "demand demanded desired req request requested limit limits lim param params parameter "
-    "parameters config cfg settings recipe recipes sim simulation simulated virtual"
+    "parameters config cfg settings recipe recipes sim simulation simulated virtual "
+    "setpt tgt dem dest destination goal preset"
 )
 _WISHED_STEMS = "soll|ziel|vorgabe|grenz|rezept|einstell|virtuell"
 _UNREAL = re.compile("^sim$|simul|virtu[ae]l")
@@ -48,8 +49,15 @@ _DERIVED_STEMS = (
     "brems|reib|halte|netz|einheit|zähler|zaehler|letzte|^max|^min"
 )
 _NO_SCREW = re.compile(
-    r"pump|fan\b|blower|conveyor|spindle|spindel|l(ü|ue)fter|f(ö|oe)rder|\bband\b"
+    r"pump|fan\b|blower|conveyor|\bbelt|[ck]ompressor|hydrauli|mixer|agitator|chiller|"
+    r"l(ü|ue)fter|f(ö|oe)rder|band\b|gebl(ä|ae)se|r(ü|ue)hr"
 )
+_TOOL_SPINDLE = re.compile("spindle|spindel")
+_SCREW = re.compile(r"screw|gewinde|\bhub|vorschub|\bfeed|\bkgt")
+"""In German, a screw is a Spindel too."""
+_OF_A_MOTOR = re.compile("motor|servo|drive|antrieb|actuator|aktor|screw|spindel")
+_MOTION_COMMAND = re.compile(r"^(?:fb|inst)?_?(?:S?MC_|(?:MC)?Move(?:Abs|Rel|Vel|Add))", re.I)
+_STARTS_A_COMMAND = re.compile("[bx]?execute", re.I)
 _COMPOUND_FILLING = re.compile(
     "aktuell(?:e[rs]?)?|^ist|ist(?=wert|$)|werte?$|motor|antriebs?|^achs(?!e)|^e?[sn]?$"
 )
@@ -62,11 +70,16 @@ _UNIT_SUFFIX = re.compile(
     r"[_ ]\[?(k?N|Nm|[mu]?m|mm?[_/](?:per_)?(?:s|min)|rpm|degC|pct|percent)\]?$"
     r"|(?<=[a-z]{3})[_ ]\[?(A)\]?$"
 )
+_QUANTITY_WORDS = "|".join(words.replace(" ", "|") for words, _ in _QUANTITIES.values())
+_QUALIFIERS = "|".join(f"{_WISHED} {_DERIVED}".split())
+_RUN_TOGETHER = re.compile(
+    f"({_QUALIFIERS})({_QUANTITY_WORDS})|({_QUANTITY_WORDS})({_QUALIFIERS})", re.IGNORECASE
+)
 _ANY_HINT = re.compile(
     "|".join(
         [
             *(part for words, stem in _QUANTITIES.values() for part in (*words.split(), stem)),
-            *f"{_ACTUAL} {_AXIS} motion weg lage".split(),
+            *f"{_ACTUAL} {_AXIS} motion weg lage execute".split(),
         ]
     )
 )
@@ -136,7 +149,7 @@ def read_name(text: str) -> Name:
         unit = re.sub("_(per_)?", "/", suffix[1] or suffix[2])
         text = text[: suffix.start()]
     quantities, rest, lowered = [], [], []
-    tokens = _TOKEN.findall(_TYPE_PREFIX.sub("", text))
+    tokens = [word for one in _TOKEN.findall(_TYPE_PREFIX.sub("", text)) for word in _parted(one)]
     has_other = any(_quantity_in(t.lower())[0] for t in tokens if t.lower() not in _FEED)
     for token in tokens:
         lowered.append(word := token.lower())
@@ -177,6 +190,8 @@ def is_promising(text: str) -> bool:
     """Tell whether a name may be an axis's, or that of one of its signals."""
     if not _ANY_HINT.search(text.lower()):  # a hundred times quicker, on a vast server
         return False
+    if _STARTS_A_COMMAND.fullmatch(text):
+        return True
     name = read_name(re.sub(r"\d+", "0", text))
     return bool(name.quantity or name.is_axis or name.is_actual or "motion" in text.lower())
 
@@ -191,9 +206,29 @@ def is_no_real_axis(text: str) -> bool:
     )
 
 
-def is_no_screw(words: str) -> bool:
-    """Tell whether something that only turns is named as one that drives no screw."""
-    return bool(_NO_SCREW.search(" ".join(_TOKEN.findall(words)).lower()))
+def holds_commands(path: tuple[str, ...]) -> bool:
+    """Tell whether a variable shows its folder to be a function block, such as MC_MoveAbsolute."""
+    in_one = any(map(_MOTION_COMMAND.search, path[-2:-1]))
+    return in_one or bool(_STARTS_A_COMMAND.fullmatch(path[-1]))
+
+
+def is_no_screw(words: str, *, turns: bool) -> bool:
+    """Tell whether something without a position is named as one that drives no screw."""
+    text = " ".join(_TOKEN.findall(words)).lower()
+    is_tool = turns and _TOOL_SPINDLE.search(text) and not _SCREW.search(text)
+    return bool(_NO_SCREW.search(text) or is_tool)
+
+
+def names_a_motor(text: str) -> bool:
+    """Tell whether a name gives any sign of a motor or an axis."""
+    name = read_name(text)
+    return name.is_actual or name.is_axis or bool(_OF_A_MOTOR.search(text.lower()))
+
+
+def _parted(token: str) -> list[str]:
+    """Part words that no capital letter parts, as in `setpos` or `POSERR`."""
+    match = _RUN_TOGETHER.fullmatch(token)
+    return [word for word in match.groups() if word] if match else [token]
 
 
 def _quantity_in(word: str) -> tuple[str, str]:
