@@ -146,6 +146,15 @@ def test_a_profile_without_a_load_gives_way_to_names_that_have_one():
     }
 
 
+def test_the_servers_unit_overrules_a_profiles_signal():
+    (axis,) = axes("Ram/fActTorque=kN Ram/fActVelocity=rpm")
+    assert {role: keys["unit"] for role, keys in axis.signals.items()} == {
+        "force": "kN",
+        "speed": "rpm",
+    }
+    assert (axis.profile, axis.guessed_units) == ("codesys", [])
+
+
 def test_a_unit_in_a_name_is_still_a_guess_and_the_servers_is_none():
     (axis,) = axes("Ram/Force_kN Ram/Feed_mm_min Ram/Pos_mm=in")
     assert [keys["unit"] for keys in axis.signals.values()] == ["kN", "mm/min", "in"]

@@ -124,7 +124,7 @@ def sinumerik(server):
     )
     plc.many("DriveVsa/Drive", "r0027 R0035")
     expected = {}
-    for number, name in ((1, "X1"), (2, "Y1"), (5, "Z1")):
+    for number, name in ((1, "X1"), (2, "Y1"), (5, "Z1"), (6, "C1"), (7, "SP1")):
         channel = f"/Channel/MachineAxis/%s[u1,{number}]"
         plc.hidden(channel % "name", name)
         for variable in ("aaTorque", "actFeedRate", "actToolBasePos", "cmdToolBasePos"):
@@ -141,6 +141,7 @@ def sinumerik(server):
             velocity=(f"actFeedRate[u1,{number}]", "mm/min"),
             position=(f"actToolBasePos[u1,{number}]", "mm"),
         )
+    del expected["C1"], expected["SP1"]
     expected["Z1"]["torque"] = {
         "node": plc.id("Nck/MachineAxis/aaLoad[5]"),
         "unit": "%",

@@ -6,7 +6,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from drivelife.discovery.spots import Path, Spot, axis_of, folded, without_wrapping
-from drivelife.discovery.words import USUAL_UNITS, Name, holds_commands, is_no_screw, names_a_motor, read_name, role_for
+from drivelife.discovery.words import (
+    USUAL_UNITS,
+    Name,
+    holds_commands,
+    is_no_screw,
+    names_a_motor,
+    read_name,
+    role_for,
+)
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES, Role
 from drivelife.fleet.units import is_unit
 from drivelife.model.search import Axis

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import partial
 from typing import cast
 
@@ -9,10 +10,18 @@ from drivelife.discovery.profiles import Place, Profile
 from drivelife.discovery.spots import Path, Spot, axis_of, folded, split, without_wrapping
 from drivelife.discovery.words import is_no_real_axis, read_name
 from drivelife.engineering.drive import SPEED_ROLES, Role
+from drivelife.fleet.signals import suits
 from drivelife.model.search import Axis
 from drivelife_connectors.opcua.inventory import Leaf
 
 Chosen = dict[Role, tuple[Spot, Place]]
+
+_KIN: dict[Role, Role] = {
+    "torque": "force",
+    "force": "torque",
+    "velocity": "speed",
+    "speed": "velocity",
+}
 
 
 def numbered_axes(name: str, profile: Profile, probed: Mapping[str, Leaf]) -> Iterator[Axis]:
@@ -27,7 +36,8 @@ def numbered_axes(name: str, profile: Profile, probed: Mapping[str, Leaf]) -> It
         chosen = _choose(profile, partial(look, number))
         if _is_axis(chosen) and names != [""]:
             title = next((n for n in names if isinstance(n, str) and n), f"Axis{number}")
-            yield _axis((title,), name, profile, chosen)
+            if not any(fnmatchcase(title.upper(), one.upper()) for one in profile.not_named):
+                yield _axis((title,), name, profile, chosen)
 
 
 def browsed_axes(
@@ -70,9 +80,15 @@ def _choose(profile: Profile, look: Callable[[str], Spot | None]) -> Chosen:
         for place in places:
             spot, taken = look(place.at), [spot for spot, _ in chosen.values()]
             if spot and (spot.is_number or role == "brake") and spot not in taken:
-                chosen[cast(Role, role)] = spot, place
+                chosen.setdefault(_as_stated(cast(Role, role), spot.unit), (spot, place))
                 break
     return chosen
+
+
+def _as_stated(role: Role, unit: str | None) -> Role:
+    """Follow the server's unit: a linear motor's torque is a force, a velocity in rpm a speed."""
+    kin = _KIN.get(role)
+    return kin if kin and unit and suits(kin, unit) else role
 
 
 def _is_axis(chosen: Chosen) -> bool:

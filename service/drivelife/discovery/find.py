@@ -62,12 +62,14 @@ def axes_in(inventory: Inventory, profiles: Mapping[str, Profile]) -> list[Axis]
         axes += [axis for _, axis in found if axis]
         spots = _outside(spots, {folded(p) for p, axis in found if not axis or axis.is_whole})
     owned = {profile.namespace for profile in profiles.values() if profile.namespace}
-    axes += named_axes([
-        spot
-        for spot in spots.values()
-        if spot.leaf.name_space not in owned
-        and spot.leaf.node.removeprefix("nsu=").partition(";")[0] not in owned
-    ])
+    axes += named_axes(
+        [
+            spot
+            for spot in spots.values()
+            if spot.leaf.name_space not in owned
+            and spot.leaf.node.removeprefix("nsu=").partition(";")[0] not in owned
+        ]
+    )
     return [_with_remark(axis) for axis in _with_short_names(_each_once(axes))]
 
 

@@ -48,6 +48,7 @@ class Profile(v.Section):
     unless: v.Texts = ()
     numbers: Annotated[Any, v.read_by(_numbers)] = None
     name: v.Texts = ()
+    not_named: v.Texts = ()
     note: v.Text | None = None
 
     def node(self, at: str, number: int) -> str:

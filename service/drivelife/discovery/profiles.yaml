@@ -7,6 +7,7 @@ profiles:
     namespace: SinumerikVarProvider
     numbers: [1, 31]
     name: ["/Channel/MachineAxis/name[u1,{n}]"]
+    not_named: ["[ABCS]", "[ABCS][0-9]", "[ABCS][0-9][0-9]", "M[ABC][0-9]", SP, "SP[0-9]*", "MSP*"]
     signals:
       torque:
         - {at: "/Channel/MachineAxis/aaTorque[u1,{n}]", unit: Nm}
@@ -18,7 +19,9 @@ profiles:
       position:
         - {at: "/Channel/MachineAxis/actToolBasePos[u1,{n}]", unit: mm}
         - {at: "/Nck/MachineAxis/aaIm[{n}]", unit: mm}
-    note: Spindles and rotary axes are listed too. A machine set to inches gives inch and inch/min.
+    note: >-
+      A spindle or rotary axis is left out only if its name shows it, as SP1 or C1 does.
+      A machine set to inches gives inch and inch/min.
 
   s7-1500:
     title: S7-1500 technology object

@@ -202,7 +202,9 @@ def is_no_real_axis(text: str) -> bool:
     words = [word.lower() for word in name.rest if not word.isdigit()]
     return any(map(_UNREAL.search, words)) or (
         name.is_wished
-        and all(_among(w, _WISHED) or re.fullmatch(f"(?:{_WISHED_STEMS})(?:e|en)?", w) for w in words)
+        and all(
+            _among(w, _WISHED) or re.fullmatch(f"(?:{_WISHED_STEMS})(?:e|en)?", w) for w in words
+        )
     )
 
 
