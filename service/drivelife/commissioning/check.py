@@ -4,12 +4,15 @@ import asyncio
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from drivelife.collect.sources import items_by_controller
 from drivelife.commissioning.doubts import doubts_about, unit_doubt
 from drivelife.commissioning.targets import with_password
 from drivelife.engineering.drive import Drive, Role
 from drivelife.errors import InputError
 from drivelife.model.fleet import Fleet
+from drivelife.store.samples import spacing_us
 from drivelife_connectors.opcua.contract import Item, Report, SignalReport, Timing
 from drivelife_connectors.opcua.probe import Probe, probe
 from drivelife_connectors.samples import Block
@@ -124,7 +127,14 @@ def _judge_drive(drive: Drive, report: Report, found: Probe) -> DriveCheck:
         for gap in found.gaps
         if gap.drive == drive.id and gap.signal in blocks
     )
-    return DriveCheck(drive=drive.id, signals=signals, doubts=doubts + doubts_about(drive, blocks))
+    doubts += doubts_about(drive, {role: _as_stored(own) for role, own in blocks.items()})
+    return DriveCheck(drive=drive.id, signals=signals, doubts=doubts)
+
+
+def _as_stored(blocks: list[Block]) -> list[Block]:
+    """Give an interval to the blocks of a server that reports every change, as storing does."""
+    usual_us = spacing_us(np.concatenate([block.times_us for block in blocks]))
+    return [replace(block, interval_us=block.interval_us or usual_us) for block in blocks]
 
 
 def _judge_signal(

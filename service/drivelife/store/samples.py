@@ -10,7 +10,7 @@ from drivelife.store import gap_notes, progress, streams
 from drivelife.store.queries import Connection
 from drivelife.store.streams import LOAD_ROLES, Stream
 from drivelife.times import SECOND_US
-from drivelife_connectors.samples import Block, Gap
+from drivelife_connectors.samples import Block, Gap, Times
 
 _LONGEST_LAG_US = 10 * SECOND_US
 """A signal that ends further behind its drive's others had stopped for a reason of its own."""
@@ -48,7 +48,7 @@ def _add_blocks(conn: Connection, new: Iterable[Block], locked: dict[str, Stream
         extent = stream.extents.get(block.signal)
         if block.interval_us <= 0:
             known_us = extent.interval_us if extent else None
-            block = replace(block, interval_us=_spacing_us(block, known_us))
+            block = replace(block, interval_us=spacing_us(block.times_us, known_us))
         parts = [block]
         if extent and block.start_us < extent.end_us:
             if written < len(added):  # it may overlap those of this batch
@@ -64,15 +64,15 @@ def _add_blocks(conn: Connection, new: Iterable[Block], locked: dict[str, Stream
     return added
 
 
-def _spacing_us(block: Block, known_us: int | None) -> int:
-    """Return an interval for a block whose server reports every change: its median spacing.
+def spacing_us(times_us: Times, known_us: int | None = None) -> int:
+    """Return an interval for a signal whose server reports every change: its median spacing.
 
     The signal's `known_us` is kept while it is near that, since only blocks with the same interval
     can be merged.
     """
-    if len(block.times_us) < 4:
+    if len(times_us) < 4:
         return known_us or SECOND_US
-    median_us = max(int(np.median(np.diff(block.times_us))), 1)
+    median_us = max(int(np.median(np.diff(times_us))), 1)
     return known_us if known_us and 0.8 < median_us / known_us < 1.25 else median_us
 
 

@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 import pytest
+import yaml
 from cryptography import x509
 
 from drivelife_connectors.opcua import pki
@@ -14,6 +15,7 @@ from drivelife_connectors.opcua.pins import Pin
 from drivelife_connectors.opcua.survey import survey
 from tests.connectors.opcua import test_client as shared
 from tests.support import certificates
+from tests.support.collecting import fleet_text
 from tests.support.node_server import node_id
 from tests.support.open62541_server import Open62541Server
 from tests.support.recorder import QUICK, source_for
@@ -211,3 +213,20 @@ def test_browsing_shows_the_members_of_a_structure(server):
     server.add(name="axis", value=(1.5, 2))
     (axis,) = asyncio.run(survey(source_for(server.endpoint), ["axis"])).variables
     assert {m.path: m.value for m in axis.members if m.value} == {"ActPos": 1.5, "ActTorque": 2}
+
+
+def test_check_finds_no_fault_in_a_position_whose_every_change_is_reported(server, cli, tmp_path):
+    keys = yaml.safe_load(fleet_text({"plc": server.endpoint}))
+    ram = {"node": node_id("Ram")}
+    keys["drives"]["plc"]["signals"] = {
+        "force": {"node": node_id("force"), "unit": "N"},
+        "position": ram | {"member": "ActPos", "unit": "mm"},
+        "velocity": ram | {"member": "ActTorque", "unit": "mm/s"},
+    }
+    (tmp_path / "fleet.yaml").write_text(yaml.safe_dump(keys))
+    server.add(name="Ram", value=(0, 100))
+    server.count(name="Ram", period_ms=20, shape=lambda n: (2 * n, 100))
+    (checked,) = cli("check", tmp_path / "fleet.yaml", "--seconds", 1, "--json").json
+    (drive,) = checked["drives"]
+    assert {signal["sampling_s"] for signal in drive["signals"]} == {0}
+    assert [doubt for doubt in drive["doubts"] if "position" in doubt] == []
