@@ -96,6 +96,9 @@ def test_a_search_that_cannot_work_says_why_and_keeps_the_address(empty, connect
             True,
             address,
         )
+    page = send(empty, start, "/setup/searches", endpoint="opc.tcp://me:s3@cret@127.0.0.1:1")
+    assert (page.status_code, values(page)["endpoint"]) == (422, "127.0.0.1:1")
+    assert "cret" not in page.text
     collectors.renew(
         connection, "c", collectors.SpoolReport(spool_bytes=0, spool_limit_bytes=1), 60
     )

@@ -30,7 +30,11 @@ def endpoint_of(text: str) -> str:
 
 def keep_password(conn: Connection, form: dict[str, str]) -> None:
     """Replace a form's `password` by `kept`, the reference to it, so that no page repeats it."""
-    if password := form.pop("password", None):
+    password = form.pop("password", None)
+    if "@" in (endpoint := form.get("endpoint", "")):
+        form["endpoint"] = endpoint.rpartition("@")[2]
+        raise SettingError("endpoint", "An address must not hold a user name or password.")
+    if password:
         if len(password) > LONGEST_PASSWORD:
             raise InputError(f"A password may have at most {LONGEST_PASSWORD} characters.")
         form["kept"] = secrets.keep(conn, password, endpoint_of(form.get("endpoint", "")))
