@@ -160,6 +160,8 @@ def test_a_password_is_kept_encrypted_for_one_address(
         )
         assert empty.put("/api/v1/fleet", content=exported).json()["changes"] == []
         assert cli("check", "--seconds", 1, "--json").json[0]["ok"]
+        page = send(empty, empty.get("/setup/controllers/plc"), remove="true")
+        assert "Archive its drives first" in says(page)
 
     (tmp_path / "moved.yaml").write_text(exported.replace(server.endpoint, f"opc.tcp://{dead}"))
     assert "is sent nowhere else" in cli("apply", tmp_path / "moved.yaml", "--force").stderr

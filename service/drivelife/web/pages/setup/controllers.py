@@ -5,7 +5,7 @@ from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Path, Response
 
-from drivelife.errors import NotFoundError
+from drivelife.errors import InputError, NotFoundError
 from drivelife.fleet.plant import ControllerKeys, resolve_controller
 from drivelife.fleet.secrets import stored_name
 from drivelife.model.fleet import Security
@@ -132,6 +132,8 @@ def save_controller(visitor: Admin, pages: Pages, id: Name, form: Typed) -> Resp
         keep_password(pages.conn, form)
         require_unchanged(form, keys)
         if "remove" in form:
+            if users := [d.name for d in edit.stored.drives.values() if d.controller == id]:
+                raise InputError(f"Archive its drives first, such as {users[0]}, in their settings.")
             del edit.controllers[id]
         else:
             fill(keys, _settings(pages), form | {"endpoint": endpoint_of(form.get("endpoint", ""))})
