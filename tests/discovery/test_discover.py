@@ -45,6 +45,7 @@ def test_the_printed_fleet_lacks_only_what_no_controller_knows(cli, plant):
     text = cli("discover", plant[0].url, "--model", "PWG15x2.11").stdout
     assert "unit: mm/min}  # the unit is a guess" in text
     assert "second hand" in text
+    assert """;s="Ram"."ActualPosition"', unit: mm}""" in text
     with pytest.raises(InputError, match=r"needs drivetrain\.rated_torque"):
         parse_fleet(text)
     fleet = parse_fleet(text.replace("rated_torque:", "rated_torque: 2 Nm"))

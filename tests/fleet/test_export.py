@@ -78,7 +78,7 @@ def test_an_export_applies_as_no_change(cli, file, exported, connection, written
         connection.execute("UPDATE fleet_version SET written = NULL")
     text = exported().read_text("utf-8")
     assert changes(cli, exported()) == ([], False)
-    assert cli("export").stdout == text
+    assert cli("export", "-").stdout == text
     keys = yaml.safe_load(text)
     assert keys["controllers"]["plc"]["password"] == "${PLC_PASSWORD}"
     assert ("signals" in keys["defaults"], "screw" in keys["templates"]["press"]) == (True, True)
@@ -87,7 +87,7 @@ def test_an_export_applies_as_no_change(cli, file, exported, connection, written
 
 @given(
     st.text(
-        st.sampled_from("a0 :#$,{}[]'\"\\\n\t~&*!|>%@`-=<\u00a0\u2028\x85é.Xe_"),
+        st.sampled_from("a0 :#$,{}[]'\"\\\n\t~&*!|>%@`-=<;\u00a0\u2028\x85é.Xe_"),
         min_size=1,
         max_size=9,
     )

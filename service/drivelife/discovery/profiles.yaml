@@ -24,7 +24,7 @@ profiles:
       A machine set to inches gives inch and inch/min.
 
   s7-1500:
-    title: S7-1500 technology object
+    title: S7-1500 technology objects
     source: second-hand
     id_holds: ['s="', simatic]
     signals:

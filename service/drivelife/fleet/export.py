@@ -162,8 +162,10 @@ def _means_the_same(tag: str, text: str) -> bool:
 
 
 def _text(dumper: _Dumper, text: str) -> yaml.ScalarNode:
-    is_odd = not text.isprintable() or ";" in text
-    return dumper.represent_scalar("tag:yaml.org,2002:str", text, '"' if is_odd else None)
+    style = None
+    if not text.isprintable() or ";" in text:  # single quotes spare an S7's ids their backslashes
+        style = "'" if text.isprintable() and '"' in text else '"'
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style)
 
 
 def _is_short(values: Iterable[Any], whole: object) -> bool:

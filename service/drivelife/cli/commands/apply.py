@@ -71,7 +71,7 @@ def export_fleet(
         if not fleet_version(conn):
             raise InputError("There is no fleet yet.")
         text = export(stored_fleet(conn))
-    if file:
+    if file and str(file) != "-":
         file.write_text(text, encoding="utf-8")
     elif hasattr(sys.stdout, "buffer"):  # a fleet file is UTF-8, whatever the terminal is
         sys.stdout.buffer.write(text.encode())
