@@ -137,6 +137,9 @@ def test_a_password_is_kept_encrypted_for_one_address(
         assert "at least one" in says(send(empty, search, f"{search.url}/screws"))
 
         page = send(empty, search, f"{search.url}/screws", **{"axis-1": "true"})
+        assert "a wrong unit can raise one" not in says(page)
+        page = send(empty, page, f"{search.url}/drives")
+        assert "Ram, screw: Give its model, or" in says(page)
         page = send(
             empty,
             page,
@@ -169,6 +172,14 @@ def test_a_password_is_kept_encrypted_for_one_address(
     assert "type the password again" in says(page)
     monkeypatch.setenv("DRIVELIFE_SECRET_KEY", "another key, of more than 32 characters")
     assert "cannot be read here" in cli("check").stdout
+
+
+def test_a_guessed_unit_is_warned_of_where_alerts_are_sent(empty, searcher):
+    empty.post("/setup/alerts/0", data={"url": "json://127.0.0.1:1/hook"})
+    with Open62541Server() as server:
+        search = send(empty, empty.get("/setup"), "/setup/searches", endpoint=server.endpoint)
+    page = send(empty, search, f"{search.url}/screws", **{"axis-0": "true"})
+    assert "a wrong unit can raise one" in says(page)
 
 
 def test_a_password_from_the_environment_is_not_sent_to_a_new_address(

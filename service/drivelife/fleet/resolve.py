@@ -54,6 +54,8 @@ def resolve_drive(
     """
     settings, origins, entry = _with_model(stated, plant, kept)
     settings, spans = with_middles(settings)
+    if "screw" in stated and settings.get("screw") in (None, {}):
+        raise SettingError("screw", "Give its model, or its type, dynamic_rating and lead.")
     keys = DriveKeys.read(settings)
     if keys.controller is not None and keys.controller not in plant.controllers:
         raise SettingError("controller", unknown("controller", keys.controller, plant.controllers))

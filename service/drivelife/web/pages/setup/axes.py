@@ -149,6 +149,8 @@ def _show(
         shared=shared + ([] if edit.stored.drives else [TIMEZONE]),
         cards=[(one, prefixed(one.prefix, one.fields)) for one in ticked],
         models=list(known_models(plant.models)),
+        may_alert=bool(plant.alerts or plant.integrations)
+        and any(one.axis.guessed_units for one in ticked),
         values=values,
         **refused,
     )
