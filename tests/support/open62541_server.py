@@ -52,11 +52,11 @@ class Open62541Server:
     def state(self):
         return dict(zip(("sessions", "items"), map(int, self._ask("state")), strict=True))
 
-    def count(self, name, period_ms=20, first=1, shape=lambda number: number):
+    def count(self, name, period_ms=20, first=1, shape=lambda number: number, source_shift_ms=0):
         """Set the node to first, first + 1, ... with source times on an exact grid."""
 
         def emit(index, time_us):
-            self.set(name, shape(first + index), time_us)
+            self.set(name, shape(first + index), time_us + source_shift_ms * 1000)
             return [[time_us, first + index]]
 
         self._feed(name, period_ms, emit)

@@ -34,6 +34,9 @@ test_a_stopped_plc_is_a_gap = shared.test_a_stopped_plc_is_a_gap_until_its_heart
 test_a_missing_heartbeat_is_a_warning = (
     shared.test_a_heartbeat_node_that_does_not_exist_is_a_warning
 )
+test_an_unresolved_node_id = shared.test_a_node_id_that_cannot_be_resolved_is_explained
+test_a_clock_of_their_own = shared.test_source_times_on_a_clock_of_their_own_keep_their_spacing
+test_what_the_sink_raises_ends_the_client = shared.test_what_the_sink_raises_ends_the_client
 test_a_leap_of_our_own_clock = shared.test_nothing_is_held_across_a_leap_of_our_own_clock
 
 
@@ -141,6 +144,23 @@ def test_no_password_goes_to_a_certificate_that_is_not_trusted(server, record, t
         recorder.wait_for_state("refused")
         assert words in recorder.reports[-1].detail
     assert server.state()["sessions"] == 0
+
+
+def test_an_authority_vouches_for_a_server_until_it_revokes_it(cli, tmp_path, monkeypatch):
+    root = certificates.make("root", authority=True)
+    made = certificates.make(issuer=root)
+    monkeypatch.setenv("DRIVELIFE_OPCUA_PASSWORD", USER["password"])
+
+    def browse_after_adding(thing):
+        (tmp_path / "file").write_bytes(thing.public_bytes(certificates.DER))
+        assert cli("trust", "--authority", tmp_path / "file").code == 0
+        return cli("browse", server.endpoint, "--username", "monitor")
+
+    with Open62541Server(identity=made.files(tmp_path)) as server:
+        stranger = certificates.make("hall", authority=True)
+        assert "is not trusted" in browse_after_adding(stranger.certificate).stderr
+        assert "security: Aes256Sha256RsaPss" in browse_after_adding(root.certificate).stdout
+        assert "CN=root has revoked it" in browse_after_adding(root.revocations(made)).stderr
 
 
 @limited(secure=True)
