@@ -18,6 +18,8 @@ from drivelife_connectors.opcua.nodes import Reader, resolve
 from drivelife_connectors.opcua.survey import Variable, describe
 from drivelife_connectors.samples import Block, Gap
 
+_LATEST_FIRST_VALUE_S = 6.0
+
 
 @dataclass
 class Probe:
@@ -78,9 +80,20 @@ async def probe(source: Source, duration_s: float) -> Probe:
     with contextlib.suppress(TimeoutError):
         await asyncio.wait_for(sink.reported.wait(), 6 * source.timing.request_s)
         await asyncio.sleep(duration_s)
+        await asyncio.wait_for(_first_values(found), _LATEST_FIRST_VALUE_S)
     client.stop(keep=False)
     await running
     return found
+
+
+async def _first_values(found: Probe) -> None:
+    """Wait for the signals that are sound, but whose server samples or publishes slowly."""
+    while found.report and found.report.state == "connected":
+        heard = {(block.drive, block.signal) for block in found.blocks}
+        heard |= {(gap.drive, gap.signal) for gap in found.gaps}
+        if all(s.problem or (s.drive, s.signal) in heard for s in found.report.signals):
+            return
+        await asyncio.sleep(0.05)
 
 
 async def _read_once(source: Source, found: Probe) -> None:
