@@ -9,14 +9,16 @@ from drivelife.setup.problems import setup_problems
 from drivelife.store import collectors
 from drivelife.store.migrate import known_migrations
 from tests.support import certificates
-from tests.support.collecting import Command, apply, connected, fleet_text
+from tests.support.collecting import Command, apply, connected, fleet_text, quick_collector
 from tests.support.open62541_server import Open62541Server
 from tests.support.waiting import wait_until
 
 pytestmark = pytest.mark.slow
 
 
-def test_each_collector_keeps_to_its_zone_and_an_empty_zone_is_a_problem(connection, cli, tmp_path):
+def test_each_collector_keeps_to_its_zone_and_an_empty_zone_is_a_problem(
+    database, connection, cli, tmp_path
+):
     def place(**zones):
         keys = yaml.safe_load(fleet_text(dict.fromkeys(zones, server.endpoint)))
         for name, zone in zones.items():
@@ -29,8 +31,8 @@ def test_each_collector_keeps_to_its_zone_and_an_empty_zone_is_a_problem(connect
 
     with (
         Open62541Server() as server,
-        Command(tmp_path / "central", "collect"),
         Command(tmp_path / "hall", "collect", "--zone", "hall"),
+        quick_collector(database),
     ):
         place(a=None, b="hall", c="hall", d="hall", e="yard")
         wait_until(lambda: zones_read() == {"a": None, "b": "hall", "c": "hall", "d": "hall"})
@@ -48,18 +50,24 @@ def test_each_collector_keeps_to_its_zone_and_an_empty_zone_is_a_problem(connect
 
 
 def test_a_controller_from_before_the_upgrade_keeps_collecting_until_confirmed(
-    connection, cli, tmp_path
+    database, connection, cli, tmp_path, monkeypatch
 ):
+    monkeypatch.setenv("PLC_PASSWORD", "correct horse")
     login = {"username": "monitor", "password": "${PLC_PASSWORD}"}
     identity = certificates.make().files(tmp_path)
     (migration,) = (one for one in known_migrations() if one.name == "setup")
     (seed,) = (part for part in migration.file.read_text().split(";") if "INSERT INTO pin" in part)
+
+    def is_settled():
+        states = collectors.controller_states(connection).values()
+        return sorted(one.state for one in states) == ["connected", "refused"]
+
     with Open62541Server(identity=identity) as old, Open62541Server(identity=identity) as new:
         apply(connection, {"old": old.endpoint}, **login)
         connection.execute(seed)
         apply(connection, {"old": old.endpoint, "new": new.endpoint}, **login)
-        with Command(tmp_path / "log", "collect", PLC_PASSWORD="correct horse"):
-            (problem,) = wait_until(lambda: connected(connection) and setup_problems(connection))
+        with quick_collector(database):
+            (problem,) = wait_until(lambda: is_settled() and setup_problems(connection))
             assert "certificate of old is pinned as first seen" in problem
             states = collectors.controller_states(connection)
             assert (states["new"].state, "not confirmed" in states["old"].detail) == (

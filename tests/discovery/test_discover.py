@@ -7,7 +7,9 @@ from asyncua import ua
 from drivelife.errors import InputError
 from drivelife.fleet.file import parse_fleet
 from drivelife_connectors.opcua import browsing
-from tests.support.imitations import IMITATIONS, Imitation, python_server
+from tests.support.imitations import IMITATIONS, python_server
+from tests.support.node_server import node_id
+from tests.support.open62541_server import Open62541Server
 from tests.support.waiting import free_port
 
 pytestmark = pytest.mark.slow
@@ -41,7 +43,9 @@ def test_every_axis_and_signal_is_found_and_no_decoy(cli, plant):
     assert (guessed["Y"], guessed["Axis1"]) == ([], ["torque", "velocity", "position"])
 
 
-def test_the_printed_fleet_lacks_only_what_no_controller_knows(cli, plant):
+def test_the_printed_fleet_lacks_only_what_no_controller_knows_and_is_collected(
+    cli, plant, tmp_path
+):
     text = cli("discover", plant[0].url, "--model", "PWG15x2.11").stdout
     assert "unit: mm/min}  # the unit is a guess" in text
     assert "second hand" in text
@@ -55,14 +59,11 @@ def test_the_printed_fleet_lacks_only_what_no_controller_knows(cli, plant):
         1,
         False,
     )
-    blank = yaml.safe_load(cli("discover", plant[0].url).stdout)
-    assert set(blank["drives"]["plc-x1"]["screw"].values()) == {None}
+    blank = yaml.safe_load(cli("discover", plant[0].url, "--root", plant[1]["s7"][0].root).stdout)
+    assert set(blank["drives"]["plc-ram"]["screw"].values()) == {None}
 
-
-def test_check_collects_every_signal_that_was_found(cli, plant, tmp_path):
-    text = cli("discover", plant[0].url, "--model", "PWG15x2.11").stdout
     (tmp_path / "f.yaml").write_text(text.replace("rated_torque:", "rated_torque: 2 Nm"), "utf-8")
-    (checked,) = cli("check", tmp_path / "f.yaml", "--seconds", 3, "--json").json
+    (checked,) = cli("check", tmp_path / "f.yaml", "--seconds", 1, "--json").json
     values = {d["drive"]: [s["value"] for s in d["signals"]] for d in checked["drives"]}
     assert (checked["ok"], values["plc-row-1"]) == (True, [7, 5, 4])
 
@@ -86,11 +87,12 @@ def test_browse_prints_a_line_for_each_member(cli, plant):
 
 
 def test_a_server_without_axes_and_a_wrong_address_get_a_sentence(cli):
-    with python_server() as server:
-        Imitation(server, "office").many("Room", "Temperature Humidity")
-        result = cli("discover", server.url)
+    with Open62541Server() as server:
+        server.add(name="Room.Temperature")
+        arguments = ("discover", server.endpoint, "--root", node_id("Room.Temperature"))
+        result = cli(*arguments)
         assert (result.code, result.stdout, "No axis was found" in result.stderr) == (1, "", True)
-        assert cli("discover", server.url, "--json").json["axes"] == []
+        assert cli(*arguments, "--json").json["axes"] == []
     result = cli("discover", f"opc.tcp://127.0.0.1:{free_port()}")
     assert (result.code, result.stderr) == (
         1,
@@ -126,11 +128,11 @@ def test_a_vast_server_gives_its_axes_and_says_that_the_search_ended(cli, plant,
         return result
 
     monkeypatch.setattr(service, "_browse", browse)
-    monkeypatch.setattr(browsing.walk, "__defaults__", (5000,))
+    monkeypatch.setattr(browsing.walk, "__defaults__", (2000,))
     found = cli("discover", server.url, "--json").json
     assert (found["complete"], "name the node to search below" in found["warnings"][0]) == (
         False,
         True,
     )
     assert "X1" in {axis["name"] for axis in found["axes"]}
-    assert sum(sent) < 10_000
+    assert sum(sent) < 5000

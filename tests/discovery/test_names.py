@@ -1,5 +1,7 @@
 """Axes by names and units alone, and the files in which users write profiles."""
 
+from functools import cache
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +10,8 @@ from drivelife.discovery.find import axes_in
 from drivelife.discovery.profiles import known_profiles, read_profiles
 from drivelife.errors import InputError
 from drivelife_connectors.opcua.inventory import Inventory, Leaf
+
+built_in_profiles = cache(known_profiles)
 
 
 def axes(text):
@@ -26,7 +30,7 @@ def axes(text):
                 length=int(length or 0) or None,
             )
         )
-    return axes_in(Inventory(leaves, {}, True, 0, []), known_profiles())
+    return axes_in(Inventory(leaves, {}, True, 0, []), built_in_profiles())
 
 
 def found(text):

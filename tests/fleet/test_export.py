@@ -124,10 +124,10 @@ def test_any_name_comes_back_as_it_was(name):
 )
 def test_the_old_file_is_refused_until_it_is_forced(cli, file, exported, connection, change, shown):
     in_the_browser(connection, change)
-    for _ in range(2):
-        result = cli("apply", file)
-        assert (result.code, shown in result.stderr) == (2, True), result.stderr
-        assert changes(cli, exported()) == ([], False)
+    result = cli("apply", file)
+    assert (result.code, shown in result.stderr) == (2, True), result.stderr
+    assert changes(cli, exported()) == ([], False)
+    assert cli("apply", file).stderr == result.stderr
     assert changes(cli, file, "--force") != ([], False)
     assert changes(cli, file) == ([], False)
 

@@ -1,17 +1,22 @@
 """Runs real collectors against counting signals, and accounts for every value that was sent."""
 
+import asyncio
 import os
 import signal
 import subprocess
+import threading
 from collections import Counter
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import pairwise
+from unittest import mock
 
 import httpx
 import psutil
 import yaml
 
+from drivelife.collect import leases
+from drivelife.collect.collector import collect
 from drivelife.fleet.file import parse_fleet
 from drivelife.record.apply import apply_fleet
 from drivelife.store import collectors
@@ -47,6 +52,20 @@ def connected(connection):
     """Return the collector of each controller that is connected."""
     states = collectors.controller_states(connection)
     return {name: state.collector for name, state in states.items() if state.state == "connected"}
+
+
+@contextmanager
+def quick_collector(database):
+    """A collector without a zone on a thread, which looks at its leases ten times a second."""
+    loop, stop = asyncio.new_event_loop(), asyncio.Event()
+    thread = threading.Thread(target=loop.run_until_complete, args=[collect(database, stop)])
+    with closing(loop), mock.patch.object(leases, "_PERIOD_S", 0.1):
+        thread.start()
+        try:
+            yield
+        finally:
+            loop.call_soon_threadsafe(stop.set)
+            thread.join()
 
 
 class Command:

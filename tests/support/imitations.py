@@ -4,8 +4,6 @@ The names are those of the built-in profiles' sources. No real controller stands
 """
 
 import struct
-import threading
-import time
 from contextlib import contextmanager
 
 from asyncua import sync, ua
@@ -314,22 +312,3 @@ def generic(server):
 
 
 IMITATIONS = (sinumerik, s7, twincat_nc2, twincat_mc3, codesys, ctrlx, cnc, generic)
-
-
-@contextmanager
-def stroking(write, period_s=0.02):
-    """Call `write(position_mm, direction)` for strokes of 100 mm at 100 mm/s."""
-    ended, start = threading.Event(), time.monotonic()
-
-    def run():
-        while not ended.wait(period_s):
-            phase = (time.monotonic() - start) % 2
-            write(100 * abs(phase - 1), 1 if phase > 1 else -1)
-
-    thread = threading.Thread(target=run)
-    thread.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        thread.join()

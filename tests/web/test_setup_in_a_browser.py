@@ -1,12 +1,14 @@
 """From an empty installation to a moving life figure, with no file and no terminal."""
 
+from unittest import mock
+
 import pytest
 from playwright.sync_api import expect
 
+from drivelife.run import start
 from drivelife_connectors.opcua import pki
 from tests.support import certificates
 from tests.support.collecting import Command, get_json
-from tests.support.imitations import stroking
 from tests.support.open62541_server import Open62541Server
 from tests.support.waiting import free_port, wait_until
 from tests.support.web import FLEET
@@ -15,7 +17,7 @@ from tests.web.test_browser import PHONE, page  # noqa: F401
 pytestmark = pytest.mark.slow
 
 
-def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, database, tmp_path):  # noqa: F811
+def test_an_admin_connects_a_controller_and_sees_life_being_consumed(request, database, tmp_path):
     made, port = certificates.make(), free_port()
 
     def fits_and_click(name, role="button"):
@@ -24,18 +26,21 @@ def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, datab
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"], name
         control.click()
 
-    def move(position_mm, direction):
-        server.set("Ram", (position_mm, 2 * direction))
-        server.set("Ram.ActVelo", 6000 * direction)  # in mm/min, which the server does not say
+    def direction(step):
+        """Strokes of 50 mm at 100 mm/s, in steps of 20 ms."""
+        return 1 if step % 50 >= 25 else -1
 
     def status():
         return get_json(port, "/api/v1/drives/press-1-ram")
 
     with (
         Open62541Server(identity=made.files(tmp_path)) as server,
-        stroking(move),
         Command(tmp_path / "log", "run", "--port", port) as run,
     ):
+        server.count("Ram", shape=lambda n: (2 * abs(n % 50 - 25), 2 * direction(n)))
+        # In mm/min, which the server does not say.
+        server.count("Ram.ActVelo", shape=lambda n: 6000 * direction(n))
+        page = request.getfixturevalue("page")
         wait_until(
             lambda: "The fleet is at" in run.output and "No drive has a controller" in run.output
         )
@@ -52,7 +57,7 @@ def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, datab
         fits_and_click("Choose their screws")
 
         page.get_by_label("Machine").fill("Press 1")
-        page.get_by_label("Sampling interval").fill("20 ms")
+        page.get_by_label("Sampling interval").fill("0 ms")
         page.get_by_label("Model").fill("PWG15x2.11")
         fits_and_click("Start collecting")
         expect(page.get_by_role("img", name="Force")).to_be_visible()
@@ -62,7 +67,7 @@ def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, datab
 
         fits_and_click("Check the settings", "link")
         proposal = page.get_by_label("signals.velocity.scale: 0.0166")
-        wait_until(lambda: proposal.count() or (page.reload() and False), "a proposal", every_s=1)
+        wait_until(lambda: proposal.count() or (page.reload() and False), "a proposal", every_s=0.2)
         proposal.check()
         fits_and_click("Save")
         expect(page.get_by_role("heading", name="Ram", exact=True)).to_be_visible()
@@ -71,11 +76,14 @@ def test_an_admin_connects_a_controller_and_sees_life_being_consumed(page, datab
         wait_until(lambda: status()["life"]["consumed"] > before["life"]["consumed"] > 0)
 
 
-def test_run_keeps_the_stored_fleet_if_its_file_would_undo_an_edit(client, tmp_path):
+def test_run_keeps_the_stored_fleet_if_its_file_would_undo_an_edit(
+    client, cli, tmp_path, monkeypatch
+):
     (tmp_path / "fleet.yaml").write_text(FLEET, "utf-8")
     client.post("/setup/alerts/0", data={"url": "json://127.0.0.1:1/hook"})
-    with Command(tmp_path / "log", "run", tmp_path / "fleet.yaml", "--port", free_port()) as run:
-        wait_until(lambda: "The fleet is at" in run.output, "the service")
+    monkeypatch.setattr(start, "run_service", service := mock.Mock())
+    assert cli("run", tmp_path / "fleet.yaml", "--port", free_port()).code == 0
+    service.assert_called_once()
     assert "would undo edits" in client.get("/").text
     assert "json://127.0.0.1:1/hook" in client.get("/api/v1/problems").json()["items"][0]
     client.put("/api/v1/fleet", content=client.get("/setup/fleet.yaml").text).raise_for_status()

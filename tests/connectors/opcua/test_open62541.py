@@ -86,7 +86,7 @@ def test_a_stated_publishing_interval_is_kept_and_blamed(server, record):
     server.count(name="force", period_ms=20)
     recorder = record(sampling_s=0.02, publishing_s=0.5, wait=False)
     recorder.wait_for_gap("force", "overflow")
-    (warning,) = recorder.reports[-1].warnings
+    (warning,) = wait_until(lambda: recorder.reports and recorder.reports[-1].warnings)
     assert "publishes every 500 ms, so some are lost: shorten `publishing`" in warning
 
 

@@ -133,7 +133,9 @@ def save_controller(visitor: Admin, pages: Pages, id: Name, form: Typed) -> Resp
         require_unchanged(form, keys)
         if "remove" in form:
             if users := [d.name for d in edit.stored.drives.values() if d.controller == id]:
-                raise InputError(f"Archive its drives first, such as {users[0]}, in their settings.")
+                raise InputError(
+                    f"Archive its drives first, such as {users[0]}, in their settings."
+                )
             del edit.controllers[id]
         else:
             fill(keys, _settings(pages), form | {"endpoint": endpoint_of(form.get("endpoint", ""))})
