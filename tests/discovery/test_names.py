@@ -125,6 +125,10 @@ def found(text):
                 "Gewindespindel": "torque:Moment speed:Drehzahl",
             },
         ),
+        (
+            "Lift/Velocity Lift/ActualSpeed Lift/PosCom Lift/ActualTorque",
+            {"Lift": "torque:ActualTorque speed:ActualSpeed"},
+        ),
         ("Part/Weight=kN Part/Length=mm G/X_Torque G/Y_Position", {}),
     ],
 )

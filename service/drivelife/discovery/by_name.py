@@ -150,6 +150,14 @@ def _may_drive_a_screw(group: Group) -> bool:
 
 def _axis(group: Group, tag: Path) -> Axis:
     best = {one.role: one for one in sorted(group, key=lambda one: one.merit)}
+    for role, other in (("speed", "velocity"), ("velocity", "speed")):
+        # Beside `ActualSpeed`, a bare `Velocity` is the set point.
+        if (
+            role in best
+            and other in best
+            and best[role].name.is_actual > best[other].name.is_actual
+        ):
+            del best[other]
     if best.keys().isdisjoint(SPEED_ROLES):
         best["position"] = best.pop("scale_position")
     chosen = {

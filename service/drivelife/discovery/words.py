@@ -31,7 +31,7 @@ _WISHED = (
     "set setpoint setpoints setp sp cmd command commands commanded target targets ref reference "
     "demand demanded desired req request requested limit limits lim param params parameter "
     "parameters config cfg settings recipe recipes sim simulation simulated virtual "
-    "setpt tgt dem dest destination goal preset"
+    "setpt com tgt dem dest destination goal preset"
 )
 _WISHED_STEMS = "soll|ziel|vorgabe|grenz|rezept|einstell|virtuell"
 _UNREAL = re.compile("^sim$|simul|virtu[ae]l")
