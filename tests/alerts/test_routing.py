@@ -59,6 +59,21 @@ def test_an_outage_of_a_thousand_drives_is_one_message():
     assert message.body.endswith("line 199\n… and 800 more.")
 
 
+@pytest.mark.parametrize(
+    ("kind", "count", "titles"),
+    [
+        ("implausible_signals", 2, ["title 0", "title 1"]),
+        ("implausible_signals", 11, ["11 warning alerts: implausible signals"]),
+        ("upgrade", 1, ["title 0"]),
+    ],
+)
+def test_only_silence_is_an_outage(kind, count, titles):
+    alerts = [alert._replace(kind=kind) for alert in waiting(count, "data")]
+    alerts += [alert._replace(kind="data") for alert in waiting(2, "data", first=100)]
+    told = [message.title for message in messages_for(alerts, Plant())]
+    assert told == [*titles, "Outage: 2 drives silent"]
+
+
 def test_a_few_alerts_go_singly_and_a_flood_together():
     assert len(messages_for(waiting(10, "lubrication"), Plant())) == 10
     (message,) = messages_for(waiting(11, "lubrication"), Plant())

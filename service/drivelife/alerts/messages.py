@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from drivelife.alerts import upgrade
 from drivelife.model.alert_kinds import SEVERITIES
 from drivelife.model.alerts import Message, Waiting
 from drivelife.model.fleet import Plant
@@ -28,6 +29,8 @@ _TOPIC_NAMES: Mapping[str, str] = {
     "life": "L10 life",
     "lubrication": "lubrication",
     "findings": "findings",
+    "implausible_signals": "implausible signals",
+    upgrade.KIND: "upgrades",
 }
 
 
@@ -40,8 +43,7 @@ def messages_for(
     """
     groups: dict[tuple[str, int, str, frozenset[str]], list[Waiting]] = defaultdict(list)
     for alert in waiting:
-        topic = _DIGEST if alert.severity == "notice" else alert.topic
-        groups[topic, alert.refusals, alert.severity, frozenset(alert.reached)].append(alert)
+        groups[_about(alert), alert.refusals, alert.severity, frozenset(alert.reached)].append(alert)
     messages: list[Message] = []
     for (topic, refusals, _, _), group in groups.items():
         most = _MOST_SUMMARIES // 4 ** min(refusals, 3)
@@ -52,6 +54,13 @@ def messages_for(
         else:
             messages += [_single(alert, plant) for alert in group]
     return [_shortened(message, fits) for message in messages]
+
+
+def _about(alert: Waiting) -> str:
+    """Return what an alert travels with: its topic, unless its kind says something else."""
+    if alert.severity == "notice":
+        return _DIGEST
+    return alert.kind if alert.kind in _TOPIC_NAMES else alert.topic
 
 
 def _single(alert: Waiting, plant: Plant) -> Message:

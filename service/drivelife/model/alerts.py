@@ -67,6 +67,7 @@ class Waiting(NamedTuple):
     reached: list[str]
     refusals: int = 0
     """How often its message failed while the route was not down."""
+    kind: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
