@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from drivelife.alerts.overview import route_states
 from drivelife.model.fleet import Plant
 from drivelife.store import collectors, edits, pins
 from drivelife.store.fleet import load_plant
@@ -11,8 +12,10 @@ _MOST_NAMED = 5
 
 
 def setup_problems(conn: Connection) -> list[str]:
-    """Return a text for a file held back, each zone without a collector, and unconfirmed pins."""
-    problems = [reason] if (reason := edits.held(conn)) else []
+    """Return a text for each failing route, file held back, unread zone and unconfirmed pin."""
+    problems = [route.problem for route in route_states(conn) if route.problem]
+    if reason := edits.held(conn):
+        problems.append(reason)
     zones = defaultdict(list)
     for name, zone in collectors.unattended(conn).items():
         zones[zone].append(name)

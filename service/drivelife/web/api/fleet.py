@@ -62,7 +62,11 @@ def apply_a_fleet(
 
 @router.get("/problems")
 def read_problems(conn: Conn) -> Page[str]:
-    """Zones without a collector, unconfirmed certificates, and a fleet file that was held back."""
+    """What is wrong with the service, as the top of every page says it.
+
+    That is a failing alert route or integration, a fleet file that was held back, a zone without a
+    collector, or an unconfirmed certificate.
+    """
     return whole(setup_problems(conn))
 
 

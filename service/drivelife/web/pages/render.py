@@ -9,7 +9,6 @@ from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from drivelife.alerts.overview import route_states
 from drivelife.engineering.event_kinds import EVENT_KINDS
 from drivelife.setup.problems import setup_problems
 from drivelife.store.queries import Connection
@@ -62,8 +61,7 @@ class _Pages:
 
     def show(self, name: str, status_code: int = 200, **values: Any) -> HTMLResponse:
         """Return a page in the fleet's time zone, headed by what is wrong with the service."""
-        problems = [route.problem for route in route_states(self.conn) if route.problem]
-        problems += setup_problems(self.conn)
+        problems = setup_problems(self.conn)
         values |= {"zone": self.zone, "problems": problems, "remembered_name": self.remembered_name}
         return render(self.request, name, status_code, **values)
 
