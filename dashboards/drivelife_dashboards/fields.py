@@ -134,6 +134,7 @@ _TEXTS = {
     "grease": "Grease",
     "controller": "Controller",
     "collector": "Collector",
+    "zone": "Zone",
     "serial": "Serial number",
     "equipment": "Equipment",
     "order_number": "Order",
@@ -150,6 +151,7 @@ _SENTENCES = {
     "note": "Note",
     "detail": "Detail",
     "problem": "Problem",
+    "text": "What is wrong",
 }
 _CODES = {"kind": "Kind", "reason": "Reason", "criterion": "Criterion", "gap_reason": "Why silent"}
 _MOMENTS = {"at": "When", "since": "Since", "ended_at": "Ended", "seen_at": "Last heard"}

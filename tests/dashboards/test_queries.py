@@ -9,11 +9,13 @@ import psycopg
 import pytest
 from fastapi.testclient import TestClient
 
+from drivelife.status.compute import status_of
 from drivelife.status.refresh import refresh_statuses
 from drivelife.web.app import create_app
 from drivelife.web.service import Settings
 from tests.support.grafana_queries import View, all_queries, as_reader
 from tests.support.needs import REPOSITORY
+from tests.support.planning import ago, run_drive, store_fleet
 from tests.support.seeded_plant import ODD_SITE, seed_plant
 
 QUERIES = list(all_queries())
@@ -113,6 +115,21 @@ def test_every_query_runs_before_any_fleet_is_applied(database, end):
     with as_reader(database) as conn:
         for query in QUERIES:
             check_shape(query, View(conn, query.board, end - WEEK, end).run(query))
+
+
+def test_data_quality_names_implausible_signals_and_a_zone_without_a_collector(database):
+    yard = {"endpoint": "opc.tcp://127.0.0.1:1", "security": "none", "zone": "yard"}
+    with database.connect() as conn, as_reader(database) as reader:
+        store_fleet(conn, {"ram": {}, "lift": {"controller": "plc"}}, controllers={"plc": yard})
+        run_drive(conn, "ram", ago(hours=3), ago(hours=1), force_n=0)
+        refresh_statuses(conn)
+        board = View(reader, "Data quality", ago(days=1), ago())
+        (numbers,), (controller,) = board.rows("Data"), board.rows("Controllers")
+        assert (numbers["implausible"], numbers["unattended"]) == (1, 1)
+        assert (controller["zone"], controller["detail"]) == ("yard", "No collector runs in its zone.")
+        assert [(row["drive"], row["text"]) for row in board.rows("Implausible signals")] == [
+            ("ram", status_of(conn, "ram").cause("implausible_signals").text)
+        ]
 
 
 def test_the_fleet_table_has_the_apis_figures_worst_first(view, plant, owner):

@@ -12,9 +12,13 @@ _SINCE = f"greatest($__timeFrom()::timestamptz, {_UNTIL} - interval '31 days')"
 _GAPS = f"drivelife_views.drives, drivelife_views.gaps(drive, {_SINCE}, {_UNTIL}) WHERE {CHOSEN}"
 _NO_GAPS = "No gaps between samples in this time range"
 
+_IMPLAUSIBLE = "drivelife_views.causes WHERE code = 'implausible_signals'"
+_UNATTENDED = "SELECT controller FROM drivelife_views.controllers WHERE unattended"
+
 _SUMMARY = About(
     "Data",
-    "No data: never any, a controller silent for a minute of a shift, or files over 30 days old. "
+    "No data: never any, a controller silent for a minute of a shift, files over 30 days old, or "
+    "implausible signals. "
     "Lag is the age of the newest computed sample, among connected drives. "
     + frame.OUT_OF_DATE_MEANS,
     NO_DRIVES,
@@ -26,6 +30,13 @@ _COVERAGE = About(
     "much of the consumed life is an estimate: see the gaps' reasons below.",
     NO_DRIVES,
     height=11,
+)
+_SIGNALS = About(
+    "Implausible signals",
+    "Signals that contradict physics, so the drive's figures may be far off. `drivelife calibrate` "
+    "proposes the setting that mends them.",
+    "No chosen drive has failed a check of physics",
+    height=6,
 )
 _REASONS = About(
     "Gaps by reason, up to 31 days",
@@ -44,7 +55,8 @@ _LONGEST = About(
 _CONTROLLERS = About(
     "Controllers",
     "What the collector that holds each controller last reported. Unknown means that no living "
-    "collector holds it. Test a failing one with `drivelife check`.",
+    "collector holds it. Test a failing one with `drivelife check`. For a zone without a "
+    "collector, start `drivelife collect --zone` there.",
     "The chosen drives are fed by files",
 )
 _COLLECTORS = About(
@@ -68,7 +80,17 @@ def build() -> Json:
     cut_off = "count(DISTINCT controller) FILTER (WHERE connection <> 'connected')"
     summary = {
         "silent": count("No data", "count(*) FILTER (WHERE data_state = 'no_data')", "orange"),
+        "implausible": count(
+            "Implausible signals",
+            f"count(*) FILTER (WHERE drive IN (SELECT drive FROM {_IMPLAUSIBLE}))",
+            "orange",
+        ),
         "cut_off": count("Controllers not connected", cut_off, "orange"),
+        "unattended": count(
+            "Controllers without a collector in their zone",
+            f"count(DISTINCT controller) FILTER (WHERE controller IN ({_UNATTENDED}))",
+            "orange",
+        ),
         "patchy": count(
             "Under 90 % coverage in 24 h",
             "count(*) FILTER (WHERE controller IS NOT NULL AND coverage_24h < 0.9)",
@@ -97,6 +119,7 @@ def build() -> Json:
             "sample_age_s status_age_s",
             f"{STATUSES} ORDER BY data_state <> 'no_data', coverage_24h, name",
         ),
+        table(_SIGNALS, "drive name since text", f"{_IMPLAUSIBLE} AND {CHOSEN} ORDER BY name, text"),
         bars(_REASONS, "reason missed_h off_h silent_h", reasons, lying=True),
         table(
             _LONGEST,
@@ -105,14 +128,14 @@ def build() -> Json:
         ),
         table(
             _CONTROLLERS,
-            "controller connection since detail clock_offset_s sampling_s collector",
+            "controller zone connection since detail clock_offset_s sampling_s collector",
             "drivelife_views.controllers WHERE controller IN "
             f"(SELECT controller FROM drivelife_views.drives WHERE {CHOSEN}) "
             "ORDER BY connection = 'connected', controller",
         ),
         table(
             _COLLECTORS,
-            "collector seen_at spool_used problem",
+            "collector zone seen_at spool_used problem",
             "drivelife_views.collectors ORDER BY collector",
         ),
         table(

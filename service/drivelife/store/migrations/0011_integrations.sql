@@ -113,3 +113,28 @@ CREATE VIEW drivelife_views.integrations AS
 SELECT number, label, last_sent_at, failing_since, problem,
     (SELECT count(*) FROM integration_message WHERE integration = key) AS pending
 FROM integration;
+
+-- Each controller in use, and whether its zone lacks a collector. Where no zones are, that goes
+-- without saying.
+CREATE VIEW controller_zones AS
+WITH living AS (SELECT zone FROM collectors WHERE alive_until > now())
+SELECT listed.id AS controller, keys ->> 'zone' AS zone,
+    NOT EXISTS (SELECT FROM living WHERE zone IS NOT DISTINCT FROM keys ->> 'zone')
+        AND (keys ->> 'zone' IS NOT NULL OR EXISTS (SELECT FROM living)) AS unattended
+FROM (SELECT plant FROM fleet_version ORDER BY id DESC LIMIT 1) AS latest,
+    jsonb_each(plant -> 'controllers') AS listed (id, keys)
+WHERE listed.id IN (SELECT controller FROM drive WHERE archived_at IS NULL);
+
+CREATE OR REPLACE VIEW drivelife_views.controllers AS
+SELECT named.controller, coalesce(state, 'unknown') AS connection, since,
+    CASE WHEN unattended THEN 'No collector runs in its zone.'
+        ELSE coalesce(detail, 'No collector has held it yet.') END AS detail,
+    clock_offset_s, sampling_s, collector, zone, coalesce(unattended, false) AS unattended
+FROM (SELECT DISTINCT controller FROM drivelife_views.drives WHERE controller IS NOT NULL) AS named
+LEFT JOIN controller_states USING (controller)
+LEFT JOIN controller_zones USING (controller);
+
+CREATE OR REPLACE VIEW drivelife_views.collectors AS
+SELECT id AS collector, seen_at, spool_bytes,
+    spool_bytes::float8 / nullif(spool_limit_bytes, 0) AS spool_used, problem, zone
+FROM collectors WHERE alive_until > now();

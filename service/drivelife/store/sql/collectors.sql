@@ -32,15 +32,8 @@ WHERE alive_until > now()
 ORDER BY id
 
 -- name: unattended
--- The controllers in use whose zone has no collector. Where no zones are, that goes without saying.
-WITH living AS (SELECT zone FROM collectors WHERE alive_until > now())
-SELECT listed.id, keys ->> 'zone'
-FROM (SELECT plant FROM fleet_version ORDER BY id DESC LIMIT 1) AS latest,
-    jsonb_each(plant -> 'controllers') AS listed (id, keys)
-WHERE NOT EXISTS (SELECT FROM living WHERE zone IS NOT DISTINCT FROM keys ->> 'zone')
-    AND (keys ->> 'zone' IS NOT NULL OR EXISTS (SELECT FROM living))
-    AND listed.id IN (SELECT controller FROM drive WHERE archived_at IS NULL)
-ORDER BY listed.id
+-- The controllers in use whose zone has no collector.
+SELECT controller, zone FROM controller_zones WHERE unattended ORDER BY controller
 
 -- name: checkpoints
 -- What the last holders of some controllers left for the next.
