@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pydantic_core import to_jsonable_python
 
@@ -154,14 +154,16 @@ def test_health_limit_events_and_a_daily_reading_are_each_told_once(connection, 
     assert [event["type"] for event in news("")] == ["drivelife.counters.read"]
 
 
-@given(st.lists(st.integers(-20, 400), min_size=1, max_size=60))
-def test_any_wavering_is_a_few_events_a_day_and_the_date_settles(offsets):
+@given(st.lists(st.integers(-20, 400), min_size=1, max_size=60), st.sampled_from([-99, 20]))
+@example([20, 21] * 30, 20)
+def test_any_wavering_is_a_few_events_a_day_and_the_date_settles(offsets, deferred_by):
     start, today = datetime(2026, 3, 1, tzinfo=UTC), date(2026, 3, 1)
     names = dict.fromkeys(("id", "drive", "name", "site", "machine", "action", "reason"), "x")
     item = WorkItem(**names, task="relubricate", due_on=today, overdue=False, deferred=False)
     told, count = ToldTask(item=item, at=start), 0
     for minute, days in enumerate(offsets):
-        item = replace(item, due_on=today + timedelta(days), overdue=days < 0)
+        due_on, overdue = today + timedelta(max(days, deferred_by)), max(days, deferred_by) < 0
+        item = replace(item, due_on=due_on, overdue=overdue, deferred=days <= deferred_by)
         if changed := retold(told, item, start + timedelta(minutes=minute), today):
             told, count = changed, count + 1
         assert told.item.overdue or not item.overdue

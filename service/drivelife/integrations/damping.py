@@ -14,7 +14,6 @@ _DECIDED = (
     "quantity_g",
     "grease",
     "model",
-    "deferred",
 )
 """Fields that only people change."""
 LEAST_DAYS = 2
@@ -30,7 +29,7 @@ def retold(told: ToldTask, item: WorkItem, now: datetime, today: date) -> ToldTa
     old = told.item
     recent = tuple(at for at in told.estimates_at if now - at < timedelta(days=1))
     is_decided = any(getattr(old, name) != getattr(item, name) for name in _DECIDED)
-    is_decided |= item.deferred and item.due_on != old.due_on
+    is_decided |= _is_deferral_news(old, item)
     is_decided |= _lead_time(old) != _lead_time(item)
     if is_decided or (item.overdue and not old.overdue):
         return ToldTask(item=item, at=now, estimates_at=recent)
@@ -41,6 +40,14 @@ def retold(told: ToldTask, item: WorkItem, now: datetime, today: date) -> ToldTa
     if (is_news and len(recent) < most) or (moved and now - told.at >= SETTLES_AFTER):
         return ToldTask(item=item, at=now, estimates_at=(*recent, now))
     return None
+
+
+def _is_deferral_news(old: WorkItem, item: WorkItem) -> bool:
+    """Tell whether a deferral was made, moved or ended, and not just crossed by the estimate."""
+    if old.deferred == item.deferred:
+        return item.deferred and item.due_on != old.due_on
+    deferred, computed = (item, old) if item.deferred else (old, item)
+    return computed.due_on <= deferred.due_on
 
 
 def _lead_time(item: WorkItem) -> timedelta | None:
