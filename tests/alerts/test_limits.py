@@ -92,3 +92,23 @@ def test_a_refused_alert_is_singled_out_and_given_up_only_if_the_route_takes_oth
     if given_up:
         assert state.problem == "Alert route 1 (json) has refused 1 alert for good."
         assert [d for d in drives if sum(f"drives/{d}" in text for text in taken) != 1] == [refuses]
+
+
+def test_a_refusal_that_looks_like_an_outage_blocks_no_later_alert(database, connection):
+    taken = []
+
+    def service(method, path, headers, body):
+        taken.extend([] if b"d03" in body else [body.decode()])
+        return (403 if b"d03" in body else 200), {}
+
+    with answering(service) as url:
+        evaluator, sender = AlertEvaluator(), AlertSender(database, threading.Event())
+        for count, rounds in ((12, 1), (13, 6)):
+            drives = {f"d{n:02}": greased(40) for n in range(count)}
+            store_fleet(connection, drives, alerts=[{"url": url.replace("http", "json")}])
+            for _ in range(rounds):
+                evaluator.run_once(connection)
+                sender.dispatch(connection, evaluator.plant)
+                sender.wait(60)
+                connection.execute("UPDATE alert_route SET retry_at = NULL")
+    assert [d for d in drives if sum(f"drives/{d}" in text for text in taken) != 1] == ["d03"]

@@ -40,12 +40,14 @@ def messages_for(
     """Return messages that fit, and carry each alert exactly once, in about the order given.
 
     Alerts that were refused travel in smaller and smaller groups, so that only the culprit stays.
+    New ones never join those that have failed, since not every refusal can be told from an outage.
     """
-    groups: dict[tuple[str, int, str, frozenset[str]], list[Waiting]] = defaultdict(list)
+    groups: dict[tuple[str, int, object], list[Waiting]] = defaultdict(list)
     for alert in waiting:
-        groups[_about(alert), alert.refusals, alert.severity, frozenset(alert.reached)].append(alert)
+        alike = alert.severity, frozenset(alert.reached), alert.is_untried
+        groups[_about(alert), alert.refusals, alike].append(alert)
     messages: list[Message] = []
-    for (topic, refusals, _, _), group in groups.items():
+    for (topic, refusals, _), group in groups.items():
         most = _MOST_SUMMARIES // 4 ** min(refusals, 3)
         if topic == "data" and len(group) > 1:
             messages.append(_outage(group, plant, fits, most if refusals else _MOST_SILENT_NAMES))

@@ -68,6 +68,7 @@ class Waiting(NamedTuple):
     refusals: int = 0
     """How often its message failed while the route was not down."""
     kind: str | None = None
+    is_untried: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
