@@ -126,7 +126,10 @@ def test_data_quality_names_implausible_signals_and_a_zone_without_a_collector(d
         board = View(reader, "Data quality", ago(days=1), ago())
         (numbers,), (controller,) = board.rows("Data"), board.rows("Controllers")
         assert (numbers["implausible"], numbers["unattended"]) == (1, 1)
-        assert (controller["zone"], controller["detail"]) == ("yard", "No collector runs in its zone.")
+        assert (controller["zone"], controller["detail"]) == (
+            "yard",
+            "No collector runs in its zone.",
+        )
         assert [(row["drive"], row["text"]) for row in board.rows("Implausible signals")] == [
             ("ram", status_of(conn, "ram").cause("implausible_signals").text)
         ]

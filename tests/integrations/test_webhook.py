@@ -120,7 +120,9 @@ def test_a_dead_receiver_delays_no_other_and_shows_as_a_problem(
             hanging.set()
         problem = "Integration 2 (http) is failing, with 2 events waiting. The receiver cannot be"
         assert problem in client.get("/").text
-        assert [problem in text for text in client.get("/api/v1/problems").json()["items"]] == [True]
+        assert [problem in text for text in client.get("/api/v1/problems").json()["items"]] == [
+            True
+        ]
         assert problem in cli("alerts", "routes").stdout
         assert problem in cli("status").stderr
         assert (

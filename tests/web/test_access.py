@@ -157,7 +157,9 @@ def test_what_is_presented_and_no_longer_holds_is_refused_though_loopback_is_ope
     empty.post("/sign-in", data={"token": secret})
     tokens.revoke(connection, "wall", by="test")
     assert "has ended" in refusal(empty.put("/api/v1/fleet", content=FLEET), 401)
-    assert "Sign out" in empty.get("/", follow_redirects=True).text
+    for page in (empty.get("/plan"), empty.post("/drives/ram/relubricate")):
+        assert page.status_code == 401
+        assert all(words in page.text for words in ("has ended", "Access token", "Sign out"))
     empty.post("/sign-out")
     assert empty.get("/api/v1/drives").status_code == 200
     refusal(empty.put("/api/v1/fleet", content=FLEET, headers=bearer(secret)), 401)

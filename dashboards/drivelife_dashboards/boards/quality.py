@@ -119,7 +119,9 @@ def build() -> Json:
             "sample_age_s status_age_s",
             f"{STATUSES} ORDER BY data_state <> 'no_data', coverage_24h, name",
         ),
-        table(_SIGNALS, "drive name since text", f"{_IMPLAUSIBLE} AND {CHOSEN} ORDER BY name, text"),
+        table(
+            _SIGNALS, "drive name since text", f"{_IMPLAUSIBLE} AND {CHOSEN} ORDER BY name, text"
+        ),
         bars(_REASONS, "reason missed_h off_h silent_h", reasons, lying=True),
         table(
             _LONGEST,

@@ -24,7 +24,9 @@ from drivelife.errors import (
     NotFoundError,
 )
 from drivelife.store.database import describe_failure
+from drivelife.web.access import SESSION_COOKIE
 from drivelife.web.pages.render import render
+from drivelife.web.pages.sign_in import sign_in_page
 from drivelife_connectors.errors import BadInputError
 
 log = logging.getLogger(__name__)
@@ -85,8 +87,11 @@ def respond_to(request: Request, error: Exception) -> Response:
     if problem.status == 401 and not is_script:
         query = request.scope["query_string"].decode("latin-1")
         wanted = (f"{path}?{query}" if query else path) if request.method == "GET" else "/"
-        return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
-    response = render(request, "error", problem.status, problem=problem)
+        if not request.cookies.get(SESSION_COOKIE):
+            return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
+        response = sign_in_page(request, wanted, problem.detail)
+    else:
+        response = render(request, "error", problem.status, problem=problem)
     response.headers.update(headers)
     return response
 

@@ -38,7 +38,7 @@ def local_address(wanted: str) -> str:
 
 @router.get("/sign-in")
 def sign_in_form(request: Request, next: str = "/") -> Response:
-    return _form(request, next)
+    return sign_in_page(request, next)
 
 
 @router.post("/sign-in")
@@ -50,7 +50,9 @@ def sign_in(
 ) -> Response:
     session = tokens.open_session(conn, token.strip())
     if session is None:
-        return _form(request, next, "This token is unknown or revoked, or only for the calendar.")
+        return sign_in_page(
+            request, next, "This token is unknown or revoked, or only for the calendar."
+        )
     return _signed_in(request, session, next)
 
 
@@ -63,7 +65,7 @@ async def go_to_provider(request: Request, next: str = "/") -> Response:
     try:
         address, attempt = await run_in_threadpool(begin)
     except sign_on.SignOnError as error:
-        return _form(request, next, str(error), error.status)
+        return sign_in_page(request, next, str(error), error.status)
     response = RedirectResponse(address, 303)
     kept = f"{attempt.nonce}:{attempt.verifier}:{quote(local_address(next), safe='')[:2000]}"
     name = _ATTEMPT_COOKIE + attempt.state
@@ -79,7 +81,9 @@ async def return_from_provider(
 
     settings, kept = _settings(request), request.cookies.get(_ATTEMPT_COOKIE + state, "").split(":")
     if len(kept) != 3:
-        return _form(request, "/", "This sign-in took too long, or began elsewhere: try again.")
+        return sign_in_page(
+            request, "/", "This sign-in took too long, or began elsewhere: try again."
+        )
     attempt, wanted = sign_on.Attempt(state, kept[0], kept[1]), unquote(kept[2])
     try:
         if error or not code:
@@ -87,7 +91,7 @@ async def return_from_provider(
         callback = await _callback(request)
         person = await run_in_threadpool(sign_on.finish, settings, callback, attempt, code)
     except sign_on.SignOnError as refusal:
-        response = _form(request, wanted, str(refusal), refusal.status)
+        response = sign_in_page(request, wanted, str(refusal), refusal.status)
         _set_cookie(request, response, _LEFT_COOKIE, "1", tokens.SESSION_LIFETIME)
     else:
         session = await service_of(request).call(lambda c: tokens.open_named_session(c, *person))
@@ -110,7 +114,10 @@ async def sign_out(request: Request) -> Response:
     return response
 
 
-def _form(request: Request, wanted: str, refusal: str | None = None, status: int = 401) -> Response:
+def sign_in_page(
+    request: Request, wanted: str, refusal: str | None = None, status: int = 401
+) -> Response:
+    """Return the form, which leads to `wanted`."""
     return render(
         request,
         "sign_in",
