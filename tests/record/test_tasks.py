@@ -1,6 +1,7 @@
 """Completing tasks, by the API and by a table of closed orders."""
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 
@@ -160,6 +161,22 @@ def test_a_table_of_closed_orders_is_logged_once_or_not_at_all(client, connectio
     jobs = {entry.order: entry for entry in list_entries(connection) if entry.order}
     assert [jobs[n].drive for n in "1234"] == ["worn", "auto", "a.1.ram", "failed"]
     assert (jobs["1"].recorded_by, f"{jobs['1'].at:%F %R}") == ("Kim (local user)", f"{day} 00:05")
+
+
+def test_an_order_that_is_on_record_is_not_logged_again_for_a_time_written_otherwise(
+    connection, cli, tmp_path
+):
+    store_fleet(connection, DRIVES)
+    noon = ago(days=3).replace(hour=12)
+    log(connection, "a.1.ram", "replaced", at=noon, order="7")
+    rows = [f"7,E1,replaced,{noon + timedelta(hours=2):%F %R}"]
+    rows += [f"8,E1,relubricated,{noon + timedelta(hours=h):%F %R}" for h in (3, 4, 40)]
+    (table := tmp_path / "closed.csv").write_text("\n".join(["order,equipment,kind,at", *rows]))
+    result = cli("record", "import", table)
+    assert "Logged 3 jobs; 1 were" in result.stdout
+    assert "a.1.ram: Entry 1 stands, and differs from this in `at`" in result.stderr
+    again = cli("record", "import", table)
+    assert ("Logged 0 jobs" in again.stdout, again.stderr.count("Warning")) == (True, 1)
 
 
 def test_a_date_alone_ends_a_deadline_with_that_day_as_the_commands_do(client):

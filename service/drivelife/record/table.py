@@ -11,9 +11,10 @@ from drivelife.errors import InputError, NotFoundError
 from drivelife.fleet.cells import is_id_header, read_table
 from drivelife.fleet.problems import unknown
 from drivelife.model.entries import Logged, MaintenanceKind, NewEntry
+from drivelife.model.history import History
 from drivelife.model.work import TaskId
 from drivelife.record.entries import changing, log_one
-from drivelife.record.tasks import KINDS, complete_one, read_task_id
+from drivelife.record.tasks import KINDS, complete_one, read_task_id, same_order
 from drivelife.record.typed import FIELD_OF, typed_entry
 from drivelife.store import fleet, tasks
 from drivelife.store.queries import Connection
@@ -53,15 +54,21 @@ def import_maintenance(conn: Connection, path: Path, *, by: str) -> list[Logged]
     jobs.sort(key=_in_order)
     logged = []
     with changing(conn, [job.drive for job in jobs]):
+        ordered = sorted({job.drive for job in jobs if job.new.order and not job.task})
+        before = {history.id: history for history in fleet.load_histories(conn, ordered)}
         for job in jobs:
             name = f"{job.by} ({by})" if job.by and job.by != by else by
             with _located(job.place):
-                logged.append(
-                    complete_one(conn, job.task, job.new, name)
-                    if job.task
-                    else log_one(conn, job.drive, job.new, name, from_file=True)
-                )
+                logged.append(_log(conn, job, name, before.get(job.drive)))
     return logged
+
+
+def _log(conn: Connection, job: _Job, by: str, before: History | None) -> Logged:
+    """Log a job. `before` lacks this table's rows, which may well share an order and a day."""
+    if job.task:
+        return complete_one(conn, job.task, job.new, by)
+    known = same_order(conn, before, job.new, by) if before else None
+    return known or log_one(conn, job.drive, job.new, by, from_file=True)
 
 
 @contextmanager

@@ -102,6 +102,20 @@ def complete_one(conn: Connection, task: TaskId, new: NewEntry, by: str) -> Logg
     return logged
 
 
+def same_order(conn: Connection, history: History, new: NewEntry, by: str) -> Logged | None:
+    """Answer with the entry that has this order's job, if its time is only written otherwise.
+
+    A standing order serves many jobs, so one that lies a day or more away is another. So is an
+    inspection's result, which must stand in its place among the others.
+    """
+    if new.order is None or new.result or (at := new.at) is None:
+        return None
+    alike = [
+        e for e in history.of_kind(new.kind) if abs(at - e.at) < _SAME_JOB and not _differs(new, e)
+    ]
+    return _repeat(conn, min(alike, key=lambda e: abs(at - e.at)), new, by) if alike else None
+
+
 def answer_to(conn: Connection, history: History, task: TaskId) -> Entry | None:
     """Return the entry that has done a task: one that was sent for it, or the next such job."""
     if sent := [entry for entry in history.entries if entry.task_id == str(task)]:
@@ -163,7 +177,7 @@ def _is_last_job(task: TaskId, moment: datetime | None) -> bool:
 def _repeat(conn: Connection, done: Entry, new: NewEntry, by: str, strict: bool = False) -> Logged:
     """Answer with the entry on record, and say where the report differs from it."""
     logged = repeat_of(conn, done, new.order, by)
-    other = [n for n in _FACTS if getattr(new, n) not in (None, getattr(logged.entry, n))]
+    other = _differs(new, logged.entry)
     if other and strict:
         raise ConflictError(
             f"Entry {done.id} has completed this task, with another `{other[0]}`. "
@@ -175,6 +189,10 @@ def _repeat(conn: Connection, done: Entry, new: NewEntry, by: str, strict: bool 
         return logged
     names = ", ".join(f"`{name}`" for name in other)
     return replace(logged, warnings=[f"Entry {done.id} stands, and differs from this in {names}."])
+
+
+def _differs(new: NewEntry, entry: Entry) -> list[str]:
+    return [name for name in _FACTS if getattr(new, name) not in (None, getattr(entry, name))]
 
 
 def _check(task: TaskId, new: NewEntry, history: History, status: Status) -> None:

@@ -12,6 +12,7 @@ from drivelife.cli.common import (
     database_to_change,
     print_json,
     print_table,
+    printable,
 )
 from drivelife.process.user import actor
 
@@ -96,6 +97,9 @@ def import_(
         print_json(logged)
     else:
         print(f"Logged {counted(len(logged) - known, 'job')}; {known} were on record already.")
+        for one in logged:
+            for warning in one.warnings if one.repeated else ():
+                typer.echo(printable(f"Warning: {one.entry.drive}: {warning}"), err=True)
 
 
 @app.command()
