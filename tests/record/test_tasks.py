@@ -149,7 +149,7 @@ def test_a_table_of_closed_orders_is_logged_once_or_not_at_all(client, connectio
     table = (
         "Order;Task;Equipment;Kind;Date;By;Result;# Plant\n"
         f"1;{ids['worn']};;;{day:%d.%m.%Y} 9:05;Kim;sound;1000\n"
-        f"2;;;;;;\n3;;E1;relubricated;{day};;\n4;{ids['failed']}\n"
+        f"2;;;;;;\n3;relubricate;E1;;{day};;\n4;{ids['failed']}\n"
     )
     for row, status in (("9", 404), (f"5;{ids['auto']};E1", 422), (f"5;;E9;inspected;{day}", 404)):
         assert "row 6" in refusal(

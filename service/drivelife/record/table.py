@@ -128,6 +128,8 @@ class _Reader:
 
     def jobs(self, place: str, cells: dict[str, str]) -> list[_Job]:
         """Return a row's jobs: one, or one for each task of its order."""
+        if (word := cells.get("task_id", "").lower()) in KINDS:  # as in the work list's column
+            cells = {"kind": KINDS[word]} | {k: v for k, v in cells.items() if k != "task_id"}
         by, kind = cells.pop("by", None), cells.get("kind", "").lower()
         if kind and kind not in get_args(MaintenanceKind):
             raise InputError(unknown("kind", cells["kind"], get_args(MaintenanceKind)))
