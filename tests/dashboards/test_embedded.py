@@ -28,7 +28,7 @@ def test_a_push_does_all_the_rest_once_the_setting_is_made(cli, home, monkeypatc
         assert cli(*push).code == 0
         source = grafana.objects["datasources"]["drivelife"]
         monkeypatch.delenv("DRIVELIFE_READER_LISTEN")
-        assert cli(*push).code == 0
+        assert running.name in cli("grafana", "push", "--url", grafana.url).stdout
         assert grafana.objects["datasources"]["drivelife"] == source
 
         with running.connect() as conn:  # whoever used the database before carries on

@@ -87,11 +87,12 @@ def push(
 
     source = _data_source(database_address, database_name, sslmode, role)
     password = os.environ.get(PASSWORD_VARIABLE)
-    is_embedded = demo or not (os.environ.get(URL_VARIABLE, "").strip() or database_address)
+    has_server = bool(os.environ.get(URL_VARIABLE, "").strip())
+    demo = demo or (not has_server and _only_the_demo_listens())
     try:
         server = Grafana(url, os.environ.get("GRAFANA_TOKEN", "").strip())
         with ExitStack() as stack:
-            if is_embedded or _listens_by_setting():
+            if demo or not (has_server or database_address) or _listens_by_setting():
                 database = stack.enter_context(open_database(home() / "demo" if demo else home()))
                 source, password = _embedded_source(database, source, database_address, password)
             for line in install(server, source, password):
@@ -110,6 +111,14 @@ def _set_up_reader(database: "Database", role: str, password: str | None) -> Non
         set_up_reader(conn, role, password)
         if database.embedded:
             add_to_group(conn, role, READERS)
+
+
+def _only_the_demo_listens() -> bool:
+    """Tell whether the demo must be meant: it admits readers, and there is no fleet beside it."""
+    from drivelife.process.home import home
+    from drivelife.store.embedded.server import EmbeddedServer
+
+    return not EmbeddedServer(home()).exists() and bool(EmbeddedServer(home() / "demo").listening())
 
 
 def _listens_by_setting() -> "Listening | None":

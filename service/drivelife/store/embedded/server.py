@@ -69,6 +69,10 @@ class EmbeddedServer:
         with locked(self._turn):
             self._ensure_ready()
 
+    def exists(self) -> bool:
+        """Return whether the database has been created."""
+        return self._cluster.exists()
+
     def listening(self) -> Listening | None:
         """Return where the server admits readers."""
         return self._cluster.listening()
