@@ -3,6 +3,7 @@
 import getpass
 import json
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import pytest
@@ -13,7 +14,6 @@ from drivelife.alerts.channel import send
 from drivelife.alerts.overview import route_states
 from drivelife.model.alerts import Message
 from drivelife.status.refresh import refresh_statuses
-from tests.support.commands import DRIVELIFE
 from tests.support.needs import need_program
 from tests.support.planning import greased, log, store_fleet
 from tests.support.plant_systems import integrating, process
@@ -23,6 +23,13 @@ from tests.support.waiting import free_port, is_listening, wait_until
 pytestmark = pytest.mark.slow
 RAM = greased(40) | {"site": "Hall A/B", "machine": "Press #1"}
 TOPIC = "plant/screws/Hall A_B/Press _1/ram"
+WORKERS_LOOP = """
+import threading
+from drivelife.integrations.service import run_integrations
+from drivelife.store.database import open_database
+with open_database() as database:
+    run_integrations(database, threading.Event(), period_s=0.05)
+"""
 
 
 @pytest.fixture
@@ -71,7 +78,8 @@ def test_statuses_are_retained_across_a_broker_restart_and_a_killed_worker_says_
 ):
     url = f"mqtt://127.0.0.1:{port}/plant/screws"
     store_fleet(connection, {"ram": RAM}, integrations=[{"url": url, "within": 7}])
-    with process(*DRIVELIFE, "work") as worker:
+    refresh_statuses(connection)
+    with process(sys.executable, "-c", WORKERS_LOOP) as worker:
         with mosquitto(), subscribed(port) as latest:
             status = json.loads(wait_until(lambda: payload(latest, f"{TOPIC}/status")))
             assert (status["id"], status["health"]) == ("ram", "maintenance_required")

@@ -45,13 +45,11 @@ def test_grease_falls_due_one_order_is_opened_and_closing_it_closes_the_task(
     monkeypatch.setenv("ORDERS_URL", f"http://127.0.0.1:{book_port}/orders")
     monkeypatch.setenv("POLL_S", "0.1")
 
-    def both_sides():
+    def both_sides(worker):
         stack = ExitStack()
-        client = stack.enter_context(serving(database))
-        monkeypatch.setenv("DRIVELIFE_URL", str(client.base_url))
         stack.enter_context(answering(book, book_port))
         stack.enter_context(process(sys.executable, REPOSITORY / "examples/bridge.py"))
-        stack.enter_context(process(*DRIVELIFE, "work"))
+        stack.enter_context(worker)
         return stack
 
     def until(condition):
@@ -59,25 +57,23 @@ def test_grease_falls_due_one_order_is_opened_and_closing_it_closes_the_task(
 
     store_fleet(connection, {"ram": ram}, integrations=integrations)
     book.lose_answers = {"POST"}
-    with both_sides():
+    with both_sides(process(*DRIVELIFE, "work")):
         until(lambda: receiver.events and is_settled(connection))
         assert book.orders == []
         ram["lubrication"]["interval"] = "9 d"
         store_fleet(connection, {"ram": ram}, integrations=integrations)
         wait_until(lambda: book.orders)  # its answer is lost, and both sides die
     (order,) = book.orders
-    with both_sides():
-        until(lambda: get_task(connection, order["task"]).order == "4000")
+    with both_sides(integrating(database)):  # a worker's loop, which starts faster
+        until(lambda: is_settled(connection))
+    assert get_task(connection, order["task"]).order == "4000"
     order.update(state="closed", closed_at=ago(minutes=5).isoformat(), closed_by="Kim")
     book.lose_answers = {"PATCH"}  # so the bridge reports the job twice
-    with both_sides():
-        until(
-            lambda: (
-                order["state"] == "reported"
-                and receiver.of("task.closed")
-                and is_settled(connection)
-            )
-        )
+    with serving(database) as client:
+        monkeypatch.setenv("DRIVELIFE_URL", str(client.base_url))
+        with both_sides(integrating(database)):
+            until(lambda: order["state"] == "reported" and receiver.of("task.closed"))
+            until(lambda: is_settled(connection))
     assert (book.orders, book.lose_answers, order["equipment"]) == ([order], set(), "10004711")
     (job,) = list_entries(connection)
     assert (job.kind, job.order, job.recorded_by) == ("relubricated", "4000", "Kim (bridge)")
