@@ -44,10 +44,11 @@ WHERE route = %(route)s AND problem IS NOT NULL AND NOT EXISTS (
 -- name: tried
 -- Count a failed attempt at one message, and note who has it nonetheless. It is a refusal if the
 -- service says so, or has taken another message since the last attempt and has given nobody this.
+-- After one refusal the next two failures count as such too, since by then the alert travels alone.
 UPDATE alert_delivery AS d SET attempts = attempts + 1, reached = %(reached)s::text[], tried_at = now(),
     refused_at = coalesce(refused_at, CASE WHEN %(refused)s THEN now() END),
-    refusals = refusals + (%(refused)s OR %(reached)s::text[] = '{}' AND EXISTS (
-        SELECT FROM alert_route WHERE route = d.route AND last_sent_at > d.tried_at))::integer
+    refusals = refusals + (%(refused)s OR %(reached)s::text[] = '{}' AND (refusals IN (1, 2)
+        OR EXISTS (SELECT FROM alert_route WHERE route = d.route AND last_sent_at > d.tried_at)))::integer
 WHERE route = %(route)s AND alert_id = ANY (%(ids)s);
 
 -- name: give_up
