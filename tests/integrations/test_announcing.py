@@ -154,6 +154,18 @@ def test_health_limit_events_and_a_daily_reading_are_each_told_once(connection, 
     assert [event["type"] for event in news("")] == ["drivelife.counters.read"]
 
 
+def test_health_that_wavers_with_a_date_stays_at_watch_until_the_job_is_done(connection, news):
+    last, told = greased(24), []
+    store_fleet(connection, every(31, last), integrations=[HOOK])
+    run_drive(connection, "ram", ago(minutes=9), ago(minutes=3))
+    for days in (29, 31) * 5:
+        store_fleet(connection, every(days, last), integrations=[HOOK])
+        told += [event["data"]["health"] for event in news("health")]
+    assert told == ["watch", "good"] * 3 + ["watch"]
+    log(connection, "ram", "relubricated")
+    assert [event["data"]["health"] for event in news("health")] == ["good"]
+
+
 @given(st.lists(st.integers(-20, 400), min_size=1, max_size=60), st.sampled_from([-99, 20]))
 @example([20, 21] * 30, 20)
 def test_any_wavering_is_a_few_events_a_day_and_the_date_settles(offsets, deferred_by):

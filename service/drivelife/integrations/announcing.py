@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from drivelife.alerts.routes import route_key, route_label
 from drivelife.integrations import events
-from drivelife.integrations.damping import retold
+from drivelife.integrations.damping import retold, with_health
 from drivelife.integrations.events import News
 from drivelife.model.fleet import Integration, Plant
 from drivelife.model.integrations import Told, ToldTask
@@ -100,14 +100,19 @@ class _Desk:
         told = replace(told, topic=topic) if told else Told(topic=topic)
         is_whole = not status.cause("computing_behind")
         if is_whole:
-            told = replace(told, tasks=self._follow_tasks(status, told))
-        if status.health != told.health:
-            self._tell(topic, events.of_health(status, told.health))
+            still_open = self._follow_tasks(status, told)
+            if told.tasks.keys() - still_open.keys():  # a job is no wavering
+                told = replace(told, eased_at=())
+            told = replace(told, tasks=still_open)
+        previous = told.health
+        told = with_health(told, status.health, status.causes, datetime.now(UTC))
+        if told.health != previous:
+            self._tell(topic, events.of_health(status, previous))
         is_unread = told.counters_on is None or told.counters_on < status.day
         if is_whole and is_unread and status.usage.operating_h is not None:
             self._tell(topic, events.of_counters(status))
             told = replace(told, counters_on=status.day)
-        return replace(told, health=status.health)
+        return told
 
     def _follow_tasks(self, status: Status, told: Told) -> dict[str, ToldTask]:
         now, items, found = datetime.now(UTC), {item.id: item for item in tasks_of(status)}, {}

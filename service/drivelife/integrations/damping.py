@@ -1,8 +1,11 @@
-"""Whether a task's change is worth telling, so that a date that wavers floods nobody. Pure."""
+"""Whether a change is worth telling, so that a date that wavers floods nobody. Pure."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from drivelife.model.integrations import ToldTask
+from drivelife.model.causes import Cause, Health
+from drivelife.model.integrations import Told, ToldTask
 from drivelife.model.work import WorkItem
 
 _DECIDED = (
@@ -16,6 +19,8 @@ _DECIDED = (
     "model",
 )
 """Fields that only people change."""
+_NEAR = {"grease_due_soon", "life_near"}
+_ESTIMATES = {*_NEAR, "grease_provisional", "life_provisional"}
 LEAST_DAYS = 2
 LEAST_SHARE = 0.1
 MOST_A_DAY = 3
@@ -27,7 +32,7 @@ SETTLES_AFTER = timedelta(days=7)
 def retold(told: ToldTask, item: WorkItem, now: datetime, today: date) -> ToldTask | None:
     """Return what the integration will know once it is told of `item`; None if that can wait."""
     old = told.item
-    recent = tuple(at for at in told.estimates_at if now - at < timedelta(days=1))
+    recent = _of_last_day(told.estimates_at, now)
     is_decided = any(getattr(old, name) != getattr(item, name) for name in _DECIDED)
     is_decided |= _is_deferral_news(old, item)
     is_decided |= _lead_time(old) != _lead_time(item)
@@ -40,6 +45,21 @@ def retold(told: ToldTask, item: WorkItem, now: datetime, today: date) -> ToldTa
     if (is_news and len(recent) < most) or (moved and now - told.at >= SETTLES_AFTER):
         return ToldTask(item=item, at=now, estimates_at=(*recent, now))
     return None
+
+
+def with_health(told: Told, health: Health, causes: Sequence[Cause], now: datetime) -> Told:
+    """Return what it should know of a drive's health. One that keeps wavering stays `watch`."""
+    recent = _of_last_day(told.eased_at, now)
+    if told.is_estimated and health == "good":
+        if len(recent) >= MOST_A_DAY:
+            return told
+        recent = (*recent, now)
+    is_estimated = health == "watch" and all(cause.code in _ESTIMATES for cause in causes)
+    return replace(told, health=health, is_estimated=is_estimated, eased_at=recent)
+
+
+def _of_last_day(times: Sequence[datetime], now: datetime) -> tuple[datetime, ...]:
+    return tuple(at for at in times if now - at < timedelta(days=1))
 
 
 def _is_deferral_news(old: WorkItem, item: WorkItem) -> bool:
@@ -56,4 +76,4 @@ def _lead_time(item: WorkItem) -> timedelta | None:
 
 def _basis(item: WorkItem) -> tuple[object, ...]:
     """Return what the task rests on. That it is merely near follows from its date."""
-    return item.overdue, item.provisional, set(item.causes) - {"grease_due_soon", "life_near"}
+    return item.overdue, item.provisional, set(item.causes) - _NEAR

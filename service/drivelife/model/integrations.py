@@ -25,6 +25,10 @@ class Told:
     topic: str
     """The drive's site, machine and id, as levels of an MQTT topic."""
     health: Health | None = None
+    is_estimated: bool = False
+    """Whether `health` is `watch` by estimates alone, which may waver."""
+    eased_at: tuple[datetime, ...] = ()
+    """When such a `watch` was lately told to be over."""
     counters_on: date | None = None
     tasks: dict[str, ToldTask] = field(default_factory=dict)
 
