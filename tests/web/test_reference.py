@@ -3,33 +3,46 @@
 import html
 import re
 import shlex
-from unittest.mock import MagicMock
 from urllib.parse import urlsplit
 
 import jsonschema
 import pytest
 
 from drivelife.web.api.schema import PARAMETERS, SHARED, classes_of, docstrings_of, read
-from drivelife.web.app import ROUTERS, create_app
+from drivelife.web.app import ROUTERS
 from tests.support.web import recording, refusal
 
-SCHEMA = create_app(MagicMock(), MagicMock()).openapi()
-OBJECTS = SCHEMA["components"]["schemas"]
-OPERATIONS = {o["operationId"]: o for methods in SCHEMA["paths"].values() for o in methods.values()}
+
+@pytest.fixture(scope="module")
+def schema(reader):
+    """From the shared server, which makes it once for all tests."""
+    return reader.get("/openapi.json").json()
 
 
-def test_every_field_and_parameter_is_described():
-    fields = {f"{n}.{k}": v for n, o in OBJECTS.items() for k, v in o.get("properties", {}).items()}
+@pytest.fixture(scope="module")
+def objects(schema):
+    return schema["components"]["schemas"]
+
+
+@pytest.fixture(scope="module")
+def operations(schema):
+    return {o["operationId"]: o for methods in schema["paths"].values() for o in methods.values()}
+
+
+def test_every_field_and_parameter_is_described(objects, operations):
+    fields = {f"{n}.{k}": v for n, o in objects.items() for k, v in o.get("properties", {}).items()}
     fields |= {
-        f"{n}?{p['name']}": p for n, o in OPERATIONS.items() for p in o.get("parameters", ())
+        f"{n}?{p['name']}": p for n, o in operations.items() for p in o.get("parameters", ())
     }
-    assert [name for name, one in (fields | OBJECTS).items() if not one.get("description")] == []
+    assert [name for name, one in (fields | objects).items() if not one.get("description")] == []
 
 
-def test_the_file_of_descriptions_has_none_that_is_unused_or_has_a_docstring_too():
+def test_no_description_in_the_file_is_unused_or_has_a_docstring_too(
+    objects, operations
+):
     bases = {base.__name__: base for kind in classes_of(ROUTERS).values() for base in kind.__mro__}
-    shown = str([v.get("description") for o in OBJECTS.values() for v in o["properties"].values()])
-    shown += str([p["description"] for o in OPERATIONS.values() for p in o.get("parameters", ())])
+    shown = str([v.get("description") for o in objects.values() for v in o["properties"].values()])
+    shown += str([p["description"] for o in operations.values() for p in o.get("parameters", ())])
     for name, texts in read("fields").items():
         assert [key for key, text in texts.items() if repr(text) not in shown] == [], name
         if name not in (SHARED, PARAMETERS):
@@ -39,9 +52,9 @@ def test_the_file_of_descriptions_has_none_that_is_unused_or_has_a_docstring_too
             ), name
 
 
-def test_examples_fit_their_schemas():
-    assert read("examples").keys() - OPERATIONS.keys() == {PARAMETERS}
-    for name, operation in OPERATIONS.items():
+def test_examples_fit_their_schemas(schema, operations):
+    assert read("examples").keys() - operations.keys() == {PARAMETERS}
+    for name, operation in operations.items():
         bodies = list(operation.get("requestBody", {}).get("content", {}).values())
         assert all("example" in body for body in bodies), name
         bodies += [
@@ -50,15 +63,15 @@ def test_examples_fit_their_schemas():
         for one in (*bodies, *operation.get("parameters", ())):
             if "example" in one:
                 jsonschema.validate(
-                    one["example"], one["schema"] | {"components": SCHEMA["components"]}
+                    one["example"], one["schema"] | {"components": schema["components"]}
                 )
 
 
-def test_every_command_of_the_page_succeeds(client):
-    page = client.get("/docs").text
+def test_every_command_of_the_page_succeeds(reader, client, operations):
+    page = reader.get("/docs").text.replace(str(reader.base_url), str(client.base_url))
     assert re.search(r'id="DriveEntry".*?<code>kind</code> <small>required', page, re.S)
     commands = [shlex.split(html.unescape(c)) for c in re.findall(r">(curl .*?)</pre>", page, re.S)]
-    assert len(commands) == len(OPERATIONS)
+    assert len(commands) == len(operations)
     for _, *words in commands:
         method, words = (words[1], words[2:]) if words[0] == "-X" else ("GET", words)
         body = {"content": words[2]} if "--data-binary" in words else {}
@@ -68,6 +81,7 @@ def test_every_command_of_the_page_succeeds(client):
                 "files": {"file": (fields.pop("file")[1:], recording(spike_n=5000))},
                 "data": fields,
             }
+        assert words[0].startswith(str(client.base_url))
         answer = client.request(method, words[0], **body)
         assert answer.is_success, (urlsplit(words[0]).path, answer.text)
 
