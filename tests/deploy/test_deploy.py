@@ -347,7 +347,7 @@ def test_commands_run_with_the_units_user_and_environment(tmp_path):
     )
     assert words[-3:] == [unit["ExecStart"].split()[0], "apply", "my $$fleet.yaml"]
     given = dict(word.split("=", 2)[1:] for word in words if word.startswith("--property="))
-    assert given.pop("WorkingDirectory") == f"-{os.getcwd()}"  # or it fails under /root
+    assert given.pop("WorkingDirectory") == f"-{Path.cwd()}"  # or it fails under /root
     assert given.keys() >= {"User", "Environment", "EnvironmentFile"}
     assert all(unit[key].startswith(value) for key, value in given.items())
     options = [word for word in words[:-3] if not word.startswith("--property=")]

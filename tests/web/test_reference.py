@@ -37,9 +37,7 @@ def test_every_field_and_parameter_is_described(objects, operations):
     assert [name for name, one in (fields | objects).items() if not one.get("description")] == []
 
 
-def test_no_description_in_the_file_is_unused_or_has_a_docstring_too(
-    objects, operations
-):
+def test_no_description_in_the_file_is_unused_or_has_a_docstring_too(objects, operations):
     bases = {base.__name__: base for kind in classes_of(ROUTERS).values() for base in kind.__mro__}
     shown = str([v.get("description") for o in objects.values() for v in o["properties"].values()])
     shown += str([p["description"] for o in operations.values() for p in o.get("parameters", ())])

@@ -62,7 +62,7 @@ def _about(alert: Waiting) -> str:
     """Return what an alert travels with: its topic, unless its kind says something else."""
     if alert.severity == "notice":
         return _DIGEST
-    return alert.kind if alert.kind in _TOPIC_NAMES else alert.topic
+    return alert.kind if alert.kind and alert.kind in _TOPIC_NAMES else alert.topic
 
 
 def _single(alert: Waiting, plant: Plant) -> Message:
