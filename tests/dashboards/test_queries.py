@@ -108,7 +108,8 @@ def test_every_query_runs_and_has_the_shape_that_its_panel_needs(view, title):
                 rows = opened.run(query)
                 check_shape(query, rows)
                 filled |= {query.title} if rows else set()
-    assert {query.title for query in queries} - filled <= {"Collectors", "Integrations"}
+    empty = {query.title for query in queries} - filled
+    assert empty <= {"Collectors", "Integrations", "Implausible signals"}
 
 
 def test_every_query_runs_before_any_fleet_is_applied(database, end):
@@ -124,6 +125,8 @@ def test_data_quality_names_implausible_signals_and_a_zone_without_a_collector(d
         run_drive(conn, "ram", ago(hours=3), ago(hours=1), force_n=0)
         refresh_statuses(conn)
         board = View(reader, "Data quality", ago(days=1), ago())
+        for query in (query for query in QUERIES if query.board == "Data quality"):
+            check_shape(query, board.run(query))
         (numbers,), (controller,) = board.rows("Data"), board.rows("Controllers")
         assert (numbers["implausible"], numbers["unattended"]) == (1, 1)
         assert (controller["zone"], controller["detail"]) == (
