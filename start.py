@@ -20,7 +20,7 @@ OLDEST_PYTHON = (3, 11)
 # For each action: the extras that it needs, and the module that it runs.
 ACTIONS = {
     "demo": ("", ["drivelife", "demo"]),
-    "test": ("[dev]", ["pytest", "--numprocesses=2", "--dist=loadfile"]),
+    "test": ("[dev]", ["pytest", "--numprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]),
     "install": ("[dev]", []),
 }
 

@@ -1,7 +1,9 @@
 """Fixtures for every test. No test sees the user's own home folder or database."""
 
+import gc
 import os
 import signal
+from itertools import groupby, zip_longest
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -27,6 +29,21 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "database_server" in item.fixturenames:
             item.add_marker(pytest.mark.database)
+    items[:] = _with_slow_files_early(items)
+
+
+def _with_slow_files_early(items):
+    """Alternate files of slow tests, which mostly wait, with others, which keep the cores busy."""
+    files = [list(group) for _, group in groupby(items, lambda item: item.path)]
+    slow, quick = [], []
+    for file in files:
+        (slow if any(item.get_closest_marker("slow") for item in file) else quick).append(file)
+    turns = zip_longest(slow, quick[::2], quick[1::2], fillvalue=[])
+    return [item for turn in turns for file in turn for item in file]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks all modules and tests again
 
 
 @pytest.hookimpl(wrapper=True)

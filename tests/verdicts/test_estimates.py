@@ -221,7 +221,7 @@ def just_connected(connection):
         start_us = ago_us() - 20 * SECOND_US
         write_live(connection, as_live(steady(start_us, 43 * SECOND_US, 1200, period_s=1)), [])
         catch_up(connection)
-        return status(connection, ago_us() + M)
+        return status(connection, start_us + 80 * SECOND_US)
 
     return connect
 
