@@ -15,32 +15,51 @@ _SLOW_US, _LEAST_SLOW_SAMPLES = 300_000, 6
 
 def sign_sums(traces: Traces, usual: Traces) -> Values:
     """Return the columns of the signal sums' field `sign`. `usual` is without the peaks."""
-    minutes = np.stack(
-        (traces.sensed, usual.sensed, traces.speed_rpm, traces.slower_rpm, traces.centred_rpm_s), 1
-    )
-    return np.array([_of_minute(minute, traces.spacing_us) for minute in minutes]).T
-
-
-def _of_minute(rows: Values, spacing_us: int) -> tuple[float, float, float, float]:
-    moving = np.isfinite(rows.sum(axis=0)) & (rows[3] > 0)
-    load, usual, speed_rpm, slower_rpm, acceleration = rows[:, moving]
-    revolutions, forward = slower_rpm * (spacing_us / 60e6), (speed_rpm > 0).astype(np.int64)
-    strokes = 1 + np.count_nonzero(np.diff(forward))
-    if len(load) < strokes * (_LEAST_SLOW_SAMPLES if spacing_us > _SLOW_US else 1):
-        return 0.0, 0.0, 0.0, 0.0
-    _, at = np.unique(load, return_inverse=True)
-    shares = np.bincount(at, revolutions)
-    rank, total = (shares.cumsum() - shares / 2)[at], float(revolutions.sum())
-    inertial = _correlation(rank, acceleration, revolutions, forward)
+    known = np.isfinite(traces.sensed + usual.sensed + traces.speed_rpm + traces.centred_rpm_s)
+    moving, count = known & (traces.slower_rpm > 0), len(known)
+    minute, forward = moving.nonzero()[0], traces.speed_rpm[moving] > 0
+    turns = minute[1:][(forward[1:] != forward[:-1]) & (minute[1:] == minute[:-1])]
+    strokes = 1 + np.bincount(turns, minlength=count)
+    least = strokes * (_LEAST_SLOW_SAMPLES if traces.spacing_us > _SLOW_US else 1)
+    travel = np.where(moving, traces.slower_rpm * (traces.spacing_us / 60e6), 0.0)
+    rank, revolutions = _ranks(traces.sensed, travel)[moving], travel[moving]
+    acceleration, ways = traces.centred_rpm_s[moving], 2 * minute + forward
+    inertial = _correlations(rank, acceleration, revolutions, ways, count)
     # A late peak falls on the return stroke, where it would look like work given back.
-    work = _correlation(rank, forward * 1.0, revolutions * (load == usual), forward * 0)
-    return total, total * inertial, total * work, float(revolutions @ revolutions)
+    calm = revolutions * (traces.sensed == usual.sensed)[moving]
+    work = _correlations(rank, forward.astype(np.float64), calm, 2 * minute, count)
+    total, squares = travel.sum(axis=1), (travel * travel).sum(axis=1)
+    sums = np.array([total, total * inertial, total * work, squares])
+    return np.where(moving.sum(axis=1) >= least, sums, 0.0)
 
 
-def _correlation(one: Values, other: Values, weights: Values, groups: Times) -> float:
-    """Return the weighted correlation within the groups; 0 if either does not vary there."""
-    totals = np.maximum(np.bincount(groups, weights), 1e-30)
-    a, b = (x - (np.bincount(groups, weights * x) / totals)[groups] for x in (one, other))
-    spreads = (weights @ a**2) * (weights @ b**2)
-    is_varied = spreads > 1e-12 * (weights @ one**2) * (weights @ other**2)
-    return float(weights @ (a * b) / np.sqrt(spreads)) if is_varied else 0.0
+def _ranks(loads: Values, travel: Values) -> Values:
+    """Return for each load the travel of its minute under lower ones, and half that under equal."""
+    order = loads.argsort(axis=1)
+    rising, travel = np.take_along_axis(loads, order, 1), np.take_along_axis(travel, order, 1)
+    is_new = np.diff(rising, prepend=np.nan) != 0
+    firsts, equal = is_new.ravel().nonzero()[0], is_new.cumsum() - 1
+    below = (travel.cumsum(axis=1) - travel).ravel()[firsts]
+    middles, ranks = below + np.add.reduceat(travel.ravel(), firsts) / 2, np.empty(loads.shape)
+    np.put_along_axis(ranks, order, middles[equal].reshape(loads.shape), 1)
+    return ranks
+
+
+def _correlations(one: Values, other: Values, weights: Values, groups: Times, count: int) -> Values:
+    """Return each minute's weighted correlation within its groups, which are numbered two a minute.
+
+    It is 0 where either does not vary.
+    """
+
+    def by_group(values: Values) -> Values:
+        return np.bincount(groups, weights * values, 2 * count).astype(np.float64)
+
+    def by_minute(values: Values) -> Values:
+        sums = by_group(values)
+        return sums[::2] + sums[1::2]
+
+    totals = np.maximum(by_group(np.ones(len(weights))), 1e-30)
+    a, b = (x - (by_group(x) / totals)[groups] for x in (one, other))
+    spreads = by_minute(a * a) * by_minute(b * b)
+    is_varied = spreads > 1e-12 * by_minute(one * one) * by_minute(other * other)
+    return np.divide(by_minute(a * b), np.sqrt(spreads), out=np.zeros(count), where=is_varied)
