@@ -161,9 +161,9 @@ def compose(services, database_server, container, tmp_path):
         "/plant": tmp_path,
     }
 
-    def up(service, command=None):
+    def up(service, command=None, **variables):
         spec = services[service]
-        extra = {"DRIVELIFE_READER_ROLE": f"{name}_reader"}
+        extra = {"DRIVELIFE_READER_ROLE": f"{name}_reader", **variables}
         words = [*(spec["entrypoint"] or ENTRYPOINT), *(command or spec["command"])]
         return container(spec["environment"] | extra, places).start(words)
 
@@ -256,8 +256,10 @@ def test_the_compose_services_work_together_without_a_superuser(compose, service
 
 
 @pytest.mark.slow
-def test_the_demo_profile_shows_its_plant(compose, services):
-    demo = compose("demo")
+def test_the_demo_profile_shows_its_plant(compose, services, tmp_path):
+    shorter = "import drivelife.demo.past as past\npast.HISTORY_US //= 30\n"  # test_demo has it all
+    (tmp_path / "sitecustomize.py").write_text(shorter)
+    demo = compose("demo", PYTHONPATH="/plant")
     wait_until_healthy(demo, services["demo"])
     compose("demo-grafana-setup").finish()
     assert demo.get("/api/v1/drives", SECRETS["DRIVELIFE_TOKEN"]).json()["total"] >= 6

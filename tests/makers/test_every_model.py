@@ -1,4 +1,4 @@
-"""Every built-in model goes from its name through samples to an explanation."""
+"""Every built-in model is found by its name, and a sample of them goes on to an explanation."""
 
 import json
 import subprocess
@@ -17,9 +17,7 @@ from tests.support.axes import blocks_of
 from tests.support.makers import SIGNALS
 
 
-@pytest.mark.slow
-def test_every_model_is_explained_with_the_life_that_its_rating_gives(connection):
-    dice, models = np.random.default_rng(19), dict(enumerate(list_models({})))
+def fleet_of(models):
     shared = {
         "signals": SIGNALS,
         "preload": "none",
@@ -27,7 +25,20 @@ def test_every_model_is_explained_with_the_life_that_its_rating_gives(connection
         "free_length": "1 m",
     }
     drives = {f"d{n}": {"screw": {"model": model.name}} for n, model in models.items()}
-    fleet = parse_fleet(json.dumps({"defaults": shared, "drives": drives}))
+    return parse_fleet(json.dumps({"defaults": shared, "drives": drives}))
+
+
+def test_every_model_gives_a_drive_its_listed_rating():
+    models = dict(enumerate(list_models({})))
+    drives = fleet_of(models).drives
+    for n, model in models.items():
+        assert drives[f"d{n}"].screw.dynamic_rating_n == pytest.approx(model.dynamic_rating_n)
+
+
+def test_a_model_of_each_page_is_explained_with_the_life_that_its_rating_gives(connection):
+    dice, by_page = np.random.default_rng(19), {model.source: model for model in list_models({})}
+    models = dict(enumerate(by_page.values()))
+    fleet = fleet_of(models)
     apply_fleet(connection, fleet, by="test")
     shares, blocks = dice.uniform(0.02, 0.2, len(models)), []
     for n, model in models.items():

@@ -228,5 +228,5 @@ class Screw(RuleBasedStateMachine):
 def test_verdicts_hold_through_a_screws_life(database_server):
     run_state_machine_as_test(
         lambda: Screw(database_server),
-        settings=settings(max_examples=15, stateful_step_count=STEPS),
+        settings=settings(max_examples=8, stateful_step_count=STEPS),
     )

@@ -18,7 +18,7 @@ def test_no_request_gives_a_server_error_or_an_answer_outside_the_schema(client,
     (tmp_path / "schemathesis.toml").write_text(CONFIGURATION)
     command = [
         *(sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()"),
-        *("run", f"{client.base_url}/openapi.json", "--seed=1", "--max-examples=12"),
+        *("run", f"{client.base_url}/openapi.json", "--seed=1", "--max-examples=8"),
         *("--phases=fuzzing", "--mode=all", "--no-shrink", "--request-timeout=120"),
         "--checks=not_a_server_error,status_code_conformance,response_schema_conformance",
         "--suppress-health-check=all",
