@@ -74,7 +74,7 @@ class ScalarLane(Lane):
                 self.fail(self.fault or _STEPPED)
                 self.opens = True
             if resent or self._predates_subscribing(sample, time_us):
-                self._hold(sample, time_us or published_us)
+                self._hold(sample, max(time_us or published_us, self.since_us))
             else:
                 self._add(sample, time_us or published_us)
         self._flush()

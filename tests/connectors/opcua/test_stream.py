@@ -184,6 +184,20 @@ def test_a_stall_inside_a_backlog_is_not_bridged(monkeypatch):
     assert bench.reasons("speed") == {"stalled"}
 
 
+def test_an_old_value_that_comes_with_the_first_beat_does_not_bridge_the_stall(monkeypatch):
+    bench = Bench(monkeypatch, SPEED, heartbeat="H")
+    bench.publish(0, change("n", -100, 3.0), change("H", -5, 0))
+    bench.publish(500, change("H", 400, 1))
+    bench.idle(20_000)
+    for watch in bench.stream.watches():  # as subscribing anew does
+        watch.since_us, watch.initial = at(20_000), True
+    again = change("n", -100, 3.0, server_ms=-100)
+    bench.publish(20_500, again, change("H", 19_990, 2), change("H", 20_400, 3))
+    bench.publish(21_000, change("H", 20_900, 4))
+    assert [end_us for _, end_us in bench.holes("speed")] == [at(20_000)]
+    assert bench.reasons("speed") == {"stalled"}
+
+
 @pytest.mark.parametrize(("spacing_ms", "interval_us"), [(100, 0), (450, 500_000)])
 def test_a_granted_interval_is_dropped_if_values_come_much_faster(bench, spacing_ms, interval_us):
     for lane in bench.stream.lanes.values():
