@@ -13,6 +13,7 @@ from drivelife_connectors.opcua.history import Hole, is_historized, recover
 from drivelife_connectors.opcua.lanes import Lane
 from drivelife_connectors.opcua.link import Link
 from drivelife_connectors.opcua.nodes import Reader, resolve
+from drivelife_connectors.opcua.stream import MARGIN_US
 from drivelife_connectors.samples import Block
 
 _LONGEST_HOLE_US = 24 * 3600 * 1_000_000
@@ -48,9 +49,13 @@ class Backfill:
                 )
 
     def keep_up(self, link: Link, namespaces: list[str], published_us: int) -> None:
-        """Start reading the holes whose end is known, unless a read is already under way."""
+        """Start reading the holes whose end is known, unless a read is already under way.
+
+        A value reaches the history some time after its stamp, so the end must lie that far back.
+        """
         for lane in list(self._open):
-            if lane.live_from_us or published_us > lane.since_us + 2 * TOLERANCE_US:
+            complete_us = published_us - MARGIN_US - lane.interval_us - lane.stamps.clock.lag_us
+            if complete_us > (lane.live_from_us or lane.since_us + 2 * TOLERANCE_US):
                 self._close(lane)
         if self._task and self._task.done():
             task, self._task = self._task, None
