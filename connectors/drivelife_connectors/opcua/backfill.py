@@ -13,7 +13,7 @@ from drivelife_connectors.opcua.history import Hole, is_historized, recover
 from drivelife_connectors.opcua.lanes import Lane
 from drivelife_connectors.opcua.link import Link
 from drivelife_connectors.opcua.nodes import Reader, resolve
-from drivelife_connectors.opcua.stream import MARGIN_US
+from drivelife_connectors.opcua.stream import allowance_us
 from drivelife_connectors.samples import Block
 
 _LONGEST_HOLE_US = 24 * 3600 * 1_000_000
@@ -54,7 +54,7 @@ class Backfill:
         A value reaches the history some time after its stamp, so the end must lie that far back.
         """
         for lane in list(self._open):
-            complete_us = published_us - MARGIN_US - lane.interval_us - lane.stamps.clock.lag_us
+            complete_us = published_us - allowance_us(lane.stamps.clock) - lane.interval_us
             if complete_us > (lane.live_from_us or lane.since_us + 2 * TOLERANCE_US):
                 self._close(lane)
         if self._task and self._task.done():

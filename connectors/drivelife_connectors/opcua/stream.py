@@ -159,7 +159,7 @@ class Stream:
         # message vouches for no more than one cycle beyond the last complete one.
         vouched_us = min(self.published_us, self._complete_us + self.publishing_us)
         self._complete_us = self.published_us
-        return vouched_us - MARGIN_US - self.clock.lag_us
+        return vouched_us - allowance_us(self.clock)
 
     def _check_heartbeat(self, heartbeat: Heartbeat, message: Message, vouched_us: int) -> int:
         """Note stalls, and return how far the PLC is known to have run."""
@@ -251,6 +251,11 @@ class Stream:
         waited_us = self.published_us - before_us
         if lane.queue_size > 1 or waited_us > TOLERANCE_US + self.publishing_us:
             lane.lose(OVERFLOWED)
+
+
+def allowance_us(clock: Clock) -> int:
+    """Return how long to wait for a value, beyond its sampling interval."""
+    return MARGIN_US + clock.lag_us
 
 
 def _plain_rows(changes: Changes) -> NDArray[np.bool]:
