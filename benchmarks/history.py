@@ -12,7 +12,7 @@ from benchmarks.live import poll, serve
 from drivelife.store import progress, sums
 from drivelife.store.samples import write_live
 from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Block, Times, Values
 from tests.support.duty import T0, store, table
 from tests.support.waiting import wait_until
@@ -104,7 +104,7 @@ def _stream(run: Bench, blocks: list[Block]) -> None:
     for start_us in range(T0, blocks[0].end_us, 10 * MINUTE_US):
         edges_us = range(start_us, start_us + 10 * MINUTE_US, piece_us)
         write_live(run.conn, [b.clip(at, at + piece_us) for at in edges_us for b in blocks])
-        catch_up(run.conn)
+        compute_all(run.conn)
         run.conn.execute("VACUUM")  # as autovacuum would have, in ten minutes
 
 
@@ -148,7 +148,7 @@ def recomputing(rows: int = 7_200_000) -> None:
         apply_drives(run, ["axis"])  # now with the preload's two flanks, and every limit
         ours_s, ours_cpu_s, theirs_s, theirs_cpu_s = median_of_three(
             lambda: (
-                *_spent_s(run, lambda: (_make_stale(run, ["axis"]), catch_up(run.conn))),
+                *_spent_s(run, lambda: (_make_stale(run, ["axis"]), compute_all(run.conn))),
                 *_spent_s(run, lambda: run.conn.execute(baseline.CUBIC_SUM, [10.0]).fetchall()),
             )
         )

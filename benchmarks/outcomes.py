@@ -18,7 +18,7 @@ from drivelife.store.events import EventFilter, list_events
 from drivelife.store.queries import Connection
 from drivelife.store.samples import read_blocks
 from drivelife.times import END_OF_TIME_US
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 
 _UNALERTED = """
 SELECT count(*) FROM event AS e WHERE superseded_at IS NULL
@@ -96,11 +96,11 @@ def check(
     texts = conn.execute(_EVENT_ALERTS).fetchall()
     unsent = sum(not any(text in message for text in own for message in messages) for own in texts)
     missing = conn.execute(_UNALERTED).fetchall()[0][0] + unsent
-    catch_up(conn)  # the last moments, which wait for later samples
+    compute_all(conn)  # the last moments, which wait for later samples
     found = _events(conn)
     conn.execute("DELETE FROM excursion; DELETE FROM event_cursor")
     progress.mark_stale(conn, [(drive, 0, END_OF_TIME_US) for drive in drives], "exact")
-    catch_up(conn)
+    compute_all(conn)
     logged = Counter(entry.note for entry in entries.list_entries(conn))
     return Outcomes(
         wrong_sums=wrong_sums,

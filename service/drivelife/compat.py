@@ -110,6 +110,20 @@ def _days_until_used_up(remaining: float, weeks: Any) -> tuple[int | None, int |
     )
 
 
+def _drop_some(conn: Any, now: Any = None) -> bool:
+    """Drop the samples that are past retention, and tell whether any drive had some."""
+    from drivelife.store import streams
+    from drivelife.worker.retention import chores
+
+    dropped = False
+    for drive_id, chore in chores(conn, now):
+        before_us = streams.read(conn, drive_id).raw_from_us
+        while chore():
+            pass
+        dropped |= streams.read(conn, drive_id).raw_from_us != before_us
+    return dropped
+
+
 def _in(module: str, names: str) -> dict[str, str]:
     return {name: f"{module}:{name}" for name in names.split()}
 
@@ -181,6 +195,8 @@ RENAMED: dict[str, old_names.Successors] = {
     "web.pages.drive_charts": {"Span": "web.pages.curves:ChartRange"},
     "web.pages.plot": {"Span": "Band"},
     "worker.condition_sums": {"Details": "HourlyConditionSums"},
+    "worker.recompute": {"catch_up": "worker.on_demand:compute_all"},
+    "worker.retention": {"drop_some": _drop_some},
     "worker.slices": {"Job": "Recompute"},
 }
 """For each of today's modules, the names that it has lost."""

@@ -6,7 +6,7 @@ import yaml
 from drivelife.status.compute import status_of
 from drivelife.store import collectors
 from drivelife.times import MINUTE_US, from_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.collecting import Command
 from tests.support.node_server import node_id
 from tests.support.waiting import wait_until
@@ -60,7 +60,7 @@ def test_a_mill_run_streamed_by_node_opcua_gives_the_figures_of_its_import(
         end_us = server.halt(name="play")[-1][0]
         wait_until(lambda: covered_until_us() > end_us, "the run to be stored")
 
-    catch_up(connection, ["streamed"])
+    compute_all(connection, ["streamed"])
     streamed, expected = (
         status_of(connection, drive, at=from_us(end_us + 2 * MINUTE_US))
         for drive in ("streamed", "imported")

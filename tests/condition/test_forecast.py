@@ -172,7 +172,7 @@ def test_late_samples_and_exclusions_reach_the_forecast(connection):
     work(connection, range(14, 28), force=500.0)
     assert on_day(connection, 29).life.consumed_per_day == pytest.approx(0.006 / 8 * 5 / 7)
     duty.log(connection, "excluded", duty.T0 + 13 * DAY_US, duty.T0 + 27 * DAY_US, reason="a test")
-    duty.catch_up(connection)
+    duty.compute_all(connection)
     assert on_day(connection, 29).life.consumed_per_day == pytest.approx(0.006 * 5 / 7)
 
 
@@ -204,7 +204,7 @@ def test_the_backtest_has_the_dates_of_a_status(connection, seed, traits):
     for a, b in np.flatnonzero(np.diff(np.r_[0, seen, 0])).reshape(-1, 2):
         hours = {"force": force[a:b].repeat(6), "velocity": velocity[a:b].repeat(6)}
         duty.store(connection, duty.table(start_us + int(a) * HOUR_US, 600, **hours), compute=False)
-    duty.catch_up(connection)
+    duty.compute_all(connection)
     life = duty.status(connection, start_us + machine.now * HOUR_US).life
     found = backtest.forecast(machine._replace(left=(1 - life.consumed_total) / 3.6e-5))
     by_use = life.reached_by_use

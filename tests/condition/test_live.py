@@ -5,7 +5,7 @@ from drivelife.condition.report import condition_of
 from drivelife.store.samples import write_live
 from drivelife.times import DAY_US, SECOND_US, from_us
 from drivelife.whatif.compare import what_if
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.axes import shuttle
 from tests.support.duty import LIVE, T0, apply, as_live, status, table
 
@@ -18,7 +18,7 @@ def stream(connection, start_us, factor):
         write_live(
             connection, as_live(table(start_us + part * 20 * SECOND_US, 0.02, **columns)), []
         )
-        catch_up(connection)
+        compute_all(connection)
 
 
 def test_a_collected_drive_has_findings_and_what_ifs_too(connection):

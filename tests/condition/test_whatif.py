@@ -6,8 +6,8 @@ import pytest
 from drivelife.model.status import Status
 from drivelife.store import progress, streams
 from drivelife.whatif.compare import what_if
-from drivelife.worker.retention import drop_some
 from tests.support.axes import BY_POSITION, shuttle
+from tests.support.duty import tidy
 
 AT = ("--at", "2026-01-20T00:00:00Z")
 BY_MOTOR = "signals.force: null, signals.torque: {unit: Nm}"
@@ -76,7 +76,7 @@ def test_acknowledgements_and_an_earlier_screw_carry_over_as_in_an_apply(recorde
 
 def test_time_without_samples_keeps_its_sums_as_in_an_apply(recorded, connection):
     machine = recorded(retention="30 d")
-    assert drop_some(connection, datetime(2026, 2, 9, tzinfo=UTC))
+    tidy(connection, datetime(2026, 2, 9, tzinfo=UTC))
     result = machine.json("whatif", "--set", "load_factor=2", *AT)
     assert result["life_ratio"] == pytest.approx(2 / 9)
     assert "Retention" in result["notes"][0]

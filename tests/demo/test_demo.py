@@ -12,7 +12,7 @@ from drivelife.record.apply import apply_fleet
 from drivelife.status.compute import status_of
 from drivelife.store import fleet
 from drivelife.times import DAY_US, HOUR_US
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.simulator.plant import PRESS
 from tests.support.collecting import Command, apply, get_json, is_running
 from tests.support.waiting import free_port, wait_until
@@ -80,7 +80,7 @@ def test_a_later_start_fills_in_the_time_between_without_false_events(connection
 
     assert past.story_so_far(connection, now_us + DAY_US) == story
     past.write_history(connection, story, now_us)
-    catch_up(connection)
+    compute_all(connection)
     status = status_of(connection, PRESS.id)
     assert status.usage.observed_h == pytest.approx(3, abs=0.01)
     assert status.states.limits == "good"

@@ -12,7 +12,7 @@ from drivelife.fleet.file import parse_fleet
 from drivelife.fleet.listing import list_models
 from drivelife.record.apply import apply_fleet
 from drivelife.store.samples import write_live
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.axes import blocks_of
 from tests.support.makers import SIGNALS
 
@@ -47,7 +47,7 @@ def test_a_model_of_each_page_is_explained_with_the_life_that_its_rating_gives(c
         signals = {"time": np.arange(20.0), "force": force_n, "speed": speed_rpm}
         blocks += blocks_of(fleet.drives[f"d{n}"], signals)
     write_live(connection, blocks)
-    catch_up(connection)
+    compute_all(connection)
     for n, model in models.items():
         sections = explanation_of(connection, f"d{n}").sections
         values = {line.name: line.value for section in sections for line in section.lines}

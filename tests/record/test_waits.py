@@ -163,7 +163,7 @@ def test_a_long_correction_in_a_hurry_is_left_to_the_workers(connection, small_s
     assert not exclude(T0, T0 + HOUR_US // 4).figures_pending
     assert exclude(T0 + DAY_US, T0 + 2 * DAY_US).figures_pending
     assert status(connection).cause("computing_behind")
-    recompute.catch_up(connection)
+    on_demand.compute_all(connection)
     assert results(connection)["month"][0, 1] == 900  # seconds observed
 
 

@@ -11,7 +11,7 @@ from drivelife.status.compute import statuses_at
 from drivelife.store import fleet, gaps
 from drivelife.store.samples import write_live
 from drivelife.times import to_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Gap
 from tests.support.duty import LIVE, apply, as_live, events, fleet_of, log, status, table
 
@@ -73,7 +73,7 @@ def live_through_the_year(conn):
         blocks = as_live(table(start_us, PERIOD_S, force=force, velocity=velocity))
         write_live(conn, blocks, [Gap(start_us=until_us, **night)] if until_us else [])
         until_us = blocks[0].end_us
-    catch_up(conn)
+    compute_all(conn)
     for day in days(FIRST + timedelta(14), LAST)[::14]:
         top_up = day.toordinal() % 28 < 14
         log(conn, "relubricated", local_us(day, 5), quantity_g=4 if top_up else 8)

@@ -34,7 +34,7 @@ from drivelife.store.events import EventFilter, list_events
 from drivelife.store.fleet import get_history, load_fleet
 from drivelife.store.migrate import applied_numbers, known_migrations
 from drivelife.times import END_OF_TIME_US
-from drivelife.worker import recompute
+from drivelife.worker import on_demand
 from drivelife.worker.loop import Worker
 from drivelife_connectors.opcua import checkpoint
 from drivelife_connectors.spool.folder import Spool
@@ -243,7 +243,7 @@ def test_the_worker_finishes_what_was_pending_and_every_answer_is_the_same(old, 
 
 
 def test_computing_anew_gives_the_same_sums_and_keeps_the_events(old, recorded):
-    recompute.catch_up(old.conn)
+    on_demand.compute_all(old.conn)
     questions = [f"SELECT * FROM {table} ORDER BY drive_id, 1, 2" for table in SUMS]
     before = {q: old.ask(q) for q in [*questions, "SELECT * FROM event ORDER BY id"]}
 
@@ -251,7 +251,7 @@ def test_computing_anew_gives_the_same_sums_and_keeps_the_events(old, recorded):
         old.conn.execute(f"DELETE FROM {table}")
     drives = [drive for (drive,) in old.conn.execute("SELECT id FROM drive")]
     progress.mark_stale(old.conn, [(drive, 0, END_OF_TIME_US) for drive in drives], "exact")
-    recompute.catch_up(old.conn)
+    on_demand.compute_all(old.conn)
 
     assert_answers(old, before)
     assert_answers(old, recorded["computed"])
@@ -325,7 +325,7 @@ def test_the_upgrade_keeps_what_was_closed_and_tells_what_is_new_in_one_alert(op
             assert alerts.upgraded_drives(conn) == []
         evaluator.run_once(conn)
         assert len(recent_alerts(conn)) == known
-        recompute.catch_up(conn)
+        on_demand.compute_all(conn)
         for _ in range(2):
             evaluator.run_once(conn)
         codes = {s.id: {cause.code for cause in s.causes} for s in statuses_of(conn)}

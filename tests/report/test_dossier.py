@@ -17,7 +17,7 @@ from drivelife.report.summary import conclusions
 from drivelife.store import sightings
 from drivelife.store.events import EventFilter, acknowledge
 from drivelife.times import to_us
-from drivelife.worker.retention import drop_some
+from tests.support.duty import tidy
 from tests.support.planning import log, run_drive, store_fleet
 from tests.support.reports import pdf_text, sheets
 from tests.support.web import refusal, serving
@@ -124,8 +124,7 @@ def test_a_screw_without_samples_has_no_zeros(plant):
 
 def test_it_says_when_the_samples_of_a_curve_are_gone(plant):
     with plant[1].transaction(force_rollback=True):
-        while drop_some(plant[1], datetime(2024, 9, 1, tzinfo=UTC)):
-            pass
+        tidy(plant[1], datetime(2024, 9, 1, tzinfo=UTC))
         dossier = build_dossier(plant[1], "press", screw=1)
     assert len(dossier.days) == 6
     assert "The samples of that time are no longer stored." in pdf_text(dossier)

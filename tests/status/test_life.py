@@ -9,7 +9,7 @@ from drivelife.status.trace import trace_of
 from drivelife.store.samples import write_live
 from drivelife.text.lives import reached
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, from_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Gap
 from tests.support.duty import LIVE, T0, apply, as_live, log, status, steady, store, table
 
@@ -146,7 +146,7 @@ def test_a_silent_controller_is_no_data_and_its_time_is_judged_by_its_reason(
     apply(connection, LIVE)
     gap = Gap(drive="axis", signal="force", start_us=T0 + H, end_us=T0 + 4 * H, reason=reason)
     write_live(connection, as_live(steady(T0, H)), [gap] if reason else [])
-    catch_up(connection)
+    compute_all(connection)
     assert [status(connection, T0 + H + t).health for t in (0, M)] == ["good", "no_data"]
     found = status(connection, T0 + 4 * H)
     assert (found.usage.coverage, found.data.gap_reason) == (0.25, reason)

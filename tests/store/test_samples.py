@@ -8,7 +8,7 @@ from drivelife.errors import ConflictError, NotFoundError
 from drivelife.store import audit, gaps
 from drivelife.store.samples import read_blocks, write_live
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Gap
 from tests.support.duty import BY_POSITION, LIVE, T0, apply, as_live, status, steady, store, table
 
@@ -21,7 +21,7 @@ def forces(conn):
 
 
 def reasons(conn):
-    catch_up(conn)
+    compute_all(conn)
     return [(g.reason, g.duration_s, g.missed) for g in gaps.list_gaps(conn, "axis")[0][::-1]]
 
 
@@ -61,7 +61,7 @@ def test_a_dead_collectors_gap_begins_where_its_lagging_signal_ends(connection, 
     after = as_live(steady(T0 + 2 * M, M))
     for batch in [before + after] if one_batch else [before, after]:
         write_live(connection, batch)
-        catch_up(connection)
+        compute_all(connection)
     assert reasons(connection) == [("collector_down", 61, True)]
 
 
@@ -127,7 +127,7 @@ def test_settling_merges_small_blocks_and_keeps_every_sample(connection):
     for start_us in range(T0, T0 + 2 * HOUR_US, 4 * M):
         edges = range(start_us, start_us + 4 * M, 10 * S)
         write_live(connection, [b.clip(t, t + 10 * S) for t in edges for b in whole])
-    catch_up(connection)
+    compute_all(connection)
     counts = "SELECT (SELECT count(*) FROM block), (SELECT count(*) FROM shipment)"
     assert connection.execute(counts).fetchone() == (4, 0)
     assert forces(connection) == list(range(7200))

@@ -10,7 +10,7 @@ from drivelife.store import blocks, imports, shipment_codec, shipments, streams
 from drivelife.store.samples import read_blocks, write_live
 from drivelife.times import DAY_US, END_OF_TIME_US, SECOND_US, from_us
 from drivelife.worker import live
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.bundle import Bundle
 from drivelife_connectors.samples import Block
 from tests.support.duty import LIVE, T0, apply, as_live, status, store, table
@@ -172,5 +172,5 @@ def test_an_import_replaces_shipped_samples_and_its_undoing_restores_them(connec
     expected = [*before["velocity"][:25], 500, 500, *before["velocity"][45:]]
     assert samples() == before | {"velocity": expected}
     imports.undo(connection, imports.list_imports(connection)[0].id, by="test")
-    catch_up(connection)
+    compute_all(connection)
     assert (samples(), status(connection).usage.revolutions) == (before, pytest.approx(revolutions))

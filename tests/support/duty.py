@@ -17,7 +17,8 @@ from drivelife.store import gaps, sums
 from drivelife.store.events import EventFilter, list_events
 from drivelife.store.staging import Staging
 from drivelife.times import END_OF_TIME_US, from_us, to_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
+from drivelife.worker.retention import chores
 from drivelife_connectors.samples import Block
 
 T0 = to_us(datetime.fromisoformat("2025-03-03T08:00:00Z"))  # a Monday
@@ -88,8 +89,15 @@ def store(conn, blocks, notes=(), *, compute=True, replace=False):
         staging.add(blocks, notes)
         added = staging.finish(replace=replace)
     if compute:
-        catch_up(conn)
+        compute_all(conn)
     return added
+
+
+def tidy(conn, now):
+    """Do the worker's chores as at that time."""
+    for _, chore in chores(conn, now):
+        while chore():
+            pass
 
 
 def log(conn, kind, at_us=None, until_us=None, *, drive="axis", new_fleet=None, **fields):

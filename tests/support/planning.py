@@ -15,7 +15,7 @@ from drivelife.report import outlook
 from drivelife.report.model import DriveLine, Report, Stamp
 from drivelife.store.samples import write_live
 from drivelife.times import to_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Block
 from tests.support.statuses import NOW, TODAY, in_days
 
@@ -122,7 +122,7 @@ def run_drive(conn, drive, start, end, *, force_n=1000.0, speed_rpm=100.0):
         for signal, value in (("force", float(force_n)), ("speed", float(speed_rpm)))
     ]
     write_live(conn, blocks, [])
-    catch_up(conn, [drive])
+    compute_all(conn, [drive])
 
 
 def log(conn, drive, kind, **details):

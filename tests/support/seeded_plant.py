@@ -7,7 +7,7 @@ import pytest
 
 from drivelife.store.samples import write_live
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, floor_us, from_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Block, Gap
 from tests.support.commands import run_cli
 
@@ -64,7 +64,7 @@ def seed_plant(database, folder, length_us=9 * DAY_US):
         _succeed("log", "swapped", "replaced", "--at", swapped_at)
         _succeed("log", "worn", "relubricated", "--at", swapped_at, "--note", "<b>Größe</b>")
         _stream(conn, start_us, end_us - length_us * 2 // 9, end_us)
-        catch_up(conn, ["press", "silent"])
+        compute_all(conn, ["press", "silent"])
     return from_us(end_us)
 
 

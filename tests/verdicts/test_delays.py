@@ -10,7 +10,7 @@ from drivelife.text.wording import local_time
 from drivelife.times import HOUR_US, MINUTE_US, SECOND_US, from_us
 from drivelife.worker import recompute
 from drivelife.worker.loop import Worker
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.duty import LIVE, apply, as_live, log, status, steady, store
 from tests.support.verdicts import FOR_LIFE, ago_us, codes, firing, new_alerts, peaks
 from tests.support.web import serving
@@ -30,7 +30,7 @@ def test_a_jam_that_no_worker_has_seen_is_not_good_and_not_the_controllers_fault
     shift = f"Mon-Sun {from_us(start_us):%H:%M}-{from_us(end_us):%H:%M}"
     apply(connection, LIVE, FOR_LIFE, {"schedule": [shift]} if scheduled else {})
     collect(connection, steady(start_us, H))
-    catch_up(connection)
+    compute_all(connection)
     collect(connection, steady(start_us + H, H, force=[1000] * 30 + [25_000] + [1000] * 29))
 
     rows = connection.execute("SELECT health, limits_state FROM drivelife_views.status")
@@ -50,7 +50,7 @@ def test_a_jam_that_no_worker_has_seen_is_not_good_and_not_the_controllers_fault
     assert "Computing is behind" in cli("plan").stdout
     assert new_alerts(connection) == []
 
-    catch_up(connection)
+    compute_all(connection)
     assert status(connection).health == "out_of_specification"
     assert "computing_behind" not in codes(status(connection))
 
@@ -58,7 +58,7 @@ def test_a_jam_that_no_worker_has_seen_is_not_good_and_not_the_controllers_fault
 def test_samples_that_have_only_just_come_are_not_behind(connection):
     apply(connection, LIVE, FOR_LIFE)
     collect(connection, steady(ago_us(minutes=10), 5 * M))
-    catch_up(connection)
+    compute_all(connection)
     collect(connection, steady(ago_us(minutes=5), 6 * M))
     assert status(connection).health == "good"
 
@@ -79,11 +79,11 @@ def test_an_overload_that_the_spool_delivers_late_alerts_and_says_when(
     at_us = ago_us(minutes=minutes)
     if way == "behind newer samples":
         collect(connection, steady(ago_us(minutes=5), 5 * M))
-        catch_up(connection)
+        compute_all(connection)
     collect(connection, [*steady(at_us - 3 * H, 3 * H), *peaks(at_us, 25_000)])
     if way == "in slices":
         monkeypatch.setattr(recompute, "SLICE_SAMPLES", 1)
-        catch_up(connection)
+        compute_all(connection)
     else:
         Worker(connection).turn()
     (alert,) = new_alerts(connection)
@@ -95,7 +95,7 @@ def test_an_overload_that_the_spool_delivers_late_alerts_and_says_when(
 def test_imports_and_corrections_of_the_past_stay_quiet(connection):
     apply(connection, LIVE, FOR_LIFE)
     collect(connection, peaks(ago_us(minutes=200), 9000))
-    catch_up(connection)
+    compute_all(connection)
     store(connection, peaks(ago_us(minutes=100), 25_000))
     collect(connection, steady(ago_us(minutes=2), 2 * M))
     apply(connection, LIVE, FOR_LIFE, limits={"force": "8 kN"})
@@ -111,7 +111,7 @@ def test_an_exclusion_that_an_earlier_release_let_run_on_is_not_called_the_contr
     log(connection, "excluded", ago_us(minutes=10), ago_us(minutes=1), reason="Railed")
     connection.execute("UPDATE entry SET until = now() + interval '1 year'")
     progress.mark_stale(connection, [("axis", ago_us(minutes=10), ago_us())], "exact")
-    catch_up(connection)
+    compute_all(connection)
     found = status(connection)
     assert (codes(found), found.data.gap_reason) == (["silent"], "excluded")
     assert "An exclusion in the service record" in found.reasons[0]

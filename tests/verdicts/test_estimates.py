@@ -12,7 +12,7 @@ from drivelife.report.build import build_report
 from drivelife.report.summary import conclusions
 from drivelife.store.samples import write_live
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, from_us, to_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.duty import LIVE, T0, apply, as_live, log, status, steady, store
 from tests.support.verdicts import (
     FOR_LIFE,
@@ -100,7 +100,7 @@ def test_a_stray_shift_gives_no_rate_to_later_gaps(connection, stray_n, stray_fi
     batches.insert(0 if stray_first else len(batches), run(ago_us(days=180), 1 / 3, stray_n))
     for blocks in batches:
         write_live(connection, as_live(blocks), [])
-        catch_up(connection)
+        compute_all(connection)
     stray_days = ((stray_n / 1000) ** 3 - 1) / 3
     found = status(connection, start_us + 40 * D).life.consumed_total
     assert found == pytest.approx((400 + stray_days) * A_DAY, rel=1e-3)
@@ -122,7 +122,7 @@ def test_a_new_screws_first_minute_gives_no_rate_to_a_long_gap(connection):
     log(connection, "replaced", T0 + 30 * D)
     for blocks in (steady(T0 + 30 * D, M, force=4000), run(T0 + 130 * D, 1)):
         write_live(connection, as_live(blocks), [])
-        catch_up(connection)
+        compute_all(connection)
         found = status(connection, T0 + 130 * D).life.consumed_in_gaps
         assert found == pytest.approx(100 * A_DAY, rel=0.01)
 
@@ -190,11 +190,11 @@ def test_a_gap_after_a_mere_minute_ends_up_with_the_rate_of_the_first_weeks(conn
 def test_a_new_screw_in_a_gap_takes_the_rate_of_its_like_and_keeps_it(connection):
     apply(connection, LIVE, FOR_LIFE, ALWAYS)
     write_live(connection, as_live(run(T0, 2)), [])
-    catch_up(connection)
+    compute_all(connection)
     log(connection, "replaced", T0 + 3 * D)
     assert status(connection, T0 + 5 * D).life.consumed_in_gaps == pytest.approx(2 * A_DAY)
     write_live(connection, as_live(run(T0 + 5 * D, 1, velocity=0)), [])
-    catch_up(connection)
+    compute_all(connection)
     assert status(connection, T0 + 6 * D).life.consumed_in_gaps == pytest.approx(2 * A_DAY)
 
 
@@ -220,7 +220,7 @@ def just_connected(connection):
         apply(connection, LIVE, ALWAYS, keys)
         start_us = ago_us() - 20 * SECOND_US
         write_live(connection, as_live(steady(start_us, 43 * SECOND_US, 1200, period_s=1)), [])
-        catch_up(connection)
+        compute_all(connection)
         return status(connection, start_us + 80 * SECOND_US)
 
     return connect

@@ -30,7 +30,7 @@ from drivelife.store import fleet
 from drivelife.store.samples import write_live
 from drivelife.text.phrases import sentence, sentences
 from drivelife.times import DAY_US, HOUR_US, MINUTE_US, floor_us, from_us
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Gap
 from tests.support.duty import LIVE, apply, as_live, log, steady, store
 from tests.support.verdicts import acknowledge, ago_us, codes, firing, peaks
@@ -152,7 +152,7 @@ class Screw(RuleBasedStateMachine):
     @invariant()
     def verdicts_hold(self):
         if self.worker_runs:
-            catch_up(self.conn)
+            compute_all(self.conn)
         refresh.refresh_statuses(self.conn)
         wanted = [(fleet.get_history(self.conn, "axis"), None)]
         (status,) = statuses_at(self.conn, wanted, from_us(self.now_us))

@@ -13,7 +13,7 @@ from drivelife.store.database import Database
 from drivelife.store.embedded.server import EmbeddedServer
 from drivelife.web import lanes
 from drivelife.web.app import ROUTERS
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.waiting import wait_until
 from tests.support.web import FLEET, refusal, serving
 
@@ -68,7 +68,7 @@ def test_jobs_are_logged_while_a_frozen_worker_holds_the_drive(client, database,
         greased = client.post("/api/v1/drives/feed/maintenance", json={"kind": "relubricated"})
         assert (greased.json()["figures_pending"], greased.json()["warnings"]) == (False, [])
     assert progress.unfinished(connection) == ["ram"]
-    catch_up(connection)
+    compute_all(connection)
     (ram,) = (one for one in client.get("/api/v1/drives").json()["items"] if one["id"] == "ram")
     assert ram["screw"]["inspection_result"] == "worn"
     assert "computing_behind" not in [cause["code"] for cause in ram["causes"]]

@@ -13,7 +13,7 @@ from drivelife.store.samples import write_live
 from drivelife.times import DAY_US, END_OF_TIME_US, HOUR_US, SECOND_US, to_us
 from drivelife.worker import faults
 from drivelife.worker.loop import Worker
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.duty import LIVE, T0, apply, as_live, status, steady, store
 
 IDS = ("a", "b", "broken", "c", "d")
@@ -82,7 +82,7 @@ def test_a_drive_that_a_command_has_computed_is_no_longer_set_aside(connection, 
     work(connection)
     assert computed(connection) == SOUND
     connection.execute("DROP FUNCTION refuse CASCADE")
-    catch_up(connection)
+    compute_all(connection)
     assert (computed(connection), set_aside.listed(connection)) == (IDS, [])
 
 

@@ -16,7 +16,7 @@ from drivelife.store.samples import write_live
 from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US
 from drivelife.worker import recompute, slices
 from drivelife.worker.loop import Worker
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from tests.support.commands import DRIVELIFE
 from tests.support.duty import (
     BY_POSITION,
@@ -91,8 +91,8 @@ def test_late_repeated_and_reordered_data_give_the_results_of_one_import(connect
     for index in rng.permutation(len(pieces)):
         write_live(connection, [pieces[index]])
         if rng.random() < 0.4:
-            worker.turn() if rng.random() < 0.7 else catch_up(connection, ["axis"])
-    catch_up(connection)
+            worker.turn() if rng.random() < 0.7 else compute_all(connection, ["axis"])
+    compute_all(connection)
     found, expected = results(connection), results(connection, "twin")
     assert expected["events"] and expected["gaps"]
     for either in (found, expected):  # whether a collector was down depends on when data came
@@ -166,9 +166,9 @@ def test_a_worker_that_dies_halfway_counts_nothing_twice(connection, monkeypatch
     monkeypatch.setattr(recompute, "SLICE_SAMPLES", 1)
     monkeypatch.setattr(recompute, "compute_slice", dying)
     with pytest.raises(SystemExit):
-        catch_up(connection)
+        compute_all(connection)
     assert "may still change" in " ".join(status(connection).caveats)
-    catch_up(connection)
+    compute_all(connection)
     assert_same_results(results(connection), results(connection, "twin"))
 
 
@@ -208,5 +208,5 @@ def test_a_mark_made_while_a_drive_is_computed_survives(database, connection, mo
     monkeypatch.setattr(recompute, "compute_slice", interrupted)
     recompute.advance(connection, "axis")
     assert status(connection).usage.revolutions == pytest.approx(9)
-    catch_up(connection)
+    compute_all(connection)
     assert status(connection).usage.revolutions == pytest.approx(18)

@@ -13,7 +13,7 @@ from drivelife.record.apply import apply_fleet
 from drivelife.store import gaps, progress, sums
 from drivelife.store.samples import write_live
 from drivelife.times import END_OF_TIME_US, HOUR_US, MINUTE_US, SECOND_US, from_us
-from drivelife.worker import live, loop, recompute
+from drivelife.worker import live, loop, on_demand, recompute
 from drivelife.worker.loop import Worker
 from drivelife_connectors.samples import Gap
 from tests.support.duty import (
@@ -103,7 +103,7 @@ def test_following_drives_together_gives_what_computing_each_anew_does(connectio
     accepted = {"limit_kind": "peak_force", "up_to": 7000.0, "reason": "Known"}
     log(connection, "accepted", T0, drive="accepting", **accepted)
     log(connection, "excluded", START + 30 * S, START + 41 * S, drive="excluding", reason="Test")
-    recompute.catch_up(connection)
+    on_demand.compute_all(connection)
     rng, blocks, notes = np.random.default_rng(7), [], []
     for seed, id_ in enumerate(drives):
         own = [replace(b, drive=id_) for b in duty(seed, kind, 6000, 0.1, start_us=START)]

@@ -32,6 +32,7 @@ from tests.support.duty import (
     steady,
     store,
     table,
+    tidy,
 )
 
 S = SECOND_US
@@ -112,9 +113,7 @@ class TestRetention:
         sums.replace(connection, "day", "axis", (0, END_OF_TIME_US), *minutes)
         connection.execute("INSERT INTO minute_sums TABLE day_sums; TRUNCATE day_sums")
         connection.execute("INSERT INTO day_sums TABLE rows")
-        for _, chore in retention.chores(connection, from_us(T0)):
-            while chore():
-                pass
+        tidy(connection, from_us(T0))
         first_loose = connection.execute("SELECT to_us(min(start)) FROM minute_sums").fetchone()
         assert first_loose == (self.CLOSED_US,)
         assert_same_results(results(connection), before)
@@ -123,9 +122,7 @@ class TestRetention:
         store(connection, table(T0 + 99 * DAY_US, 60, force=[1, 1], position=0))
         chunks = "SELECT count(*) FROM pg_inherits WHERE inhparent = 'block'::regclass"
         had = connection.execute(chunks).fetchone()[0]
-        for _, chore in retention.chores(connection, from_us(T0 + 100 * DAY_US)):
-            while chore():
-                pass
+        tidy(connection, from_us(T0 + 100 * DAY_US))
         assert connection.execute("SELECT count(*) FROM block").fetchone() == (2,)
         assert (had, connection.execute(chunks).fetchone()[0]) in ((0, 0), (2, 1), (3, 1))
 

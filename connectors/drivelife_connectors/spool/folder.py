@@ -94,7 +94,7 @@ class Spool:
         found: dict[str, bytes] = {}
         # Each segment starts with all of them, but a crash can tear the newest at its start.
         for segment in list(self._sizes)[-2:]:
-            found |= self.read(segment).batch.checkpoints
+            found |= self.read(segment).checkpoints
         return _in_force(found)
 
     def append(self, batch: Batch, *, past_limit: bool = False) -> None:

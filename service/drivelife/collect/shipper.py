@@ -117,11 +117,14 @@ class Shipper(PeriodicTask):
             for first in range(0, len(waiting), _SEGMENTS_AT_ONCE):
                 segments = waiting[first : first + _SEGMENTS_AT_ONCE]
                 contents = self._read(spool, segments)
+                drives = _drives_in(contents)
+                period_s = len(drives) * _PERIOD_PER_DRIVE_S
+                self._period_s = min(max(period_s, _PERIOD_S), _LONGEST_PERIOD_S)
                 if waits:
                     self._store(connection, contents)
                 else:
                     held = self._store_free(connection, contents, held)
-                left = held & _drives_in(contents) if held else set()
+                left = held & drives
                 for segment in segments:
                     self._left[segment] = left & self._left.get(segment, left)
                 self._discard_stored(spool)
@@ -157,8 +160,6 @@ class Shipper(PeriodicTask):
                 f"{contents.damaged_bytes} bytes of the spool in {spool.folder} were damaged, "
                 "and their samples are lost: check that disk.",
             )
-        drives = len(_drives_in(contents))
-        self._period_s = min(max(drives * _PERIOD_PER_DRIVE_S, _PERIOD_S), _LONGEST_PERIOD_S)
         return contents
 
     def _store(self, connection: Connection, contents: Contents) -> None:

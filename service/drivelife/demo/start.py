@@ -25,7 +25,7 @@ from drivelife.store.embedded.listening import Listening
 from drivelife.store.embedded.locks import is_held, locked
 from drivelife.store.fleet import load_fleet
 from drivelife.store.queries import Connection
-from drivelife.worker.recompute import catch_up
+from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.simulator.feeds import RunningMachines
 from drivelife_connectors.simulator.server import endpoint_of, serving
 
@@ -74,7 +74,7 @@ def _prepare(
     apply_fleet(connection, fleet, by=past.AUTHOR, correct=True, force=True)
     print("Simulating and computing its history ...", flush=True)
     past.write_history(connection, story, _now_us())
-    catch_up(connection, list(fleet.drives))
+    compute_all(connection, list(fleet.drives))
     past.write_record(connection, story)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from drivelife.store import codec, overlap, queries, shipment_codec, shipments
+from drivelife.store.codec import MOST_SAMPLES
 from drivelife.store.queries import Connection
 from drivelife.store.shipment_codec import Shipment
 from drivelife.times import HOUR_US
@@ -11,7 +12,6 @@ from drivelife_connectors.bundle import Bundle
 from drivelife_connectors.samples import Block
 
 _SQL = queries.load("blocks")
-MOST_SAMPLES = 16_384
 LONGEST_US = HOUR_US
 """No block is longer, so an index on the end finds all that overlap a range."""
 

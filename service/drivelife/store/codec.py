@@ -21,6 +21,8 @@ from numpy.typing import NDArray
 from drivelife_connectors.samples import Times, Values
 
 PLAIN, FLOAT32, FLOAT64, DECIMAL = 0, 4, 8, 10
+MOST_SAMPLES = 16_384
+"""Of a stored block."""
 PLAIN_BELOW = 64
 """Packing fewer samples than this costs more time than it saves space."""
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from drivelife.store.codec import MOST_SAMPLES
 from drivelife.times import MINUTE_US
 from drivelife_connectors.bundle import HEAD, Bundle, Index
 from drivelife_connectors.samples import Block
@@ -23,7 +24,6 @@ from drivelife_connectors.samples import Block
 LONGEST_US = 5 * MINUTE_US
 """No shipment spans more, so an index on the end finds all that overlap a range."""
 
-_MOST_SAMPLES = 16_384
 _SIGNALS = (  # stored by their place, so new ones go last; also in `shipment_heads`
     *("force", "torque", "current", "speed", "velocity", "position"),
     *("temperature", "brake", "scale_position"),
@@ -63,7 +63,7 @@ def fits(block: Block, end_us: int) -> bool:
         block.start_us >= end_us - LONGEST_US
         and block.interval_us <= LONGEST_US
         and block.signal in _CODES
-        and len(block.values) <= _MOST_SAMPLES
+        and len(block.values) <= MOST_SAMPLES
     )
 
 

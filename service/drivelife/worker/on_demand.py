@@ -27,8 +27,10 @@ def compute_if_no_worker(conn: Connection, drive_id: str | None = None) -> None:
     compute_all(conn, progress.unfinished(conn, wanted))
 
 
-def compute_all(conn: Connection, drive_ids: Sequence[str]) -> None:
-    """Make some drives' results current, however long that takes."""
+def compute_all(conn: Connection, drive_ids: Sequence[str] | None = None) -> None:
+    """Make the results of some drives, or of all, current. Waits for workers that hold them."""
+    if drive_ids is None:
+        drive_ids = sorted({*fleet.active_ids(conn), *progress.unfinished(conn, None)})
     for _ in computed(conn, drive_ids):
         pass
 

@@ -41,7 +41,6 @@ import numpy as np
 from drivelife.engineering import ranges
 from drivelife.engineering.ranges import Ranges
 from drivelife.reading.span import reach_us, span_of
-from drivelife.status.refresh import refresh_statuses
 from drivelife.store import blocks, fleet, progress, set_aside, statuses
 from drivelife.store.bounds import kept_alive
 from drivelife.store.progress import Claim, Mark
@@ -62,14 +61,6 @@ _SLICE_BLOCKS = 5000
 _SLICE_US = 14 * DAY_US
 _SLICE_OVERHEAD_SAMPLES = 200_000
 _KEPT_UNMERGED_US = 15 * SECOND_US
-
-
-def catch_up(conn: Connection, drive_ids: Sequence[str] | None = None) -> None:
-    """Make the results of some drives, or of all, current. Waits for workers that hold them."""
-    for drive_id in progress.unfinished(conn, drive_ids):
-        while advance(conn, drive_id, finish=True):
-            pass
-    refresh_statuses(conn, drive_ids)
 
 
 def advance(conn: Connection, drive_id: str, *, finish: bool = False) -> bool:

@@ -9,15 +9,12 @@ from functools import partial
 
 from drivelife.reading.span import reach_us
 from drivelife.store import blocks, fleet, progress, set_aside, streams, sums
-from drivelife.store.bounds import limit_lock_waits
 from drivelife.store.queries import Connection
 from drivelife.times import DAY_US, HOUR_US, floor_us, to_us
 from drivelife.worker.slices import close_minute
 
-_DRIVES_AT_ONCE = 5
 _DROPPED_AT_ONCE = 2000
 _PACKED_AT_ONCE_US = 14 * DAY_US
-_LOCK_WAIT_S = 1.0
 
 Chore = tuple[str, Callable[[], bool]]
 """A drive, and a piece of work on it that tells whether to call it again."""
@@ -35,17 +32,6 @@ def chores(conn: Connection, now: datetime | None = None) -> Iterator[Chore]:
     blocks.drop_empty_chunks(conn, now_us - DAY_US)
 
 
-def drop_some(conn: Connection, now: datetime | None = None) -> bool:
-    """Drop the samples that are past retention for a few drives, and tell whether any had some."""
-    until_us, due = _past_retention(conn, to_us(now or datetime.now(UTC)))
-    due = due[:_DRIVES_AT_ONCE]
-    before = [streams.read(conn, drive_id).raw_from_us for drive_id in due]
-    for drive_id in due:
-        while _drop(conn, drive_id, until_us):
-            pass
-    return before != [streams.read(conn, drive_id).raw_from_us for drive_id in due]
-
-
 def _past_retention(conn: Connection, now_us: int) -> tuple[int, list[str]]:
     """Return up to when samples are to be dropped, and of which drives."""
     plant = fleet.load_plant(conn)
@@ -61,7 +47,6 @@ def _drop(conn: Connection, drive_id: str, until_us: int) -> bool:
     A drive with stale time is passed over, so that samples are summed before they go.
     """
     with conn.transaction():
-        limit_lock_waits(conn, _LOCK_WAIT_S)
         if not progress.claim(conn, [drive_id]):
             return False
         history = fleet.get_history(conn, drive_id)
