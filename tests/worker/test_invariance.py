@@ -141,7 +141,7 @@ def test_an_error_on_another_thread_stores_nothing(connection, monkeypatch):
     apply(connection)
     store(connection, duty(1, "force and velocity", 5000, 1), compute=False)
     monkeypatch.setattr(lane, "_LEAST_SAMPLES", 0)
-    monkeypatch.setattr(slices, "_add_details", lambda *_: 1 / 0)
+    monkeypatch.setattr(slices, "_add_condition", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         recompute.advance(connection, "axis", finish=True)
     assert progress.unfinished(connection, None) == ["axis"]

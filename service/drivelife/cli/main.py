@@ -62,6 +62,7 @@ def main(arguments: list[str] | None = None) -> None:
     Typer itself ends quietly on Ctrl-C (130) and on a closed pipe (1).
     """
     gc.set_threshold(50_000)  # by default, Python looks for cycles after each 700 new objects
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more only spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has η
     try:

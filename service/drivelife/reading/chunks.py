@@ -16,7 +16,7 @@ from drivelife.times import END_OF_TIME_US, MINUTE_US, floor_us
 from drivelife_connectors.samples import Block
 
 # Few enough for the processor's last cache, and enough to outweigh the cost of each call of numpy.
-_CHUNK_SAMPLES = 200_000
+_CHUNK_SAMPLES = 330_000
 
 
 class Chunk(NamedTuple):
@@ -32,6 +32,35 @@ class Chunk(NamedTuple):
     observation: Observation
 
 
+class StoredChunk(NamedTuple):
+    """What a chunk is made from. Any thread can make it."""
+
+    history: History
+    era: Era
+    start_us: int
+    end_us: int
+    reach_us: int
+    stored: list[StoredBlock]
+
+    @property
+    def samples(self) -> int:
+        """How many there are to decode."""
+        return sum(block.size for block in self.stored)
+
+    def observe(self) -> Chunk:
+        """Decode the blocks, and cut their time into steps."""
+        history, era, start_us, end_us, reach_us, stored = self
+        by_signal: dict[str, list[Block]] = {}
+        bounds = _bounds(history, era, start_us - reach_us, end_us + reach_us)
+        for block in stored:
+            first_us, last_us = bounds.get(block.signal, (0, 0))
+            if block.start_us < last_us and block.end_us > first_us:
+                own = block.decode().clip(first_us, last_us)
+                by_signal.setdefault(block.signal, []).append(own)
+        seen = observe(era.drive, by_signal, start_us, end_us, history.excluded)
+        return Chunk(era, start_us, end_us, seen)
+
+
 def read_chunks(
     conn: Connection, history: History, start_us: int, end_us: int, *, reach_us: int, source: str
 ) -> Iterator[Chunk]:
@@ -39,25 +68,25 @@ def read_chunks(
 
     `source` is the history's own drive, except in a what-if.
     """
+    for chunk in read_stored(conn, history, start_us, end_us, reach_us=reach_us, source=source):
+        yield chunk.observe()
+
+
+def read_stored(
+    conn: Connection, history: History, start_us: int, end_us: int, *, reach_us: int, source: str
+) -> Iterator[StoredChunk]:
+    """Do the same, but leave the work on the arrays to the caller."""
     if start_us >= end_us:
         return
     keep_freed_memory()
     roles = {role for version in history.versions for role in version.drive.signals}
     stored = blocks.read(conn, source, start_us - reach_us, end_us + reach_us, roles)
-    decoded: dict[int, Block] = {}
     starts_us, ends_us = np.array([(b.start_us, b.end_us) for b in stored]).reshape(-1, 2).T
     for low_us, high_us in pairwise(_edges(stored, start_us, end_us)):
-        near = (starts_us < high_us + reach_us) & (ends_us > low_us - reach_us)
-        decoded = {at: decoded.get(at) or stored[at].decode() for at in near.nonzero()[0].tolist()}
         for era, from_us, until_us in history.eras_within(low_us, high_us):
-            by_signal: dict[str, list[Block]] = {}
-            bounds = _bounds(history, era, from_us - reach_us, until_us + reach_us)
-            for block in decoded.values():
-                first_us, last_us = bounds.get(block.signal, (0, 0))
-                if block.start_us < last_us and block.end_us > first_us:
-                    by_signal.setdefault(block.signal, []).append(block.clip(first_us, last_us))
-            seen = observe(era.drive, by_signal, from_us, until_us, history.excluded)
-            yield Chunk(era, from_us, until_us, seen)
+            near = (starts_us < until_us + reach_us) & (ends_us > from_us - reach_us)
+            own = [stored[at] for at in near.nonzero()[0].tolist()]
+            yield StoredChunk(history, era, from_us, until_us, reach_us, own)
 
 
 def _edges(stored: list[StoredBlock], start_us: int, end_us: int) -> list[int]:

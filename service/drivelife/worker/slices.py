@@ -1,6 +1,6 @@
 """Computes one slice of a drive's time from its raw samples, and replaces what was stored of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise
@@ -15,8 +15,8 @@ from drivelife.engineering.minutes import summarise
 from drivelife.engineering.ranges import Ranges
 from drivelife.engineering.sums import COLUMN, COLUMNS, Rows, join_by
 from drivelife.model.history import History
-from drivelife.process.lane import Lane
-from drivelife.reading.chunks import Chunk, read_chunks
+from drivelife.process.lane import Pipeline
+from drivelife.reading.chunks import Chunk, StoredChunk, read_stored
 from drivelife.reading.span import reach_us
 from drivelife.store import blocks, excursions, gap_notes, gaps, progress, sums
 from drivelife.store.progress import Claim
@@ -87,13 +87,14 @@ def compute_slice(job: Recompute, start_us: int, end_us: int, *, detailed: bool)
     signals = HourlySignalSums(claim.drive, start_us, end_us)
     noted = gap_notes.causes(conn, {job.source: start_us}, end_us)[job.source]
     unobserved: list[Unobserved] = []
-    with Lane() as for_minutes, Lane() as for_details:
-        for chunk in _chunks(job, start_us, end_us):
-            size = len(chunk.observation.steps)
-            for_minutes.do(partial(minutes.add, chunk), size)
-            if detailed:
-                for_details.do(partial(_add_details, condition, signals, chunk), size)
-            unobserved += _gaps_in(chunk, noted)
+    stages: list[Callable[[Chunk], object]] = [
+        minutes.add,
+        *((partial(_add_condition, condition), signals.add) if detailed else ()),
+        lambda chunk: unobserved.extend(_gaps_in(chunk, noted)),
+    ]
+    with Pipeline(stages) as pipeline:
+        for stored in _stored_chunks(job, start_us, end_us):
+            pipeline.add(stored.observe, stored.samples)
 
     found = minutes.excursions + _store_sums(job, start_us, end_us, *minutes.joined())
     gaps.replace(conn, claim.drive, start_us, end_us, unobserved)
@@ -118,14 +119,14 @@ def close_minute(conn: Connection, claim: Claim) -> None:
         progress.save(conn, [claim])
 
 
-def _chunks(job: Recompute, start_us: int, end_us: int) -> Iterator[Chunk]:
+def _stored_chunks(job: Recompute, start_us: int, end_us: int) -> Iterator[StoredChunk]:
     claim = job.claim
     if claim.first_us is None or claim.last_us is None:
         return
     margin_us = reach_us(job.history, claim.stream, start_us)
     edges_us = _portions(job, max(start_us, claim.first_us), min(end_us, claim.last_us))
     for time_us in pairwise(edges_us):
-        yield from read_chunks(
+        yield from read_stored(
             job.conn, job.history, *time_us, reach_us=margin_us, source=job.source
         )
 
@@ -144,10 +145,9 @@ def _portions(job: Recompute, start_us: int, end_us: int) -> list[int]:
     return [*edges_us, end_us]
 
 
-def _add_details(condition: HourlyConditionSums, signals: HourlySignalSums, chunk: Chunk) -> None:
+def _add_condition(condition: HourlyConditionSums, chunk: Chunk) -> None:
     era = chunk.era
     condition.add(chunk.observation.steps.since(chunk.start_us), era.drive, era.screw_from_us)
-    signals.add(chunk)
 
 
 def _gaps_in(chunk: Chunk, noted: dict[str, Ranges]) -> list[Unobserved]:

@@ -141,7 +141,8 @@ def fit_lags(traces: Traces, lags: Sequence[int]) -> Fits:
     )
     speed, slower = speed / top_rpm, np.copysign(slower, speed) / top_rpm
     terms = _terms(ones, speed, slower, acceleration / top_rpm_s)
-    gram, moments = terms @ terms.transpose(0, 2, 1), terms @ loads.transpose(0, 2, 1)
+    gram = terms @ terms.transpose(0, 2, 1)
+    moments = np.einsum("mts,mls->mtl", terms, loads)  # `@` would keep OpenBLAS's threads spinning
     variance = np.einsum("mls,mls->ml", loads, loads)
     factors = np.linalg.solve(gram + 1e-6 * np.eye(gram.shape[1]), moments)
     residual = np.maximum(variance - (factors * moments).sum(axis=1), 0.0)
