@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns errors into a sentence and an exit code."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -62,6 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
     Typer itself ends quietly on Ctrl-C (130) and on a closed pipe (1).
     """
     gc.set_threshold(50_000)  # by default, Python looks for cycles after each 700 new objects
+    atexit.register(gc.freeze)  # and among all objects as it ends, for a quarter of a second
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more only spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has η

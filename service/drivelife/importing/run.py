@@ -37,7 +37,7 @@ from drivelife_connectors.samples import Block, Gap
 Sink = Callable[[Iterator[Block | Gap]], Iterator[Block | Gap]]
 """Passes samples on, and may store them on the way."""
 
-_BATCH_SAMPLES = 1 << 16
+_BATCH_SAMPLES = 1 << 19
 _BATCH_ITEMS = 500
 
 

@@ -50,13 +50,12 @@ class StoredChunk(NamedTuple):
     def observe(self) -> Chunk:
         """Decode the blocks, and cut their time into steps."""
         history, era, start_us, end_us, reach_us, stored = self
-        by_signal: dict[str, list[Block]] = {}
         bounds = _bounds(history, era, start_us - reach_us, end_us + reach_us)
-        for block in stored:
-            first_us, last_us = bounds.get(block.signal, (0, 0))
-            if block.start_us < last_us and block.end_us > first_us:
-                own = block.decode().clip(first_us, last_us)
-                by_signal.setdefault(block.signal, []).append(own)
+        by_signal: dict[str, list[Block]] = {}
+        for role, (first_us, last_us) in bounds.items():
+            near = (b for b in stored if b.start_us < last_us and b.end_us > first_us)
+            decoded = blocks.decode_all(block for block in near if block.signal == role)
+            by_signal[role] = [block.clip(first_us, last_us) for block in decoded]
         seen = observe(era.drive, by_signal, start_us, end_us, history.excluded)
         return Chunk(era, start_us, end_us, seen)
 

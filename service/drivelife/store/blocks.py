@@ -1,6 +1,7 @@
 """Blocks of raw samples in the database."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from drivelife.store import codec, overlap, queries, shipment_codec, shipments
@@ -9,7 +10,7 @@ from drivelife.store.queries import Connection
 from drivelife.store.shipment_codec import Shipment
 from drivelife.times import HOUR_US
 from drivelife_connectors.bundle import Bundle
-from drivelife_connectors.samples import Block
+from drivelife_connectors.samples import Block, Times, Values
 
 _SQL = queries.load("blocks")
 LONGEST_US = HOUR_US
@@ -41,7 +42,9 @@ class StoredBlock(NamedTuple):
 
     def decode(self) -> Block:
         """Return the block with its arrays."""
-        times_us, values = codec.decode(self.size, self.encoding, self.times, self.samples)
+        return self._with(*codec.decode(self.size, self.encoding, self.times, self.samples))
+
+    def _with(self, times_us: Times, values: Values) -> Block:
         return Block(
             drive=self.drive,
             signal=self.signal,
@@ -62,6 +65,16 @@ class BlockSize(NamedTuple):
     start_us: int
     end_us: int
     samples: int
+
+
+def decode_all(stored: Iterable[StoredBlock]) -> Iterator[Block]:
+    """Decode blocks, those of one shape together: few long calls of numpy suit threads."""
+    for (size, encoding, *_), run in groupby(
+        stored, lambda b: (b.size, b.encoding, len(b.times), len(b.samples))
+    ):
+        own = list(run)
+        rows = codec.decode_alike(size, encoding, [b.times for b in own], [b.samples for b in own])
+        yield from map(StoredBlock._with, own, *rows)
 
 
 def cut(block: Block) -> Iterator[Block]:

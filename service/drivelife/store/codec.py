@@ -13,7 +13,8 @@ which is what lets PostgreSQL's compression find the runs.
 """
 
 import struct
-from functools import lru_cache
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,13 +56,25 @@ def plain(times_us: Times, values: Values) -> tuple[int, bytes, bytes]:
 
 def decode(count: int, encoding: int, times: bytes, samples: bytes) -> tuple[Times, Values]:
     """Return a block's times and values."""
+    times_us, values = decode_alike(count, encoding, [times], [samples])
+    return times_us[0], values[0]
+
+
+def decode_alike(
+    count: int, encoding: int, times: Sequence[bytes], samples: Sequence[bytes]
+) -> tuple[Times, Values]:
+    """Do so for several blocks whose parts are of one length. Each has a row in the results."""
+    of_times, of_samples = (
+        np.frombuffer(b"".join(parts), np.uint8).reshape(len(parts), len(parts[0]))
+        for parts in (times, samples)
+    )
     if encoding == PLAIN:
-        return np.frombuffer(times, "<i8"), np.frombuffer(samples, "<f8")
-    times_us = _unpack_series(times, count)
+        return of_times.view("<i8"), of_samples.view("<f8")
+    times_us = _unpack_series(of_times, count)
     if encoding >= DECIMAL:
-        return times_us, _unpack_series(samples, count) / _SCALES[encoding - DECIMAL]
-    floats = _from_planes(np.frombuffer(samples, np.uint8), count, encoding).view(f"<f{encoding}")
-    return times_us, floats.ravel().astype(np.float64, copy=False)
+        return times_us, _unpack_series(of_samples, count) / _SCALES[encoding - DECIMAL]
+    floats = _from_planes(of_samples, count, f"<f{encoding}")
+    return times_us, floats.astype(np.float64, copy=False)
 
 
 def _as_decimal(values: Values) -> tuple[int, bytes] | None:
@@ -91,34 +104,30 @@ def _pack_series(numbers: NDArray[np.int64]) -> bytes:
     return _HEADER.pack(numbers[0], smallest, unit) + _planes(rest.astype("<i8", copy=False), width)
 
 
-def _unpack_series(data: bytes, count: int) -> NDArray[np.int64]:
-    first, smallest, unit = _HEADER.unpack_from(data)
-    planes = np.frombuffer(data, np.uint8, offset=_HEADER.size)
-    if not len(planes):
-        numbers: NDArray[np.int64] = _multiples(smallest, count) + first
-        return numbers
+def _unpack_series(data: NDArray[np.uint8], count: int) -> NDArray[np.int64]:
+    first, smallest, unit = data[:, : _HEADER.size].copy().view("<i8").T[:, :, None]
+    planes = data[:, _HEADER.size :]
+    if not planes.size:
+        is_one_period = (smallest == smallest[0]).all()
+        return np.asarray(np.arange(count) * (smallest[0] if is_one_period else smallest) + first)
     # The number of planes, rounded up to a size of integer that numpy has: 1, 2, 4 or 8 bytes.
-    size = 1 << (len(planes) // (count - 1) - 1).bit_length()
-    numbers = np.empty(count, np.int64)
-    numbers[1:] = _from_planes(planes, count - 1, size).view(f"<u{size}").ravel()
-    if unit != 1:
-        numbers[1:] *= unit
-    numbers[1:] += smallest
-    numbers[0] = first
-    return numbers.cumsum(out=numbers)
-
-
-@lru_cache(maxsize=16)
-def _multiples(step: int, count: int) -> NDArray[np.int64]:
-    return np.arange(count, dtype=np.int64) * step
+    size = 1 << (planes.shape[1] // (count - 1) - 1).bit_length()
+    numbers = np.empty((len(data), count), np.int64)
+    numbers[:, 1:] = _from_planes(planes, count - 1, f"<u{size}")
+    if (unit != 1).any():
+        numbers *= unit
+    numbers += smallest
+    numbers[:, :1] = first
+    return numbers.cumsum(axis=1, out=numbers)
 
 
 def _planes(numbers: NDArray[np.generic], width: int) -> bytes:
     return numbers.view(np.uint8).reshape(len(numbers), -1)[:, :width].T.copy().tobytes()
 
 
-def _from_planes(planes: NDArray[np.uint8], count: int, size: int) -> NDArray[np.uint8]:
-    numbers = (np.empty if len(planes) == count * size else np.zeros)((count, size), np.uint8)
-    for byte, plane in enumerate(planes.reshape(-1, count)):
-        numbers[:, byte] = plane
-    return numbers
+def _from_planes(planes: NDArray[np.uint8], count: int, kind: str) -> NDArray[Any]:
+    width, size = planes.shape[1] // count, np.dtype(kind).itemsize
+    numbers = (np.empty if width == size else np.zeros)((len(planes), count, size), np.uint8)
+    for byte in range(width):
+        numbers[:, :, byte] = planes[:, byte * count : (byte + 1) * count]
+    return numbers.view(kind)[:, :, 0]

@@ -9,7 +9,6 @@ from drivelife.errors import ConflictError
 from drivelife.language import msg
 from drivelife.store import blocks, gap_notes, imports, progress, queries, streams
 from drivelife.store.blocks import StoredBlock
-from drivelife.store.codec import MOST_SAMPLES
 from drivelife.store.queries import Connection
 from drivelife.times import END_OF_TIME_US, from_us
 from drivelife_connectors.samples import Block, Gap
@@ -46,7 +45,7 @@ class Staging:
                 pending.append(block)
             self._ends_us[key] = max(block.end_us, self._ends_us.get(key, 0))
             self._start_us = min(block.start_us, self._start_us)
-            if len(block.values) > MOST_SAMPLES or len(pending) >= _BLOCKS_PER_COPY:
+            if len(pending) >= _BLOCKS_PER_COPY:
                 blocks.insert(self._conn, pending, import_id=self.id)
                 pending = []
         blocks.insert(self._conn, pending, import_id=self.id)

@@ -85,9 +85,15 @@ def slice_steps(steps: Steps) -> tuple[Slices, dict[int, list[Tally]]]:
     One function makes both, so that |F|³ · revolutions is computed once.
     """
     firsts = _firsts(steps)
+    size, rest = divmod(len(steps), len(firsts))
+    is_even = not rest and (firsts == np.arange(0, len(steps), size)).all()
 
     def total(values: Values) -> Values:
-        return values.copy() if len(firsts) == len(steps) else np.add.reduceat(values, firsts)
+        if is_even:  # twice as fast
+            return np.asarray(
+                np.einsum("ij->i", values.reshape(-1, size), out=np.empty(len(firsts)))
+            )
+        return np.add.reduceat(values, firsts)
 
     revolutions = steps.speed_rpm * steps.duration_s
     revolutions *= 1 / 60
