@@ -20,6 +20,8 @@ settings.register_profile(
 )
 settings.load_profile("repeatable")
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the tests' processes, as in `cli.main`
+
 # A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

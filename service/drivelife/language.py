@@ -8,7 +8,7 @@ import gettext
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cache
@@ -109,7 +109,7 @@ class Translatable(str):
 
 def later(make: Callable[..., str], /, *arguments: Any, **named: Any) -> str:
     """Return what a function says in English, and let `say` ask it again."""
-    with speaking(ENGLISH):
+    with nullcontext() if current_language() == ENGLISH else speaking(ENGLISH):
         text = Translatable(make(*arguments, **named))
     text.again = lambda: say(make(*arguments, **named))
     return text
@@ -141,7 +141,10 @@ def say(text: object) -> str:
 
 def fill(template: str, figures: Mapping[str, object]) -> str:
     """Fill placeholders as `str.format` does, with local numbers and days."""
-    return _Filler().vformat(template, (), figures) if figures else template
+    if not figures:
+        return template
+    is_english = current_language() == ENGLISH
+    return template.format_map(figures) if is_english else _Filler().vformat(template, (), figures)
 
 
 def local_digits(number: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 
 from drivelife.engineering import shaft
 from drivelife.engineering.checks import Check, Limit
@@ -33,6 +33,7 @@ def _checked(kind: EventKind, source: str, *checks: Check) -> Limit:
     return Limit(kind=kind, unit=record.unit, source=source, checks=checks)
 
 
+@cache  # or each drive would hold a dozen of its own
 def _unchecked(kind: EventKind, needs: str) -> Limit:
     source = msg("not checked: needs {needs}", needs=needs)
     return Limit(kind=kind, unit=EVENT_KINDS[kind].unit, source=source, needs=needs)

@@ -74,9 +74,8 @@ def _replaced(
     conn: Connection, histories: Sequence[History], period: Period, now: datetime
 ) -> dict[str, list[ReplacedScrew]]:
     swaps = [(h.before(effective_us(s)), s) for h in histories for s in swaps_within(h, period)]
-    statuses = statuses_at(
-        conn, [(history, swap.at) for history, swap in swaps], now, siblings=False
-    )
+    wanted = [(history, swap.at) for history, swap in swaps]
+    statuses = statuses_at(conn, wanted, now, siblings=False, forecasts=False)
     found: dict[str, list[ReplacedScrew]] = defaultdict(list)
     for (history, swap), status in zip(swaps, statuses, strict=True):
         found[history.id].append(_replaced_screw(history, swap, status))

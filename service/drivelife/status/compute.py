@@ -69,9 +69,17 @@ def statuses_of(
 
 
 def statuses_at(
-    conn: Connection, wanted: Wanted, now: datetime | None = None, *, siblings: bool = True
+    conn: Connection,
+    wanted: Wanted,
+    now: datetime | None = None,
+    *,
+    siblings: bool = True,
+    forecasts: bool = True,
 ) -> list[Status]:
-    """Return a status for each drive and moment. Without `siblings`, none is asked about."""
+    """Return a status for each drive and moment.
+
+    Without `siblings`, none is asked about. Without `forecasts`, no date follows from use.
+    """
     if not wanted:
         return []
     now = now or datetime.now(UTC)
@@ -96,7 +104,7 @@ def statuses_at(
             short_strokes_of(conn, drives_at),
             judge_signals(conn, drives_at),
             early_failures_of(conn, drives_at) if siblings else [None] * len(wanted),
-            outlooks_of(conn, drives_at),
+            outlooks_of(conn, drives_at) if forecasts else [Outlooks({}, 0)] * len(wanted),
             strict=True,
         )
         found = [

@@ -38,6 +38,9 @@ _TIME_BASE = 2.0**36
 """Added to a time within its minute, so that its microseconds fill whole bytes of the mantissa."""
 _ROUNDED_BITS = 16
 _BYTE = np.arange(8)
+_HAS_PLANE: NDArray[np.bool_] = np.array(
+    [[(low <= _BYTE) & (low + width > _BYTE) for width in range(9)] for low in range(8)]
+)
 
 
 def encode(hour_us: int, minutes_us: Times, rows: Rows) -> bytes:
@@ -67,11 +70,10 @@ def decode(hour_us: int, data: bytes) -> tuple[Times, Rows]:
     count = data[0]
     minutes_us = np.frombuffer(data, np.uint8, count, 1) * np.int64(MINUTE_US) + hour_us
     heads = np.frombuffer(data, _HEAD, len(COLUMNS), 1 + count)
-    planes = np.empty((count, 8 * len(COLUMNS)), np.uint8)
-    planes[:] = heads["bytes"].ravel()
+    planes = heads["bytes"].reshape(-1, 1).repeat(count, axis=1)
     varying = np.frombuffer(data, np.uint8, offset=1 + count + heads.nbytes)
-    planes[:, _stored(heads)] = varying.reshape(-1, count).T
-    rows = planes.view("<f8")
+    planes[_stored(heads)] = varying.reshape(-1, count)
+    rows = planes.T.copy().view("<f8")
     following = (heads["source"] != _OWN).nonzero()[0]
     rows[:, following] *= rows[:, heads["source"][following]]
     rows[:, _TIMES] += (minutes_us - _TIME_BASE)[:, None]
@@ -88,5 +90,4 @@ def _factors(rows: Rows) -> tuple[Rows, NDArray[np.bool_]]:
 
 def _stored(heads: NDArray[np.void]) -> NDArray[np.bool_]:
     """Tell for each byte of a minute's row whether it has a plane."""
-    above = _BYTE - heads["low"][:, None]
-    return np.asarray((above >= 0) & (above < heads["width"][:, None])).ravel()
+    return np.ravel(_HAS_PLANE[heads["low"], heads["width"]])

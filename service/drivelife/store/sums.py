@@ -192,13 +192,14 @@ def totals(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[Sum
     if not pieces:
         return found
     minutes: dict[int, list[Rows]] = {}
+    unpack = lru_cache(maxsize=8)(_unpack)  # one range often ends in the hour where the next begins
     for index, row, data, hour_us, *time_us in conn.execute(
         _query("totals"), queries.columns(pieces), binary=True
     ):
         if row:
             found[index] = Sums._make(row)
         else:
-            at_us, rows = _unpack(hour_us, data)
+            at_us, rows = unpack(hour_us, data)
             low, high = at_us.searchsorted(time_us)
             minutes.setdefault(index, []).append(rows[low:high])
     parts = [np.concatenate([[found[index]], *own]) for index, own in minutes.items()]
