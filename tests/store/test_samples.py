@@ -5,9 +5,9 @@ import psycopg
 import pytest
 
 from drivelife.errors import ConflictError, NotFoundError
-from drivelife.store import audit, gaps
+from drivelife.store import audit, gaps, imports
 from drivelife.store.samples import read_blocks, write_live
-from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US
+from drivelife.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, from_us
 from drivelife.worker.on_demand import compute_all
 from drivelife_connectors.samples import Gap
 from tests.support.duty import BY_POSITION, LIVE, T0, apply, as_live, status, steady, store, table
@@ -145,3 +145,17 @@ def test_the_audit_log_is_append_only(connection, statement):
     audit.record(connection, by="test", action="apply")
     with pytest.raises(psycopg.errors.RaiseException, match="append-only"):
         connection.execute(statement)
+
+
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_an_import_for_several_drives_meets_the_stored_data_of_each(connection, order):
+    early, late = order
+    apply(connection, ids=list(order))
+    store(connection, table(T0, 1, drive=early, force=[1] * 10, velocity=1))
+    store(connection, table(T0 + 9000 * S, 1, drive=late, force=[3] * 10, velocity=1))
+    new = [b for id_ in order for b in table(T0, 1, drive=id_, force=[1] * 10_000, velocity=1)]
+    with pytest.raises(ConflictError):
+        store(connection, new)
+    store(connection, [*new, *table(T0, 1, drive="b", temperature=[20])], replace=True)
+    assert [status(connection, drive=id_).usage.peak_load_n for id_ in order] == [1, 1]
+    assert imports.list_imports(connection, None)[-1].ended_at == from_us(new[0].end_us)

@@ -75,10 +75,10 @@ class Staging:
         """
         conn = self._conn
         locked = streams.lock(conn, {drive for drive, _ in self._ends_us})
-        end_us = max(self._ends_us.values(), default=0)
+        first_us, last_us = self._start_us, max(self._ends_us.values(), default=0)
         for drive, stream in locked.items():
             if not any(
-                e.start_us < end_us and e.end_us > self._start_us for e in stream.extents.values()
+                e.start_us < last_us and e.end_us > first_us for e in stream.extents.values()
             ):
                 continue
             parameters = {"drive": drive, "import": self.id}
@@ -97,7 +97,7 @@ class Staging:
                 )
             locked[drive].cover(signal, start_us, end_us, interval_us)
         streams.save(conn, locked.values())
-        conn.execute(_SQL["span"], [sorted(locked), min(self._start_us, end_us), end_us, self.id])
+        conn.execute(_SQL["span"], [sorted(locked), min(first_us, last_us), last_us, self.id])
         progress.mark_stale(conn, [(row[0], row[2], row[3]) for row in added], "samples")
         return bool(added)
 
