@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drivelife.engineering.flanks import combine
-from drivelife.store import codec
+from drivelife.store import blocks, codec
 from tests.support.duty import T0
 
 VALUES = {
@@ -44,6 +44,18 @@ def test_every_encoding_gives_the_same_numbers_back(block):
     times_us, values = codec.decode(len(block[0]), *codec.encode(*block))
     np.testing.assert_array_equal(times_us, block[0])
     np.testing.assert_array_equal(values, block[1])
+
+
+@settings(max_examples=100)
+@given(st.lists(arrays, max_size=3))
+def test_blocks_that_are_decoded_together_keep_their_own_numbers(kinds):
+    wanted = [(t + n, v[::way]) for t, v in kinds for n, way in enumerate((1, 1, -1))]
+    wanted += [(T0 + np.arange(64) * step, np.arange(64.0) * step) for step in (10, 20, 10)]
+    facts = ("axis", "force", 0, 1, 1, 0.0, False, False)
+    stored = [blocks.StoredBlock(*facts, len(t), *codec.encode(t, v), None) for t, v in wanted]
+    for block, (times_us, values) in zip(blocks.decode_all(stored), wanted, strict=True):
+        np.testing.assert_array_equal(block.times_us, times_us)
+        np.testing.assert_array_equal(block.values, values)
 
 
 @settings(max_examples=150)

@@ -140,6 +140,22 @@ def test_merging_leaves_a_locked_drive_for_later(database, connection, shipped):
     assert counts(connection) == (0, 9)
 
 
+def test_a_worker_that_freezes_while_merging_holds_up_no_collector(
+    database, connection, shipped, monkeypatch
+):
+    def execute_and_freeze(*arguments, execute=connection.execute, **keys):
+        found = execute(*arguments, **keys)
+        write_live(collector, as_live(table(T0 + next(seconds) * S, 1, force=[1], velocity=1)))
+        return found
+
+    seconds = iter(range(10, 20))
+    with database.connect() as collector, monkeypatch.context() as patch:
+        collector.execute("SET lock_timeout = '1ms'")
+        patch.setattr(connection, "execute", execute_and_freeze)
+        blocks.merge_shipments(connection, "axis", END_OF_TIME_US)
+    assert counts(connection) == (4, 2)
+
+
 def test_merging_does_not_bring_back_what_was_replaced_meanwhile(
     database, connection, shipped, monkeypatch
 ):

@@ -11,7 +11,7 @@ from drivelife.record.changes import FIGURES_PENDING
 from drivelife.store import bounds, progress, statuses
 from drivelife.store.database import Database
 from drivelife.store.embedded.server import EmbeddedServer
-from drivelife.web import lanes
+from drivelife.web import lanes, service
 from drivelife.web.app import ROUTERS
 from drivelife.worker.on_demand import compute_all
 from tests.support.waiting import wait_until
@@ -97,6 +97,26 @@ def test_stalled_bodies_and_blocked_requests_take_nothing_from_others(client, da
             assert client.post(JOB, json={"kind": "relubricated"}).status_code == 201
             assert not any(request.done() for request in slow)
         assert {request.result().status_code for request in slow} == {200}
+
+
+def test_work_lists_are_made_one_at_a_time(client, database, connection, monkeypatch):
+    def lane_of(request):
+        arrived.append(request)
+        return lanes.lane_of(request)
+
+    arrived = []
+    monkeypatch.setattr(service, "lane_of", lane_of)
+    with (
+        ThreadPoolExecutor(8) as ask,
+        database.connect() as holder,
+        bounds.long_transaction(holder),
+    ):
+        holder.execute("LOCK TABLE drive_status")
+        plans = [ask.submit(client.get, path) for path in ("/plan", "/api/v1/plan") * 4]
+        wait_until(lambda: len(arrived) == 8, "all requests")
+        assert client.get("/readyz").status_code == 200
+        wait_until(lambda: connection.execute(WAITING).fetchone() == (1,), "one at work")
+    assert {plan.result().status_code for plan in plans} == {200}
 
 
 def test_every_wait_for_a_client_or_a_turn_ends(database, monkeypatch):

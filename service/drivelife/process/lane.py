@@ -51,7 +51,7 @@ class Lane:
             if kind is None:
                 self._wait(0)
         finally:
-            self._threads.shutdown(cancel_futures=True)
+            self._threads.shutdown()  # none is cancelled, since a later one may wait for it
 
 
 class Pipeline(Lane, Generic[T]):
@@ -85,5 +85,7 @@ class Pipeline(Lane, Generic[T]):
                 stage(item)
                 passed[index].set()
         finally:  # after an error, the next item must not wait for ever
+            for event in before:
+                event.wait()
             for event in passed:
                 event.set()
