@@ -1,9 +1,9 @@
 """Runs the product and the baseline side by side, checks that they agree, and prints ratios.
 
-    python -m benchmarks [PART...] [--minutes 10]
+    python -m benchmarks [PART...] [--minutes 15]
 
 It uses the server of DRIVELIFE_TEST_DATABASE_URL, which must be on this machine, or else an
-embedded one. All parts together take about 40 minutes.
+embedded one. All parts together take about an hour.
 """
 
 import argparse
@@ -44,7 +44,7 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--minutes", type=float, default=10, help="of each live run")
+    parser.add_argument("--minutes", type=float, default=15, help="of each live run")
     options = parser.parse_args()
     if unknown := set(options.parts) - parts.keys():
         parser.error(f"unknown part: {', '.join(sorted(unknown))}")

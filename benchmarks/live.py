@@ -1,8 +1,9 @@
 """A whole fleet, live: the time from sample to status, losses, CPU time, WAL and bloat.
 
-    python -m benchmarks.live [--minutes 10] [--drives 2000] [--types 20] [--arrays] [--workers 1]
+    python -m benchmarks.live [--minutes 15] [--drives 2000] [--types 20] [--arrays] [--workers 1]
 
 The delay is the age of `last_sample_at` in the API's answer for a drive picked at random.
+Delay and WAL are the medians of the run's thirds. Shipments level off only after eleven minutes.
 """
 
 import argparse
@@ -19,6 +20,7 @@ import psutil
 from benchmarks import baseline
 from benchmarks.harness import Bench, State, bench, cpu_s, live_fleet
 from benchmarks.stored import assert_none_lost, assert_sums_follow_the_samples, stored_values
+from drivelife_connectors.samples import Values
 from tests.support.waiting import free_port, wait_until
 
 _POLLS_A_SECOND = 4
@@ -77,8 +79,12 @@ def _wal_of_rows(run: Bench, count: int = 600_000) -> float:
     return (run.wal_bytes() - before) / count
 
 
+def _of(thirds: Values) -> str:
+    return f"{np.median(thirds):.2f} ({thirds.min():.2f} to {thirds.max():.2f})"
+
+
 def main(
-    minutes: float = 10, drives: int = 2000, arrays: bool = False, workers: int = 1, types: int = 20
+    minutes: float = 15, drives: int = 2000, arrays: bool = False, workers: int = 1, types: int = 20
 ) -> None:
     """Run the fleet, and print its figures."""
     with bench() as run:
@@ -92,11 +98,12 @@ def main(
             }
 
         since_us = time.time_ns() // 1000
-        before_s, wal, fifths, sizes = used_s(), run.wal_bytes(), [], []
-        for _ in range(5):
-            fifths.append(poll(client, drives, minutes * 12))
+        before_s, wal, thirds, sizes = used_s(), [run.wal_bytes()], [], []
+        for _ in range(3):
+            thirds.append(poll(client, drives, minutes * 20))
             sizes.append(run.table_bytes())
-        seconds, wal = time.time() - since_us / 1e6, run.wal_bytes() - wal
+            wal.append(run.wal_bytes())
+        seconds = time.time() - since_us / 1e6
         cores = {role: (s - before_s[role]) / seconds for role, s in used_s().items()}
         memory_mb = {
             role: psutil.Process(p.pid).memory_info().rss / 1e6 for role, p in roles.items()
@@ -114,28 +121,27 @@ def main(
         assert with_events == (overloaded,), f"{with_events} drives have events, not {overloaded}."
         values = stored_values(run.conn)
         first_us, last_us = run.conn.execute(_SPAN).fetchall()[0]
-        wal_each = wal / seconds / (values / float(last_us - first_us) * 1e6)
+        wal_each = np.diff(wal) / (seconds / 3) / (values / float(last_us - first_us) * 1e6)
         by_row = _wal_of_rows(run)
 
     shape = "2 × 1 kHz in arrays" if arrays else "3 × 10 Hz, a tenth in trouble"
-    p50, p99, worst = np.percentile(np.concatenate(fifths), [50, 99, 100])
+    p50, p99, worst = np.array([np.percentile(ages, [50, 99, 100]) for ages in thirds]).T
     print(f"Live, {drives} drives × {shape}, {minutes:g} minutes: {values:,} values, none lost")
-    print(f"  sample to status: median {p50:.2f} s, p99 {p99:.2f} s, worst {worst:.2f} s")
-    print("  median in each fifth:", ", ".join(f"{np.median(ages):.2f} s" for ages in fifths))
+    print(f"  sample to status: median {_of(p50)} s, p99 {_of(p99)} s, worst {worst.max():.2f} s")
     print(
         "  most overdue at the end: a stored status {:.0f} s, settling {:.0f} s".format(*overdue_s)
     )
-    print(f"  WAL: {wal_each:.1f} B a value; a row per sample {by_row:.0f} B")
+    print(f"  WAL: {_of(wal_each)} B a value; a row per sample {by_row:.0f} B")
     print("  cores:", ", ".join(f"{role} {share:.2f}" for role, share in cores.items()))
     print("  memory:", ", ".join(f"{role} {size:.0f} MB" for role, size in memory_mb.items()))
     for name, tables in (("updated in place", _CHURNING), ("of shipments", ("shipment",))):
         series = (sum(size[table] for table in tables) / 1e6 for size in sizes)
-        print(f"  tables {name}, after each fifth:", ", ".join(f"{mb:.0f} MB" for mb in series))
+        print(f"  tables {name}, after each third:", ", ".join(f"{mb:.0f} MB" for mb in series))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--minutes", type=float, default=15)
     parser.add_argument("--drives", type=int, default=2000)
     parser.add_argument("--arrays", action="store_true", help="1 kHz in buffers of 100")
     parser.add_argument("--workers", type=int, default=1)
