@@ -11,7 +11,7 @@ from drivelife.collect.sources import source_of
 from drivelife.errors import InputError
 from drivelife.store.collectors import LinkReport
 from drivelife_connectors.opcua.client import ControllerClient
-from drivelife_connectors.opcua.contract import Report, SignalKey, Source
+from drivelife_connectors.opcua.contract import Report, SignalKey, Source, Timing
 from drivelife_connectors.samples import Block, Gap
 from drivelife_connectors.spool.frames import Batch
 from drivelife_connectors.spool.writer import SpoolWriter
@@ -19,8 +19,11 @@ from drivelife_connectors.spool.writer import SpoolWriter
 log = logging.getLogger(__name__)
 
 _RESTART_S = 5.0
-_APART_S = 0.03
-"""Hundreds of handshakes at once would take so long that all of them time out."""
+_AT_ONCE = 16
+"""Hundreds of handshakes at once would take so long that all of them time out.
+
+The groups start a publishing interval apart: messages that come together cost half as much.
+"""
 _MOST_DETAILS = 5
 
 
@@ -42,7 +45,7 @@ class Links:
         for name in self._links.keys() - sources.keys():
             log.info("No longer collecting from %s.", name)
             self._links.pop(name).stop(keep=False)
-        delays_s = itertools.count(0.0, _APART_S)
+        delays_s = (n // _AT_ONCE * Timing().publishing_s for n in itertools.count())
         for name, source in sources.items():
             if name in self._links:
                 self._links[name].update(source)

@@ -72,14 +72,24 @@ class Worker:
         """Do one round, and tell whether work is left over from it."""
         conn = self._conn
         self._faults.read()
-        busy = self._follow_live()
-        busy |= self._advance(progress.drives_with_backlog(conn))
-        busy |= self._advance(progress.drives_to_settle(conn, recompute.QUIET.total_seconds()))
-        busy |= self._refresh_statuses()
-        return self._tidy() or busy
+        waiting = self._waiting()
+        busy = self._follow_live(waiting)
+        for share in (
+            lambda: self._advance(progress.drives_with_backlog(conn)),
+            lambda: self._advance(progress.drives_to_settle(conn, recompute.QUIET.total_seconds())),
+            self._refresh_statuses,
+            self._tidy,
+        ):
+            if share():
+                busy = True
+                if not waiting and self._waiting():  # the next round then has every share
+                    break
+        return busy
 
-    def _follow_live(self) -> bool:
-        waiting = self._faults.usable("live", progress.live_drives(self._conn))
+    def _waiting(self) -> list[str]:
+        return self._faults.usable("live", progress.live_drives(self._conn))
+
+    def _follow_live(self, waiting: list[str]) -> bool:
         late: set[str] = set()
 
         def extend(drive_ids: Sequence[str]) -> None:
