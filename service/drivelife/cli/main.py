@@ -64,6 +64,7 @@ def main(arguments: list[str] | None = None) -> None:
     """
     gc.set_threshold(50_000)  # by default, Python looks for cycles after each 700 new objects
     atexit.register(gc.freeze)  # and among all objects as it ends, for a quarter of a second
+    sys.setswitchinterval(0.0005)  # or after each query, a thread waits 5 ms for one that computes
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more only spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has η

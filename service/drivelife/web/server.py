@@ -4,7 +4,6 @@ import asyncio
 import ipaddress
 import logging
 import os
-import sys
 
 import uvicorn
 from fastapi import FastAPI
@@ -21,8 +20,6 @@ log = logging.getLogger(__name__)
 
 TOKEN_VARIABLE = "DRIVELIFE_TOKEN"
 _SHORTEST_TOKEN = 24
-_TURN_S = 0.001
-"""After each query, a request waits this long for one that computes. Python's default is 5 ms."""
 _SHUTDOWN_S = 5
 
 
@@ -35,7 +32,6 @@ def serve_until_stopped(host: str, port: int) -> None:
         _check_database(database)
         database.watch()
         app = create_app(database, settings)
-        sys.setswitchinterval(_TURN_S)
         log.info("Serving on %s, port %d.", host, port)
         http_server(app).run([listener])
 

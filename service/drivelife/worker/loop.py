@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import psycopg
@@ -74,12 +74,13 @@ class Worker:
         self._faults.read()
         waiting = self._waiting()
         busy = self._follow_live(waiting)
-        for share in (
+        shares: tuple[Callable[[], bool], ...] = (
             lambda: self._advance(progress.drives_with_backlog(conn)),
             lambda: self._advance(progress.drives_to_settle(conn, recompute.QUIET.total_seconds())),
             self._refresh_statuses,
             self._tidy,
-        ):
+        )
+        for share in shares:
             if share():
                 busy = True
                 if not waiting and self._waiting():  # the next round then has every share
