@@ -67,16 +67,16 @@ class Bundle:
             first, last = last, last + count
             found.append(
                 Block(
-                    drive=drive,
-                    signal=signal,
-                    start_us=start_us,
-                    end_us=end_us,
-                    times_us=times_us[first:last],
-                    values=values[first:last],
-                    interval_us=interval_us,
-                    held=held,
-                    change_only=change_only,
-                    opens=opens,
+                    drive,
+                    signal,
+                    start_us,
+                    end_us,
+                    times_us[first:last],
+                    values[first:last],
+                    interval_us,
+                    held,
+                    change_only,
+                    opens,
                 )
             )
         return found

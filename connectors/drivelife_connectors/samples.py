@@ -30,7 +30,7 @@ GapReason = Literal[
 ]
 
 
-@dataclass(slots=True, kw_only=True)  # never changed; but frozen, it takes thrice as long to make
+@dataclass(slots=True)  # never changed; but frozen, or by keywords, it takes thrice as long to make
 class Block:
     """A stretch of time over which one signal is known, with its values as the source sent them.
 

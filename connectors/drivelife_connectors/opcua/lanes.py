@@ -159,19 +159,19 @@ class Lane(Watch):
 
     def cover(self, times_us: Times, values: Values, until_us: int) -> None:
         """Add a block from the end of the coverage."""
-        period_us = self.item.period_us
+        item = self.item
         self.outbox.blocks.append(
             Block(
-                drive=self.item.drive,
-                signal=self.item.signal,
-                start_us=self.covered_us,
-                end_us=until_us,
-                times_us=times_us,
-                values=values,
-                interval_us=period_us or self.interval_us,
-                held=self.held,
-                change_only=period_us is None,
-                opens=self.opens,
+                item.drive,
+                item.signal,
+                self.covered_us,
+                until_us,
+                times_us,
+                values,
+                item.period_us or self.interval_us,
+                self.held,
+                item.period_us is None,
+                self.opens,
             )
         )
         self.covered_us, self.opens = until_us, False

@@ -195,19 +195,19 @@ class Stream:
         # An absent time becomes one in 1601 or 9999, which no lane takes as following on.
         source_us = (changes.source_ticks[order] - TICKS_TO_1970) // 10
         changing = handles[1:] != handles[:-1]
-        starts = [0, *(changing.nonzero()[0] + 1).tolist()]
+        firsts = np.concatenate(([0], changing.nonzero()[0] + 1))
         plain = _plain_rows(changes)[order]
         plain[1:] &= changing | (source_us[1:] > source_us[:-1])
-        cleans = np.logical_and.reduceat(plain, starts).tolist()
-        for start, end, clean in zip(starts, [*starts[1:], len(handles)], cleans, strict=True):
-            watch = self.by_handle.get(handles.item(start))
+        cleans = np.logical_and.reduceat(plain, firsts).tolist()
+        owners, starts = handles[firsts].tolist(), firsts.tolist()
+        ends = [*starts[1:], len(handles)]
+        for handle, start, end, clean in zip(owners, starts, ends, cleans, strict=True):
+            watch = self.by_handle.get(handle)
             if watch is None or watch is self.heartbeat:
                 continue
             if watch.part:
                 rows = order[start:end]
-                self._share(
-                    handles.item(start), changes.samples(rows), source_us[start:end], before_us
-                )
+                self._share(handle, changes.samples(rows), source_us[start:end], before_us)
                 continue
             if type(watch) is ScalarLane:
                 if end - start >= watch.queue_size:
@@ -260,6 +260,6 @@ def allowance_us(clock: Clock) -> int:
 
 def _plain_rows(changes: Changes) -> NDArray[np.bool]:
     plain: NDArray[np.bool] = np.isfinite(changes.values) & (changes.type_ids != BOOLEAN)
-    if changes.statuses.any():
+    if np.count_nonzero(changes.statuses):
         plain &= (changes.statuses & SEVERITY == 0) & (changes.statuses & OVERFLOW != OVERFLOW)
     return plain

@@ -153,7 +153,7 @@ def _message(data: bytes, at: int, sent_us: int) -> Message:
     buffer = Buffer(data, at + 16)
     try:
         for _ in range(count):
-            kind = nodeid_from_binary(buffer).Identifier
+            kind = _read_kind(data, buffer)
             if buffer.read(1) == b"\x00":
                 continue
             body = buffer.read(max(0, *struct.unpack("<i", buffer.read(4))))
@@ -164,6 +164,13 @@ def _message(data: bytes, at: int, sent_us: int) -> Message:
     except Exception:  # the library raises anything from KeyError to MemoryError on bad bytes
         message.damaged = True
     return message
+
+
+def _read_kind(data: bytes, buffer: Buffer) -> object:
+    """Read a notification's type id. Servers send its four-byte form, which needs no `NodeId`."""
+    if data[buffer.cur_pos] == 1:
+        return int.from_bytes(buffer.read(4)[2:], "little")
+    return nodeid_from_binary(buffer).Identifier
 
 
 @cache
@@ -215,7 +222,7 @@ def _read_uniform(body: bytes, changes: Changes) -> bool:
     if key not in _SIZES or 4 + count * _SIZES[key] > len(body):
         return False
     records = np.frombuffer(body, _layout(key), count, 4)
-    if (records["key"] != key).any():
+    if np.count_nonzero(records["key"] != key):
         return False
     _fill(changes, slice(None), records, key)
     return True

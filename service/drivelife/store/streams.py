@@ -1,9 +1,10 @@
 """How far each drive's samples reach. A drive's row is also the lock on its blocks."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from drivelife.engineering.drive import FORCE_ROLES, SPEED_ROLES
 from drivelife.errors import NotFoundError
@@ -83,7 +84,7 @@ def read(conn: Connection, drive_id: str) -> Stream:
 def save(conn: Connection, streams: Iterable[Stream]) -> None:
     """Store locked rows again."""
     rows = [[s.drive, s.extents, s.interval_us, s.live_until_us, s.raw_from_us] for s in streams]
-    conn.execute(_SQL["save"], [json.dumps(rows)])
+    conn.execute(_SQL["save"], [to_json(rows).decode()])
 
 
 def measure(conn: Connection, stream: Stream) -> None:
