@@ -17,7 +17,7 @@ END_OF_TIME_US = (datetime(LAST_YEAR + 1, 1, 1, tzinfo=UTC) - EPOCH).days * DAY_
 
 def to_us(moment: datetime) -> int:
     """Return an aware datetime as microseconds since 1970."""
-    return (moment - EPOCH) // timedelta(microseconds=1)
+    return (moment - EPOCH) // timedelta.resolution
 
 
 def from_us(moment_us: int) -> datetime:

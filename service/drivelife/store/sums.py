@@ -23,7 +23,7 @@ from drivelife.engineering.sums import (
     Rows,
     Sums,
     join_by,
-    join_rows,
+    total,
 )
 from drivelife.store import minute_codec, queries
 from drivelife.store.queries import Connection
@@ -202,11 +202,8 @@ def totals(conn: Connection, wanted: Sequence[tuple[str, int, int]]) -> list[Sum
             at_us, rows = unpack(hour_us, data)
             low, high = at_us.searchsorted(time_us)
             minutes.setdefault(index, []).append(rows[low:high])
-    parts = [np.concatenate([[found[index]], *own]) for index, own in minutes.items()]
-    if parts:
-        firsts = np.cumsum([0, *map(len, parts[:-1])])
-        for index, row in zip(minutes, join_rows(np.vstack(parts), firsts).tolist(), strict=True):
-            found[index] = Sums._make(row)
+    for index, own in minutes.items():
+        found[index] = total(np.concatenate([[found[index]], *own]))
     return found
 
 
