@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 from datetime import timedelta
 from itertools import count
+from unittest.mock import Mock
 
 import pytest
 
@@ -17,7 +18,7 @@ from drivelife.record.table import import_maintenance
 from drivelife.status import listing
 from drivelife.status.compute import statuses_of
 from drivelife.status.refresh import refresh_statuses
-from drivelife.store import alerts, entries, fleet, groups, progress, statuses
+from drivelife.store import alerts, corrections, entries, fleet, groups, progress, statuses
 from drivelife.store.samples import write_live
 from drivelife.times import DAY_US, HOUR_US, from_us
 from drivelife.worker import on_demand, recompute
@@ -135,7 +136,7 @@ def test_a_job_does_not_wait_for_a_correction(connection, other, small_slices):
     with watching(meanwhile):
         apply(connection, load_factor=2)
     assert (answers[0].figures_pending, answers[0].warnings) == (True, [changes.FIGURES_PENDING])
-    assert fractions == sorted(set(fractions)) and len(fractions) > 3
+    assert fractions == sorted(fractions) and len(set(fractions)) > 3
     assert (fractions[0], fractions[-1]) == (0, 1)
     assert status(connection).cause("computing_behind") is None
 
@@ -187,6 +188,19 @@ def test_ctrl_c_keeps_the_change_and_the_finished_slices(
     assert connection.execute("SELECT min(start_us) FROM stale").fetchone()[0] > T0
     assert cli("status", "axis").code == 0
     assert_same_results(results(connection), expected)
+
+
+@pytest.mark.parametrize(
+    "step", [(progress, "drives_with_stale_history"), (corrections, "forget_empty")]
+)
+def test_ctrl_c_just_after_the_commit_says_that_the_change_is_stored(
+    connection, cli, tmp_path, monkeypatch, step
+):
+    apply(connection)
+    (path := tmp_path / "fleet.yaml").write_text(fleet_text(load_factor=2))
+    monkeypatch.setattr(*step, Mock(side_effect=KeyboardInterrupt))
+    assert "Every change is stored" in cli("apply", path).stderr
+    assert fleet.get_drive(connection, "axis").load_factor == 2
 
 
 @pytest.mark.parametrize("days", [0, 29, 30, 31, 400])

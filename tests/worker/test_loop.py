@@ -1,4 +1,5 @@
 from datetime import UTC, datetime
+from itertools import count
 
 import pytest
 
@@ -48,6 +49,21 @@ def test_a_live_overload_reaches_the_stored_status_in_one_turn(connection):
     write_live(connection, as_live(table(now_us - 3 * S, 1, force=[0, 11e3, 0], velocity=10)))
     worker.turn()
     assert stored_health(connection) == [("out_of_specification",)]
+
+
+def test_new_samples_cut_a_round_short_but_never_two_in_a_row(connection, monkeypatch):
+    def endless_backlog(due):
+        write_live(connection, as_live(steady(T0 + next(seconds) * S, S, period_s=1)))
+        return True
+
+    apply(connection, LIVE)
+    worker, seconds, served = Worker(connection), count(), []
+    monkeypatch.setattr(worker, "_advance", endless_backlog)
+    monkeypatch.setattr(worker, "_refresh_statuses", lambda: served.append((turn, "statuses")))
+    monkeypatch.setattr(worker, "_tidy", lambda: served.append((turn, "tidying")))
+    for turn in range(3):
+        assert worker.turn(), turn
+    assert served == [(1, "statuses"), (1, "tidying"), (2, "statuses"), (2, "tidying")]
 
 
 def test_a_stream_that_goes_quiet_is_summed_to_its_end_and_then_costs_nothing(connection):

@@ -17,7 +17,7 @@ from drivelife.fleet.versions import (
 )
 from drivelife.model.fleet import Fleet
 from drivelife.model.history import History, Version
-from drivelife.process.progress import Progress, watched
+from drivelife.process.progress import COMPUTING, Progress, watched
 from drivelife.record.edits import heed_edits, note_edits
 from drivelife.status.compute import statuses_at
 from drivelife.store import audit, corrections, progress, secrets, statuses, streams
@@ -80,6 +80,7 @@ def apply_fleet(
             store.lock(conn)
             _admit(conn, fleet, by, force, edit_of)
             result, changed, before = _store(conn, fleet, by, since, correct, show)
+        show(COMPUTING, 0)
         if not in_transaction(conn):  # there it would hold the other drives until the commit
             changed = sorted({*changed, *progress.drives_with_stale_history(conn)})
         after = {

@@ -42,11 +42,12 @@ def computed(conn: Connection, drive_ids: Sequence[str]) -> Iterator[Status]:
     """
     if not drive_ids:
         return
-    from drivelife.status.refresh import renew_statuses  # seldom needed, and slow to import
-    from drivelife.worker.recompute import advance
-
-    corrections.forget_empty(conn, drive_ids)
     with watched() as show:
+        show(COMPUTING, 0)
+        from drivelife.status.refresh import renew_statuses  # seldom needed, and slow to import
+        from drivelife.worker.recompute import advance
+
+        corrections.forget_empty(conn, drive_ids)
         for first in range(0, len(drive_ids), _BATCH):
             batch = drive_ids[first : first + _BATCH]
             unfinished, stale_us = (
