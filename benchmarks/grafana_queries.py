@@ -3,7 +3,7 @@
     python -m benchmarks.grafana_queries [--drives 1000]
 
 It uses the server of DRIVELIFE_TEST_DATABASE_URL, or else an embedded one, and cleans up after.
-The fleet is one computed drive, copied: a year of day rows, 30 days of hour rows and a day of
+The fleet is one computed drive, copied: a year of day rows, 30 days of hour rows and six of
 minute rows each, with a gap a day, an event a week and a job a month.
 """
 
@@ -35,6 +35,7 @@ RUNS = 5
 SPANS = {
     "20 s": timedelta(seconds=20),
     "1 d": timedelta(days=1),
+    "6 d": timedelta(days=6),  # about the longest that is drawn from minutes
     "7 d": timedelta(days=7),
     "30 d": timedelta(days=30),
     "1 y": timedelta(days=365),
@@ -42,8 +43,8 @@ SPANS = {
 ID = "'copy-' || n"
 
 
-def copy_rows(conn, table, drives, *, times=1, source="press", **changed):
-    """Give each copy `times` rows like one of the source's. `changed` is SQL over n and i."""
+def copy_rows(conn, table, drives, *, times=1, source="press", best="1", **changed):
+    """Give each copy `times` rows like the source's `best`. `changed` is SQL over n and i."""
     key = "id" if table == "drive" else "drive_id"
     changed[key] = ID
     columns = [name for name in snapshot.layout(conn)[table] if name != "id" or name == key]
@@ -51,7 +52,7 @@ def copy_rows(conn, table, drives, *, times=1, source="press", **changed):
     values = ", ".join(changed.get(name, f'model."{name}"') for name in columns)
     conn.execute(
         f"""INSERT INTO {table} ({names}) SELECT {values}
-        FROM (SELECT * FROM {table} WHERE {key} = '{source}' LIMIT 1) AS model,
+        FROM (SELECT * FROM {table} WHERE {key} = '{source}' ORDER BY {best} LIMIT 1) AS model,
             generate_series(0, {times - 1}) AS i, generate_series(1, {drives}) AS n
         ORDER BY i DESC, n"""  # as a live fleet writes them: a drive's rows lie far apart
     )
@@ -61,7 +62,8 @@ def copy_packs(conn, drives, *, hours, every=1, source="press"):
     """Give each copy packed minutes in the last two hours, and in every so many before those."""
     for first, step, times in ((0, 1, 2), (max(every, 2), every, hours // every)):
         start = f"to_us(date_trunc('hour', now()) - ({first} + {step} * i) * interval '1 hour')"
-        copy_rows(conn, "minute_pack", drives, times=times, source=source, start_us=start)
+        fullest = {"source": source, "best": "length(sums) DESC"}
+        copy_rows(conn, "minute_pack", drives, times=times, start_us=start, **fullest)
 
 
 def grow(conn, drives):
@@ -81,7 +83,7 @@ def grow(conn, drives):
     for level, times in (("day", 365), ("hour", 30 * 24)):
         start = f"date_trunc('{level}', now()) - i * interval '1 {level}'"
         copy_rows(conn, f"{level}_sums", drives, times=times, start=start)
-    copy_packs(conn, drives, hours=24)
+    copy_packs(conn, drives, hours=6 * 24)
     day = "date_trunc('day', now()) - i * interval '1 day'"
     copy_rows(conn, "day_detail", drives, times=365, source="worn", start=day, sums="''")
     copy_rows(conn, "day_condition", drives, times=365, start=day)

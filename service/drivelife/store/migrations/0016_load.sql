@@ -15,13 +15,17 @@ ALTER TABLE minute_sums SET (autovacuum_vacuum_cost_delay = 0);
 -- The minute's start and then its sums, as little-endian float64. They are in no table of sums yet.
 ALTER TABLE progress ADD open_sums bytea;
 
--- A row of sums from its numbers. Null stands for the infinities.
-CREATE FUNCTION sums_row(drive text, start_us bigint, v float8[]) RETURNS minute_sums
+-- A row of sums from the numbers after place `at`. Null stands for the infinities. It takes no
+-- slice, since an inlined function works its argument out again for each use.
+CREATE FUNCTION sums_row(drive text, start_us bigint, v float8[], at integer) RETURNS minute_sums
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN ROW(
-    from_us(start_us), v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8], v[9], v[10], v[11], v[12],
-    v[13], v[14], v[15], v[16], v[17], v[18], v[19], v[20], v[21], v[22], v[23], v[24], v[25], v[26],
-    v[27], v[28], v[29], v[30], v[31], v[32], v[33], v[34], drive
+    from_us(start_us),
+    v[at + 1], v[at + 2], v[at + 3], v[at + 4], v[at + 5], v[at + 6], v[at + 7],
+    v[at + 8], v[at + 9], v[at + 10], v[at + 11], v[at + 12], v[at + 13], v[at + 14],
+    v[at + 15], v[at + 16], v[at + 17], v[at + 18], v[at + 19], v[at + 20], v[at + 21],
+    v[at + 22], v[at + 23], v[at + 24], v[at + 25], v[at + 26], v[at + 27], v[at + 28],
+    v[at + 29], v[at + 30], v[at + 31], v[at + 32], v[at + 33], v[at + 34], drive
 )::minute_sums;
 
 -- The twin of decode in store/minute_codec.py.
@@ -63,7 +67,7 @@ BEGIN
         FOR place IN 29 .. 33 LOOP
             v[34 * i + place] := v[34 * i + place] + (minute_us - 68719476736);
         END LOOP;
-        RETURN NEXT sums_row(drive, minute_us, v[34 * i + 1 : 34 * i + 34]);
+        RETURN NEXT sums_row(drive, minute_us, v, 34 * i);
     END LOOP;
 END $$;
 
@@ -83,7 +87,7 @@ RETURNS SETOF minute_sums LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM
         SELECT ARRAY(
             SELECT read_float(read_integer(open_sums, 8 * i, 1, 8), 11, 52) FROM generate_series(0, 34) AS i
         ) FROM progress WHERE drive_id = drive AND open_sums IS NOT NULL OFFSET 0
-    ) AS own (v), sums_row(drive, to_us(round_down(from_us(v[1]::bigint), unit)), v[2:]) AS open
+    ) AS own (v), sums_row(drive, to_us(round_down(from_us(v[1]::bigint), unit)), v, 1) AS open
     WHERE start >= since AND start < until
 $$;
 
