@@ -136,7 +136,8 @@ def test_a_job_does_not_wait_for_a_correction(connection, other, small_slices):
     with watching(meanwhile):
         apply(connection, load_factor=2)
     assert (answers[0].figures_pending, answers[0].warnings) == (True, [changes.FIGURES_PENDING])
-    assert fractions == sorted(fractions) and len(set(fractions)) > 3
+    begun = fractions[fractions.count(0) - 1 :]  # the start may be told more than once
+    assert begun == sorted(set(fractions)) and len(begun) > 3
     assert (fractions[0], fractions[-1]) == (0, 1)
     assert status(connection).cause("computing_behind") is None
 
